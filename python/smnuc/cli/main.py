@@ -1,0 +1,83 @@
+"""The entry point: finds the subcommand, runs it, and turns errors into one line."""
+
+import argparse
+import logging
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from smnuc import __version__
+from smnuc.errors import InputError, SmnucError
+
+# Each is a module of this package with add_arguments(parser) and run(args) -> exit code.
+COMMANDS = {
+    "bler": "simulate block error rates over SNR",
+    "threshold": "find the SNR at which the BLER reaches a target",
+    "sweep": "run a study file, on local cores or a Dask cluster",
+    "results": "list, export or plot what a result store holds",
+    "replay": "run one frame alone",
+    "capacity": "compute the BICM and CM mutual information of a signal set",
+    "optimize": "design a signal set",
+    "tables": "list or show the shipped tables",
+    "plot": "draw constellations, BLER curves or an EXIT chart",
+    "reproduce": "regenerate the paper's tables and figures",
+    "export": "write a signal set for other tools and for hardware",
+    "record": "write or decode SigMF recordings and golden vectors",
+    "doctor": "check the installation",
+}
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Abbreviated flags would break whenever a later flag shares their prefix.
+        super().__init__(allow_abbrev=False, **options)
+        # Lets "--snr -2:0:0.5" and "--snr -2,-1" through as values.
+        self._negative_number_matcher = re.compile(r"^-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def _parser(command: str | None) -> argparse.ArgumentParser:
+    parser = _Parser(prog="smnuc", description="Spatial modulation on a 5G NR LDPC link.")
+    parser.add_argument("--version", action="version", version=f"smnuc {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, description=summary)
+        if name == command:
+            module = import_module(f"smnuc.cli.{name}")
+            subparser.add_argument("--json", action="store_true", help="print one JSON document")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command line and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    notes = logging.StreamHandler()
+    notes.setFormatter(logging.Formatter("note: %(message)s"))
+    logger = logging.getLogger("smnuc")
+    logger.addHandler(notes)
+    logger.setLevel(logging.INFO)
+    try:
+        args = _parser(words[0] if words else None).parse_args(words)
+        args.argv = words
+        code = args.run(args)
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (SmnucError, OSError) as error:
+        print("smnuc: error:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("smnuc: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    finally:
+        logger.removeHandler(notes)

@@ -1,0 +1,50 @@
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from smnuc.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference material beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "nr").is_dir():
+        pytest.skip("the reference material in ../shared is absent")
+    return folder
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+    @property
+    def error(self):
+        """The message of a refusal, which must be one line."""
+        assert self.code != 0
+        (line,) = [line for line in self.err.splitlines() if not line.startswith("note:")]
+        return line
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command in this process: cli("bler --nt 2", "--table", path)."""
+
+    def run(line, *words):
+        code = main([*line.split(), *map(str, words)])
+        return Outcome(code, *capsys.readouterr())
+
+    return run
