@@ -13,6 +13,8 @@ _EXPORTS = {
     "channel": ["Channel"],
     "errors": ["InputError", "SetupError", "SmnucError"],
     "frame": ["Frame"],
+    "optimiser.capacity": ["Capacity", "CapacityMeter", "RateOutOfReach", "capacity", "limit_db"],
+    "optimiser.starts": ["apsk_start"],
     "receiver": ["Receiver"],
     "schemes": ["SCHEMES", "qam", "scheme"],
     "signal_set": ["SignalSet"],
