@@ -11,13 +11,17 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "channel": ["Channel"],
+    "channel_reader": ["load_channel_samples"],
     "errors": ["InputError", "SetupError", "SmnucError"],
+    "fixed_point": ["FixedPoint", "quantize"],
     "frame": ["Frame"],
     "optimiser.capacity": ["Capacity", "CapacityMeter", "RateOutOfReach", "capacity", "limit_db"],
     "optimiser.starts": ["apsk_start"],
+    "gr_constellation": ["antenna_labels", "from_constellations", "to_constellations"],
     "receiver": ["Receiver"],
     "schemes": ["SCHEMES", "qam", "scheme"],
     "signal_set": ["SignalSet"],
+    "table_export": ["EXPORT_FORMATS", "Export", "export_table"],
     "table_json": ["save_table"],
     "table_reader": ["load_table"],
 }

@@ -1,0 +1,65 @@
+"""smnuc export: a signal set as a file for other tools."""
+
+import argparse
+import sys
+from typing import Any
+
+from smnuc.cli.options import add_signal_set_options, signal_set_from
+from smnuc.cli.output import print_json, printable
+from smnuc.errors import InputError
+from smnuc.table_export import BINARY_FORMATS, EXPORT_FORMATS, choose_format, export_table
+
+
+def add_fixed_point_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("fixed point")
+    group.add_argument(
+        "--word-length", type=int, metavar="BITS", help="of re and of im, 2 to 32 (default 16)"
+    )
+    group.add_argument(
+        "--backoff-db",
+        type=float,
+        metavar="DB",
+        help="mean power below full scale (default: the peak just fits)",
+    )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=EXPORT_FORMATS, help="(default: by suffix, or json)")
+    parser.add_argument("-o", "--output", metavar="FILE", help="(default: standard output)")
+    add_signal_set_options(parser)
+    add_fixed_point_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    format = choose_format(args.format, args.output)
+    if args.output is None and format in BINARY_FORMATS:
+        raise InputError(f"{format} is a binary format: name a file with -o")
+    signal_set = signal_set_from(args)
+    export = export_table(signal_set, args.output, format, args.word_length, args.backoff_db)
+    report: dict[str, Any] = {
+        "name": signal_set.name,
+        "format": format,
+        "output": args.output,
+        "nt": signal_set.nt,
+        "bits_per_use": signal_set.bits_per_use,
+        "papr_db": signal_set.papr_db,
+        "omitted": list(export.omitted),
+    }
+    summary = (
+        f"{signal_set.name}: {signal_set.points.size} labels, PAPR {signal_set.papr_db:.2f} dB"
+    )
+    if fixed := export.fixed_point:
+        keys = ("word_length", "scale", "backoff_db", "max_error", "error_db")
+        report |= {key: getattr(fixed, key) for key in keys}
+        error = "none" if fixed.error_db is None else f"{fixed.error_db:.1f} dB"
+        summary += (
+            f"; {fixed.word_length} bits, scale {fixed.scale:.6g}, back-off {fixed.backoff_db:.2f} "
+            f"dB, quantisation error {error} (at most {fixed.max_error:.2g} in re or im)"
+        )
+    if args.json:
+        print_json(report | ({} if args.output else {"content": export.content.decode()}))
+        return 0
+    if args.output is None:
+        sys.stdout.write(export.content.decode())
+    print(printable(summary), file=sys.stderr)
+    return 0
