@@ -12,7 +12,7 @@ H = np.array([[1 + 2j, 3 - 4j], [-0.5j, 0.25]])
     [
         "1+2i,3-4i\n0-0.5i,0.25+0i\n",
         " (1+2j)  (3-4j)\n (0-0.5j)  (0.25+0j)\n",
-        "h0_re,h0_im,h1_re,h1_im\n1,2,3,-4\n0,-0.5,0.25,0\n",
+        "h0_re,h0_im,h1_re,h1_im,remarks\n1,2,3,-4,door open\n0,-0.5,0.25,0\n",
         "\ufeffLab\r\nt (s);Im(h2);Re(h2);Im(h1);Re(h1)\r\n0;-4;3;2;1\r\n\r\n1;0;0,25;-0,5;0\r\n",
     ],
 )
@@ -45,6 +45,7 @@ def test_arrays_load_with_the_samples_along_the_first_axis(tmp_path):
         ("h0_re,h0_im,h1_re\n1,2,3\n", "h0_1 needs"),
         ("h11,h12,h21,h22\n1j,2j,3j,4j\n", "h<rx>_<tx>"),
         ("h0,h1,gain\n1j,2j,3\n", "'gain' is not understood"),
+        ("h0,h\u00b2\n1j,2j\n", "not understood"),
         ("h0,h1\n1j,nan\n", "line 2, column 'h1': NaN"),
         ("h0,h1\n0j,0j\n", "no power"),
     ],

@@ -11,7 +11,7 @@ from smnuc.channel import MAX_SAMPLE_VALUES, Channel
 from smnuc.errors import InputError
 from smnuc.files import PathLike
 from smnuc.readers.arrays import Arrays, read_arrays
-from smnuc.readers.sheet import Sheet, read_sheet
+from smnuc.readers.sheet import Sheet, is_number, read_sheet
 from smnuc.readers.source import brief, decode_text, naming, read_bytes
 
 MAX_FILE_BYTES = 16 * MAX_SAMPLE_VALUES + (1 << 20)
@@ -77,9 +77,9 @@ def _from_arrays(arrays: Arrays, path: PathLike) -> NDArray[Any]:
 def _column(name: str) -> Column | None:
     """Read a name such as h1, h1_re, Im(h1), h0_1 or tx1_rx0_real."""
     text = re.sub(r"(?<=[a-z])h|h(?=[a-z])", " h ", name.lower())
-    tokens = re.findall(r"[^\W\d_]+|[0-9]{1,4}", text)
-    words = [token for token in tokens if not token.isdigit()]
-    numbers = [int(token) for token in tokens if token.isdigit()]
+    tokens = re.findall(r"[^\W\d_]+|\d{1,4}", text)
+    words = [token for token in tokens if not token.isdecimal()]
+    numbers = [int(token) for token in tokens if token.isdecimal()]
     parts = [_PARTS[word] for word in words if word in _PARTS]
     if not words or not _WORDS.issuperset(words) or len(numbers) > 2 or len(parts) > 1:
         return None
@@ -89,14 +89,14 @@ def _column(name: str) -> Column | None:
     return receive, transmit, parts[0] if parts else 0
 
 
-def _named_columns(header: list[str], path: PathLike) -> dict[int, Column]:
+def _named_columns(header: list[str], sheet: Sheet, path: PathLike) -> dict[int, Column]:
     columns: dict[int, Column] = {}
     for place, name in enumerate(header):
         if column := _column(name):
             if column in columns.values():
                 raise InputError(f"the column {brief(name)} appears twice")
             columns[place] = column
-        elif _INDEX.fullmatch(name.lower()):
+        elif _INDEX.fullmatch(name.lower()) or not any(is_number(r[place]) for _, r in sheet.rows):
             _log.info("%s: the column %s is ignored", path, brief(name))
         else:
             raise InputError(
@@ -112,7 +112,7 @@ def _from_sheet(sheet: Sheet, path: PathLike) -> NDArray[np.complex128]:
     if sheet.header is None:
         columns: dict[int, Column] = {place: (0, place, 0) for place in range(sheet.width)}
     else:
-        columns = _named_columns(sheet.header, path)
+        columns = _named_columns(sheet.header, sheet, path)
     sheet.check_decimal_mark(list(columns))
     receivers = sorted({receive for receive, _, _ in columns.values()})
     transmitters = sorted({transmit for _, transmit, _ in columns.values()})

@@ -35,7 +35,7 @@ def parse_number(cell: str) -> complex:
         return complex(re.sub(r"\s*\*?\s*(?:im|i|j)(\)?)$", r"j\1", text.replace("+-", "-")))
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     try:
         parse_number(cell)
     except ValueError:
@@ -117,7 +117,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _is_data(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    return 2 * sum(map(_is_number, filled)) > len(filled)
+    return 2 * sum(map(is_number, filled)) > len(filled)
 
 
 def _find_header(
@@ -130,7 +130,7 @@ def _find_header(
         scores = {
             mark: sum(map(is_name, cells))
             for mark, cells in splits.items()
-            if not any(map(_is_number, cells))
+            if not any(map(is_number, cells))
         }
         mark = max(scores, key=scores.__getitem__, default=" ")
         # A single known word counts only if it is alone, and so not part of a title.
@@ -176,7 +176,7 @@ def read_sheet(text: str, is_name: Callable[[str], bool], max_rows: int) -> Shee
             delimiter = _guess_delimiter(line for _, line in lines[:50])
         for number, line in above:
             cells = _split(line, delimiter)
-            if len(cells) == len(header) > 1 and all(map(_is_number, cells)):
+            if len(cells) == len(header) > 1 and all(map(is_number, cells)):
                 raise InputError(f"line {number} has numbers above the header")
     else:
         delimiter = _guess_delimiter(line for _, line in lines[-50:])
