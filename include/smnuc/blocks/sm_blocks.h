@@ -1,0 +1,39 @@
+// Spatial modulation as stream blocks. An item of y holds Nr values, and an item of h holds Nr x
+// Nt, the transmit antenna counting fastest.
+#pragma once
+
+#include <gnuradio/block.h>
+#include <smnuc/sm/receiver.h>
+
+namespace gr::smnuc {
+
+// Bits in, one stream per antenna out.
+class sm_mapper : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<sm_mapper>;
+    static sptr make(const ::smnuc::sm::SignalSet& set);
+};
+
+// y, h and, if connected, a-priori LLRs in; LLRs out. With `follow_tags`, a `noise_variance` tag on
+// y replaces the SNR from its item on.
+class sm_demapper : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<sm_demapper>;
+    static sptr make(const ::smnuc::sm::SignalSet& set, double snr_db,
+                     ::smnuc::sm::Method method = ::smnuc::sm::Method::max_log, int nr = 1,
+                     float estimation_error = 0, bool follow_tags = true);
+    virtual void set_snr_db(double snr_db) = 0;
+};
+
+// y and h in; payloads out, tagged as by nr_decoder. A frame is demapped with the noise variance
+// that holds at its first item.
+class sm_receiver : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<sm_receiver>;
+    static sptr make(const ::smnuc::nr::Frame& frame, const ::smnuc::sm::SignalSet& set,
+                     double snr_db, const ::smnuc::sm::ReceiverSettings& settings = {}, int nr = 1,
+                     float estimation_error = 0, bool follow_tags = true);
+    virtual void set_snr_db(double snr_db) = 0;
+};
+
+}  // namespace gr::smnuc

@@ -1,0 +1,48 @@
+// Working memory for the kernels.
+#pragma once
+
+#include <algorithm>
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace smnuc {
+
+using Complex = std::complex<float>;
+
+// The widest vector of any target.
+inline constexpr size_t vector_bytes = 64;
+
+constexpr size_t round_up(size_t value, size_t step) { return (value + step - 1) / step * step; }
+
+// Aligned storage with slack at the end, so that a loop may finish on a whole vector.
+template <class T>
+struct VectorAllocator {
+    using value_type = T;
+    VectorAllocator() = default;
+    template <class U>
+    VectorAllocator(const VectorAllocator<U>&) {}
+    T* allocate(size_t count) {
+        const size_t bytes = (count + vector_bytes) * sizeof(T);
+        auto* data = static_cast<char*>(::operator new (bytes, std::align_val_t{vector_bytes}));
+        std::fill_n(data, bytes, 0);
+        return reinterpret_cast<T*>(data);
+    }
+    void deallocate(T* data, size_t) { ::operator delete (data, std::align_val_t{vector_bytes}); }
+    bool operator==(const VectorAllocator&) const { return true; }
+    bool operator!=(const VectorAllocator&) const { return false; }
+};
+
+template <class T>
+using Buffer = std::vector<T, VectorAllocator<T>>;
+
+// Constructors validate with this; nothing that runs per frame throws.
+inline void require(bool condition, const std::string& message) {
+    if (!condition) throw std::invalid_argument(message);
+}
+
+}  // namespace smnuc

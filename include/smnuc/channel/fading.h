@@ -1,0 +1,45 @@
+#pragma once
+
+#include <smnuc/channel/random.h>
+
+#include <memory>
+
+namespace smnuc::channel {
+
+void require_antennas(int nt, int nr);
+
+// The model is stated in docs/channels.md.
+struct FadingSettings {
+    int nt = 2;
+    int nr = 1;
+    size_t coherence = 1;
+    float rician_k = 0;  // infinite for AWGN
+    float correlation = 0;
+    float estimation_error = 0;
+    std::vector<float> amplitudes;  // per transmit antenna; empty for 1
+    // Measured rows of nr * nt values, which replace the model. The owner keeps them alive.
+    std::shared_ptr<const Complex> samples;
+    size_t sample_rows = 0;
+};
+
+class Fading {
+public:
+    Fading(FadingSettings settings, const Framing& framing);
+
+    // Writes h, as [use][receive antenna][transmit antenna], from use `position` of the stream on.
+    // Also writes the receiver's estimate of it, unless that is null.
+    void generate(uint64_t position, size_t uses, Complex* h, Complex* estimate);
+
+private:
+    void draw(uint64_t frame, size_t first, size_t count, Complex* h) const;
+    void estimate_from(uint64_t frame, size_t first, size_t count, const Complex* h,
+                       Complex* estimate) const;
+    void hold(size_t offset, size_t uses, Complex* values) const;
+
+    FadingSettings settings_;
+    Framing framing_;
+    size_t width_;
+    bool plain_;
+};
+
+}  // namespace smnuc::channel

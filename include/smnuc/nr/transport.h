@@ -1,0 +1,52 @@
+// The sizes of a transport block: TS 38.214 5.1.3 and TS 38.212 5.2.2, 7.2.
+#pragma once
+
+#include <smnuc/buffer.h>
+
+namespace smnuc::nr {
+
+struct Frame {
+    int mcs = 0;
+    int mcs_table = 1;
+    int prb = 25;
+    int re_per_prb = 156;
+    int rv = 0;
+    int n_rnti = 1;
+    int n_id = 0;
+};
+
+// Where the coded bits go in the labels of a signal set.
+struct Labelling {
+    int bits_per_use = 2;
+    // Rows of bits_per_use segment numbers, one row per slice of a code block's channel uses.
+    // Empty for NR's interleaver.
+    std::vector<int> bit_assignment;
+};
+
+// All that follows from a frame and the bits per channel use, which take the place of Qm.
+struct TransportLayout {
+    TransportLayout(const Frame& frame, int bits_per_use);
+
+    int bits_per_use;
+    int channel_uses;
+    int tbs;           // A
+    int crc_bits;      // L of the transport block
+    int base_graph;    // 1 or 2
+    int code_blocks;   // C
+    int block_bits;    // K': a code block with its CRC, without fillers
+    int lifting_size;  // Zc
+
+    int coded_bits() const { return channel_uses * bits_per_use; }
+    int payload_bytes() const { return tbs / 8; }
+    // The share of the payload and its CRC that each code block carries.
+    int piece_bytes() const { return (tbs + crc_bits) / code_blocks / 8; }
+    // The shorter code blocks come first (5.4.2.1). Block code_blocks starts at the frame's end.
+    int first_use(int block) const {
+        const int short_blocks = code_blocks - channel_uses % code_blocks;
+        return block * (channel_uses / code_blocks) + std::max(0, block - short_blocks);
+    }
+    int uses(int block) const { return first_use(block + 1) - first_use(block); }
+    int max_uses() const { return uses(code_blocks - 1); }
+};
+
+}  // namespace smnuc::nr

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <smnuc/sm/metrics.h>
+
+namespace smnuc::sm {
+
+// Log-MAP for an iterative receiver. The likelihoods are computed once and kept, so each new set of
+// a-priori LLRs costs two multiplications per label and no exponential. LLRs are good to 0.01 and
+// level off near +-30, and a-priori LLRs at +-15: both are beyond the decoder's channel LLRs.
+class CachedDemapper {
+public:
+    CachedDemapper(const SignalSet& set, size_t max_uses, int nr = 1, float estimation_error = 0);
+
+    static size_t cache_bytes(int bits_per_use, size_t uses) { return uses * 2 << bits_per_use; }
+
+    void observe(const Observation& observation);
+    // Planes as in Demapper::demap_planes. `priors` may be null, and must be finite.
+    void demap_planes(const float* priors, float* llrs);
+
+private:
+    Metrics metrics_;
+    size_t uses_ = 0;
+    Buffer<uint32_t> likelihoods_;  // pairs of labels, as bfloat16
+};
+
+}  // namespace smnuc::sm

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <smnuc/nr/decoder.h>
+#include <smnuc/sm/cached_demapper.h>
+#include <smnuc/sm/demapper.h>
+
+#include <optional>
+
+namespace smnuc::sm {
+
+struct ReceiverSettings {
+    Method demapper = Method::max_log;
+    nr::CheckRule decoder = nr::CheckRule::sum_product;
+    int iterations = 20;  // per round
+    int turbo = 0;        // the most rounds; 0 is the plain receiver, which has one
+};
+
+// A demapper and a decoder that exchange extrinsic LLRs until the CRC passes. Code blocks share no
+// channel use, so each one iterates, and stops, on its own.
+class Receiver {
+public:
+    Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverSettings& settings,
+             int nr = 1, float estimation_error = 0);
+
+    const nr::TransportLayout& layout() const { return decoder_.layout(); }
+
+    // Takes one frame of y and h, laid out as in Observation.
+    nr::DecodeResult receive(const Complex* y, const Complex* h, float noise_variance,
+                             uint8_t* payload);
+
+private:
+    int nt_, nr_, rounds_;
+    nr::Decoder decoder_;
+    Demapper demapper_;
+    std::optional<CachedDemapper> cached_;
+    Buffer<float> priors_, llrs_;
+};
+
+}  // namespace smnuc::sm

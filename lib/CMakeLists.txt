@@ -1,0 +1,55 @@
+# The kernels: plain C++17 on Highway, without GNU Radio.
+include(NrTables)
+smnuc_embed_nr_tables(${CMAKE_CURRENT_BINARY_DIR}/tables)
+add_library(smnuc-kernels OBJECT
+    channel/fading.cc
+    channel/miso.cc
+    channel/random.cc
+    nr/bits.cc
+    nr/crc.cc
+    nr/decoder.cc
+    nr/encoder.cc
+    nr/ldpc_decoder.cc
+    nr/ldpc_encoder.cc
+    nr/ldpc_graph.cc
+    nr/ldpc_layers.cc
+    nr/rate_matcher.cc
+    nr/scrambler.cc
+    nr/transport.cc
+    simd/planes.cc
+    simd/targets.cc
+    sm/cached_demapper.cc
+    sm/demapper.cc
+    sm/mapper.cc
+    sm/metrics.cc
+    sm/receiver.cc
+    sm/signal_set.cc
+)
+target_include_directories(smnuc-kernels
+    PUBLIC ${PROJECT_SOURCE_DIR}/include
+    PRIVATE . ${CMAKE_CURRENT_BINARY_DIR}/tables)
+target_link_libraries(smnuc-kernels PUBLIC hwy::hwy)
+target_compile_definitions(smnuc-kernels PRIVATE
+    # The kernels keep arrays of vectors, which the scalable targets do not allow.
+    "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR))"
+    # Highway's one-lane fallback for GCC < 12.3 has no byte shuffles. The tests run this one.
+    HWY_BROKEN_EMU128=0)
+# Contraction is off so that results do not depend on what a compiler chooses to fuse.
+target_compile_options(smnuc-kernels PRIVATE -ffp-contract=off -fno-math-errno -fno-strict-aliasing)
+
+if(NOT SMNUC_BLOCKS)
+    return()
+endif()
+
+add_library(gnuradio-smnuc SHARED
+    blocks/bler_counter.cc
+    blocks/channel_blocks.cc
+    blocks/nr_blocks.cc
+    blocks/payload_source.cc
+    blocks/sm_blocks.cc
+)
+target_include_directories(gnuradio-smnuc PRIVATE .)
+target_link_libraries(gnuradio-smnuc PUBLIC smnuc-kernels gnuradio::gnuradio-runtime)
+set_target_properties(gnuradio-smnuc PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+install(TARGETS gnuradio-smnuc LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

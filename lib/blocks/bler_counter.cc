@@ -1,0 +1,130 @@
+#include <smnuc/blocks/bler_counter.h>
+
+#include <bitset>
+#include <cstring>
+#include <mutex>
+
+#include "blocks/support.h"
+
+namespace gr::smnuc {
+namespace {
+
+uint32_t differing_bits(const uint8_t* a, const uint8_t* b, size_t bytes) {
+    if (std::memcmp(a, b, bytes) == 0) return 0;
+    uint32_t count = 0;
+    for (size_t i = 0; i < bytes; ++i) count += std::bitset<8>(a[i] ^ b[i]).count();
+    return count;
+}
+
+class bler_counter_impl : public bler_counter {
+public:
+    bler_counter_impl(int bytes, uint64_t max_errors, uint64_t max_blocks, size_t window,
+                      size_t keep_failures)
+        : block("bler_counter", ports({1, 1}), ports({sizeof(float)}, 1)),
+          bytes_(bytes),
+          max_errors_(max_errors ? max_errors : UINT64_MAX),
+          max_blocks_(max_blocks ? max_blocks : UINT64_MAX),
+          keep_failures_(keep_failures) {
+        require(bytes >= 1 && bytes <= 1 << 20, "a payload has 1 to 1048576 bytes");
+        require(window <= 1 << 24 && keep_failures <= 1 << 24,
+                "window and keep_failures may be at most 16777216");
+        recent_.resize(window);
+        failures_.reserve(keep_failures);
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    // The scheduler sizes a sink's work as items times rate, in floating point. At a rate of
+    // 1 / bytes the last block could round to nothing and stall the run, so a sink counts in bytes.
+    bool check_topology(int, int outputs) override {
+        set_relative_rate(1, outputs ? bytes_ : 1);
+        set_output_multiple(outputs ? 1 : bytes_);
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override {
+        required.assign(required.size(), bytes_);
+    }
+
+    int general_work(int outputs, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override {
+        const std::lock_guard lock(mutex_);
+        const int blocks = std::min({outputs, available[0] / bytes_, available[1] / bytes_});
+        int done = 0;
+        for (; done < blocks && !finished(); ++done) {
+            const size_t first = size_t(done) * bytes_;
+            const uint32_t wrong =
+                differing_bits(static_cast<const uint8_t*>(in[0]) + first,
+                               static_cast<const uint8_t*>(in[1]) + first, bytes_);
+            const float bler = count(wrong, wrong && crc_passed(first));
+            if (!out.empty()) static_cast<float*>(out[0])[done] = bler;
+        }
+        consume_each(done * bytes_);
+        if (!finished()) return done;
+        if (!out.empty()) produce(0, done);
+        return WORK_DONE;
+    }
+
+    Counts counts() const override {
+        const std::lock_guard lock(mutex_);
+        return counts_;
+    }
+
+    std::vector<Failure> failures() const override {
+        const std::lock_guard lock(mutex_);
+        return failures_;
+    }
+
+    void reset() override {
+        const std::lock_guard lock(mutex_);
+        counts_ = {};
+        failures_.clear();
+        recent_.assign(recent_.size(), false);
+        recent_errors_ = 0;
+    }
+
+private:
+    bool finished() const { return counts_.errors >= max_errors_ || counts_.blocks >= max_blocks_; }
+
+    bool crc_passed(size_t first) {
+        get_tags_in_window(tags_, 1, first, first + 1, keys_.crc_ok);
+        return !tags_.empty() && pmt::eq(tags_.back().value, pmt::PMT_T);
+    }
+
+    // Counts one block, and returns the BLER for the output.
+    float count(uint32_t wrong, bool undetected) {
+        if (wrong && failures_.size() < keep_failures_)
+            failures_.push_back({counts_.blocks, wrong, undetected});
+        const uint64_t blocks = ++counts_.blocks;
+        counts_.errors += wrong > 0;
+        counts_.bit_errors += wrong;
+        counts_.undetected_errors += undetected;
+        counts_.bler = double(counts_.errors) / double(blocks);
+        counts_.ber = double(counts_.bit_errors) / (8.0 * bytes_ * double(blocks));
+        if (recent_.empty()) return float(counts_.bler);
+        auto oldest = recent_[blocks % recent_.size()];
+        recent_errors_ += int(wrong > 0) - int(oldest);
+        oldest = wrong > 0;
+        return float(recent_errors_) / float(std::min<uint64_t>(blocks, recent_.size()));
+    }
+
+    const int bytes_;
+    const uint64_t max_errors_, max_blocks_;
+    const size_t keep_failures_;
+    mutable std::mutex mutex_;
+    Counts counts_;
+    std::vector<Failure> failures_;
+    std::vector<bool> recent_;
+    int recent_errors_ = 0;
+    const TagKeys keys_;
+    std::vector<tag_t> tags_;
+};
+
+}  // namespace
+
+bler_counter::sptr bler_counter::make(int payload_bytes, uint64_t max_errors, uint64_t max_blocks,
+                                      size_t window, size_t keep_failures) {
+    return gnuradio::make_block_sptr<bler_counter_impl>(payload_bytes, max_errors, max_blocks,
+                                                        window, keep_failures);
+}
+
+}  // namespace gr::smnuc

@@ -1,0 +1,96 @@
+#include <smnuc/channel/fading.h>
+
+#include <cmath>
+#include <cstring>
+
+namespace smnuc::channel {
+
+void require_antennas(int nt, int nr) {
+    require(nt >= 1 && nt <= 16 && (nt & (nt - 1)) == 0,
+            "Nt must be 1, 2, 4, 8 or 16, not " + std::to_string(nt));
+    require(nr >= 1 && nr <= 8, "nr must be from 1 to 8, not " + std::to_string(nr));
+}
+
+Fading::Fading(FadingSettings settings, const Framing& framing)
+    : settings_(std::move(settings)), framing_(framing.validated()) {
+    auto& s = settings_;
+    require_antennas(s.nt, s.nr);
+    require(s.coherence >= 1, "coherence must be at least 1");
+    require(s.rician_k >= 0, "rician_k must be at least 0");
+    require(std::abs(s.correlation) <= 1, "correlation must be from -1 to 1");
+    require(s.estimation_error >= 0 && s.estimation_error < 1,
+            "estimation_error must be from 0 to below 1");
+    require(bool(s.samples) == bool(s.sample_rows), "measured samples need at least one row");
+    if (s.amplitudes.empty()) s.amplitudes.assign(s.nt, 1);
+    require(s.amplitudes.size() == size_t(s.nt), "each transmit antenna needs one amplitude");
+    width_ = s.nt * s.nr;
+    plain_ = s.rician_k == 0 && s.correlation == 0 &&
+             std::count(s.amplitudes.begin(), s.amplitudes.end(), 1.0f) == s.nt;
+}
+
+void Fading::generate(uint64_t position, size_t uses, Complex* h, Complex* estimate) {
+    const size_t coherence = settings_.coherence, most = 2048 / width_;
+    framing_.for_each_piece(
+        position, uses, most, [&](uint64_t frame, size_t offset, size_t done, size_t count) {
+            const size_t first = offset / coherence;
+            const size_t draws = (offset + count - 1) / coherence - first + 1;
+            draw(frame, first, draws, h + done * width_);
+            if (estimate) {
+                estimate_from(frame, first, draws, h + done * width_, estimate + done * width_);
+                hold(offset, count, estimate + done * width_);
+            }
+            hold(offset, count, h + done * width_);
+        });
+}
+
+// Writes `count` of a frame's channel matrices, from number `first` on.
+void Fading::draw(uint64_t frame, size_t first, size_t count, Complex* h) const {
+    const auto& s = settings_;
+    const bool fixed_only = std::isinf(s.rician_k);
+    if (s.samples) {
+        uint64_t start;
+        random_bytes({framing_.seed, first_sample, frame}, sizeof start,
+                     reinterpret_cast<uint8_t*>(&start));
+        size_t row = (start % s.sample_rows + first) % s.sample_rows;
+        for (size_t i = 0; i < count; ++i, row = row + 1 == s.sample_rows ? 0 : row + 1)
+            std::copy_n(s.samples.get() + row * width_, width_, h + i * width_);
+    } else if (fixed_only) {
+        std::fill_n(h, count * width_, Complex{});
+    } else {
+        gaussian({framing_.seed, fading, frame}, first * width_, count * width_, 1, h);
+    }
+    if (plain_) return;
+    const float fixed = fixed_only ? 1 : std::sqrt(s.rician_k / (s.rician_k + 1));
+    const float scattered = std::sqrt(1 / (s.rician_k + 1));
+    const float rho = s.correlation, fresh = std::sqrt(1 - rho * rho);
+    for (Complex* row = h; row != h + count * width_; row += s.nt) {
+        Complex state = row[0];
+        for (int k = 0; k < s.nt; ++k) {
+            if (k) state = rho * state + fresh * row[k];
+            row[k] = s.amplitudes[k] * (fixed + scattered * state);
+        }
+    }
+}
+
+void Fading::estimate_from(uint64_t frame, size_t first, size_t count, const Complex* h,
+                           Complex* out) const {
+    const float error = settings_.estimation_error;
+    gaussian({framing_.seed, estimate, frame}, first * width_, count * width_,
+             std::sqrt(error * (1 - error)), out);
+    for (size_t i = 0; i < count * width_; ++i) out[i] += (1 - error) * h[i];
+}
+
+// Spreads the matrices at the start of `values` over their uses, from the back so as to lose none.
+void Fading::hold(size_t offset, size_t uses, Complex* values) const {
+    const size_t coherence = settings_.coherence;
+    if (coherence == 1) return;
+    for (size_t end = uses; end > 1;) {
+        const size_t block = (offset + end - 1) / coherence;
+        const size_t begin = std::max(block * coherence, offset + 1) - offset;
+        const Complex* matrix = values + (block - offset / coherence) * width_;
+        for (; end > begin; --end)
+            for (size_t i = 0; i < width_; ++i) values[(end - 1) * width_ + i] = matrix[i];
+    }
+}
+
+}  // namespace smnuc::channel

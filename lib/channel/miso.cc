@@ -1,0 +1,113 @@
+#include <smnuc/channel/fading.h>
+#include <smnuc/channel/miso.h>
+
+#include <cmath>
+
+#include "simd/planes.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "channel/miso.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "simd/float-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace smnuc::HWY_NAMESPACE {
+
+// Here a vector holds complex numbers as they lie in memory.
+HWY_INLINE Floats conjugate(Floats a) { return hn::OddEven(hn::Neg(a), a); }
+
+// out = a b, or out += a b.
+void multiply(const Complex* left, const Complex* right, size_t count, bool add, Complex* result) {
+    const float *a = reinterpret_cast<const float*>(left),
+                *b = reinterpret_cast<const float*>(right);
+    float* out = reinterpret_cast<float*>(result);
+    for (size_t i = 0; i < 2 * count; i += float_lanes) {
+        const size_t rest = 2 * count - i;
+        const Floats x = load_up_to(a + i, rest), y = load_up_to(b + i, rest);
+        const Floats sum = hn::MulAdd(hn::DupEven(x), y, add ? load_up_to(out + i, rest) : all(0));
+        store_up_to(hn::MulAdd(hn::DupOdd(x), hn::Reverse2(df, conjugate(y)), sum), out + i, rest);
+    }
+}
+
+// conj(h) / |h|, or 1 where h is 0. Both arrays are Buffers.
+void opposite_phase(const Complex* h, size_t count, Complex* turn) {
+    for (size_t i = 0; i < 2 * count; i += float_lanes) {
+        const Floats value = hn::Load(df, reinterpret_cast<const float*>(h) + i);
+        const Floats squares = hn::Mul(value, value);
+        const Floats size = hn::Sqrt(hn::Add(squares, hn::Reverse2(df, squares)));
+        hn::Store(hn::IfThenElse(hn::Gt(size, all(0)), hn::Div(conjugate(value), size),
+                                 hn::OddEven(all(0), all(1))),
+                  df, reinterpret_cast<float*>(turn) + i);
+    }
+}
+
+}  // namespace smnuc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace smnuc {
+
+HWY_EXPORT(multiply);
+HWY_EXPORT(opposite_phase);
+
+static constexpr size_t tile = 256;
+
+float channel::noise_variance(double snr_db) {
+    require(std::abs(snr_db) <= 100, "the SNR must be from -100 to 100 dB");
+    return float(std::pow(10.0, -snr_db / 10));
+}
+
+channel::Miso::Miso(int nt, int nr, const Framing& framing)
+    : nt_(nt), nr_(nr), framing_(framing.validated()) {
+    require_antennas(nt, nr);
+    h_.resize(nt * nr * tile);
+    y_.resize(nr * tile);
+}
+
+void channel::Miso::apply(uint64_t position, size_t uses, const Complex* const* x, const Complex* h,
+                          float noise_variance, Complex* y) {
+    framing_.for_each_piece(position, uses, tile,
+                            [&](uint64_t frame, size_t offset, size_t done, size_t count) {
+                                Complex* const out = y + done * nr_;
+                                gaussian({framing_.seed, noise, frame}, offset * nr_, count * nr_,
+                                         std::sqrt(noise_variance), out);
+                                split(h + done * nr_ * nt_, nr_ * nt_, count, h_.data(), tile);
+                                if (nr_ > 1) split(out, nr_, count, y_.data(), tile);
+                                for (int r = 0; r < nr_; ++r)
+                                    for (int k = 0; k < nt_; ++k) {
+                                        HWY_DYNAMIC_DISPATCH(multiply)
+                                        (&h_[(r * nt_ + k) * tile], x[k] + done, count, true,
+                                         nr_ > 1 ? &y_[r * tile] : out);
+                                    }
+                                if (nr_ > 1) merge(y_.data(), tile, nr_, count, out);
+                            });
+}
+
+channel::Prescaler::Prescaler(int nt, int nr) : nt_(nt), nr_(nr), turn_(tile) {
+    require_antennas(nt, nr);
+    h_.resize(nt * nr * tile);
+}
+
+void channel::Prescaler::apply(size_t uses, const Complex* const* x, const Complex* h,
+                               Complex* const* turned, Complex* effective) {
+    const size_t width = nt_ * nr_;
+    for (size_t done = 0; done < uses; done += tile) {
+        const size_t count = std::min(tile, uses - done);
+        split(h + done * width, width, count, h_.data(), tile);
+        for (int k = 0; k < nt_; ++k) {
+            HWY_DYNAMIC_DISPATCH(opposite_phase)(&h_[k * tile], count, turn_.data());
+            HWY_DYNAMIC_DISPATCH(multiply)
+            (turn_.data(), x[k] + done, count, false, turned[k] + done);
+            for (int r = 0; r < nr_; ++r) {
+                Complex* const plane = &h_[(r * nt_ + k) * tile];
+                HWY_DYNAMIC_DISPATCH(multiply)(turn_.data(), plane, count, false, plane);
+            }
+        }
+        merge(h_.data(), tile, width, count, effective + done * width);
+    }
+}
+
+}  // namespace smnuc
+#endif

@@ -1,0 +1,217 @@
+#include "nr/ldpc_layers.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "nr/ldpc_layers.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace smnuc::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+using nr::LdpcDecoder;
+
+constexpr hn::ScalableTag<int8_t> di;
+constexpr hn::ScalableTag<uint8_t> du;
+using Llrs = hn::Vec<decltype(di)>;
+using Sizes = hn::Vec<decltype(du)>;
+constexpr size_t lanes = hn::MaxLanes(di);
+
+// Unrolling the portable target, whose every operation is itself a loop, only bloats it.
+#undef SMNUC_UNROLL
+#if HWY_TARGET == HWY_EMU128
+#define SMNUC_UNROLL _Pragma("GCC unroll 1")
+#else
+#define SMNUC_UNROLL _Pragma("GCC unroll 19")
+#endif
+
+// ln(1 + exp(-x)) at x = 0, 1, ... steps, in steps.
+alignas(16) constexpr uint8_t softplus[16] = {4, 4, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 0};
+
+HWY_INLINE Sizes correction(Sizes x) {
+    return hn::TableLookupBytes(hn::LoadDup128(du, softplus), hn::Min(x, hn::Set(du, 15)));
+}
+
+// The size of the LLR of the XOR of two bits: min(a, b) + f(a + b) - f(|a - b|), f as above.
+HWY_INLINE Sizes box_plus_sorted(Sizes low, Sizes high) {
+    return hn::SaturatedSub(hn::Add(low, correction(hn::SaturatedAdd(low, high))),
+                            correction(hn::Sub(high, low)));
+}
+
+HWY_INLINE Sizes box_plus(Sizes a, Sizes b) {
+    return box_plus_sorted(hn::Min(a, b), hn::Max(a, b));
+}
+
+HWY_INLINE Sizes size_of(Llrs llrs) { return hn::BitCast(du, hn::Abs(llrs)); }
+
+HWY_INLINE Sizes capped(Sizes x) { return hn::Min(x, hn::Set(du, LdpcDecoder::max_message)); }
+
+// A rule calls send(edge, size of its message) for each edge.
+struct SumProduct {
+    template <int degree, class Send>
+    static HWY_INLINE void apply(const Llrs* in, const Send& send) {
+        // Every message includes the first or the last input, so capping those two caps them all.
+        Sizes before[degree];
+        before[1] = capped(size_of(in[0]));
+        SMNUC_UNROLL
+        for (int e = 2; e < degree; ++e) before[e] = box_plus(before[e - 1], size_of(in[e - 1]));
+        Sizes after = capped(size_of(in[degree - 1]));
+        send(degree - 1, before[degree - 1]);
+        SMNUC_UNROLL
+        for (int e = degree - 2; e > 0; --e) {
+            send(e, box_plus(before[e], after));
+            after = box_plus(after, size_of(in[e]));
+        }
+        send(0, after);
+    }
+};
+
+// Min-sum whose offset follows the gap between the two smallest inputs, at no cost per edge.
+struct MinSum {
+    template <int degree, class Send>
+    static HWY_INLINE void apply(const Llrs* in, const Send& send) {
+        Sizes least = hn::Min(size_of(in[0]), size_of(in[1]));
+        Sizes second = hn::Max(size_of(in[0]), size_of(in[1]));
+        SMNUC_UNROLL
+        for (int e = 2; e < degree; ++e) {
+            second = hn::Min(second, hn::Max(least, size_of(in[e])));
+            least = hn::Min(least, size_of(in[e]));
+        }
+        const Sizes to_others = capped(box_plus_sorted(least, second));
+        const Sizes to_least = capped(hn::SaturatedSub(second, hn::Set(du, degree > 4 ? 2 : 1)));
+        SMNUC_UNROLL
+        for (int e = 0; e < degree; ++e)
+            send(e, hn::IfThenElse(hn::Eq(size_of(in[e]), least), to_least, to_others));
+    }
+};
+
+template <class Rule, int core, bool extended>
+HWY_NOINLINE void run_layer(const LdpcDecoder::Move* moves, size_t z, int8_t* posteriors,
+                            const int8_t* extension, int8_t* strip_messages) {
+    constexpr int degree = core + extended;
+    const LdpcDecoder::Move* const first_moves = moves;
+    for (size_t strip = 0; strip < z; strip += vector_bytes) {
+        for (size_t lane = 0; lane < vector_bytes && strip + lane < z; lane += lanes) {
+            int8_t* const columns = posteriors + lane;
+            int8_t* const messages = strip_messages + lane;
+            Llrs in[degree];
+            Llrs parity = hn::Zero(di);
+            if (extended) parity = in[degree - 1] = hn::Load(di, extension + strip + lane);
+            SMNUC_UNROLL
+            for (int e = 0; e < core; ++e) {
+                in[e] = hn::SaturatedSub(hn::LoadU(di, columns + moves[e].from),
+                                         hn::Load(di, messages + e * vector_bytes));
+                parity = hn::Xor(parity, in[e]);
+            }
+            const auto send = [&](int e, Sizes size) HWY_ATTR __attribute__((always_inline)) {
+                Llrs message = hn::BitCast(di, size);
+                message = hn::IfNegativeThenElse(hn::Xor(parity, in[e]), hn::Neg(message), message);
+                if (e < core) {
+                    // Only the part of the message that fits the posterior is remembered. Taking
+                    // more back out later would drain a saturated posterior and raise a floor.
+                    const Llrs posterior = hn::SaturatedAdd(in[e], message);
+                    hn::Store(posterior, di, columns + moves[e].to);
+                    message = hn::Sub(posterior, in[e]);
+                }
+                hn::Store(message, di, messages + e * vector_bytes);
+            };
+            Rule::template apply<degree>(in, send);
+        }
+        moves += core;
+        strip_messages += degree * vector_bytes;
+    }
+    // Repeat each column's start after its end, for the reads that wrap.
+    SMNUC_UNROLL
+    for (int e = 0; e < core; ++e) {
+        int8_t* const column = posteriors + first_moves[e].to;
+        for (size_t lane = 0; lane < vector_bytes; lane += lanes)
+            hn::StoreU(hn::Load(di, column + lane), di, column + z + lane);
+    }
+}
+
+template <class Rule>
+void run_layers_with(const std::vector<LdpcDecoder::Layer>& layers, const LdpcDecoder::Move* moves,
+                     const nr::LayerMemory& memory) {
+    // These are all the row degrees of the two base graphs.
+    static constexpr decltype(&run_layer<Rule, 2, true>) extended[] = {
+        run_layer<Rule, 2, true>, run_layer<Rule, 3, true>, run_layer<Rule, 4, true>,
+        run_layer<Rule, 5, true>, run_layer<Rule, 6, true>, run_layer<Rule, 7, true>,
+        run_layer<Rule, 8, true>, run_layer<Rule, 9, true>};
+    const size_t padded = round_up(memory.lifting_size, vector_bytes);
+    for (const auto& layer : layers) {
+        const auto run = layer.extension >= 0 ? extended[layer.degree - 2]
+                         : layer.degree == 8  ? run_layer<Rule, 8, false>
+                         : layer.degree == 10 ? run_layer<Rule, 10, false>
+                                              : run_layer<Rule, 19, false>;
+        run(moves, memory.lifting_size, memory.posteriors,
+            memory.extensions + std::max(0, layer.extension) * padded,
+            memory.messages + layer.first_message);
+        moves += layer.degree * (padded / vector_bytes);
+    }
+}
+
+void run_layers(nr::CheckRule rule, const std::vector<LdpcDecoder::Layer>& layers,
+                const LdpcDecoder::Move* moves, const nr::LayerMemory& memory) {
+    rule == nr::CheckRule::min_sum ? run_layers_with<MinSum>(layers, moves, memory)
+                                   : run_layers_with<SumProduct>(layers, moves, memory);
+}
+
+bool parity_holds(const int8_t* const* columns, const size_t* rotations, size_t degree, size_t z) {
+    for (size_t i = 0; i < z; i += lanes) {
+        Llrs parity = hn::Zero(di);
+        for (size_t e = 0; e < degree; ++e) {
+            const size_t at = rotations[e] + i;
+            parity = hn::Xor(parity, hn::LoadU(di, columns[e] + (at < z ? at : at - z)));
+        }
+        if (!hn::AllFalse(di, hn::Lt(parity, hn::Zero(di)))) return false;
+    }
+    return true;
+}
+
+void swap_channel(const int8_t* fresh, size_t count, int8_t* shares, int8_t* posteriors) {
+    for (size_t i = 0; i < count; i += lanes) {
+        const Llrs checks =
+            hn::SaturatedSub(hn::Load(di, posteriors + i), hn::Load(di, shares + i));
+        const Llrs posterior = hn::SaturatedAdd(checks, hn::LoadU(di, fresh + i));
+        hn::Store(posterior, di, posteriors + i);
+        hn::Store(hn::Sub(posterior, checks), di, shares + i);
+    }
+}
+
+void subtract_channel(const int8_t* posteriors, const int8_t* shares, size_t count, int8_t* out) {
+    for (size_t i = 0; i < count; i += lanes)
+        hn::StoreU(hn::SaturatedSub(hn::Load(di, posteriors + i), hn::Load(di, shares + i)), di,
+                   out + i);
+}
+
+}  // namespace smnuc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace smnuc {
+
+HWY_EXPORT(run_layers);
+HWY_EXPORT(parity_holds);
+HWY_EXPORT(swap_channel);
+HWY_EXPORT(subtract_channel);
+
+void nr::run_layers(CheckRule rule, const std::vector<LdpcDecoder::Layer>& layers,
+                    const LdpcDecoder::Move* moves, const LayerMemory& memory) {
+    HWY_DYNAMIC_DISPATCH(run_layers)(rule, layers, moves, memory);
+}
+
+bool nr::parity_holds(const int8_t* const* columns, const size_t* rotations, size_t degree,
+                      size_t lifting_size) {
+    return HWY_DYNAMIC_DISPATCH(parity_holds)(columns, rotations, degree, lifting_size);
+}
+
+void nr::swap_channel(const int8_t* fresh, size_t count, int8_t* shares, int8_t* posteriors) {
+    HWY_DYNAMIC_DISPATCH(swap_channel)(fresh, count, shares, posteriors);
+}
+
+void nr::subtract_channel(const int8_t* posteriors, const int8_t* shares, size_t count,
+                          int8_t* out) {
+    HWY_DYNAMIC_DISPATCH(subtract_channel)(posteriors, shares, count, out);
+}
+
+}  // namespace smnuc
+#endif

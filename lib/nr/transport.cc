@@ -1,0 +1,95 @@
+#include <smnuc/nr/ldpc_graph.h>
+#include <smnuc/nr/transport.h>
+
+#include <iterator>
+
+namespace smnuc::nr {
+namespace {
+
+// Rows of index, Qm and 1024 R, which can be a half.
+constexpr double mcs_table_1[][3] = {
+#include "mcs_table_1.inc"
+};
+constexpr double mcs_table_2[][3] = {
+#include "mcs_table_2.inc"
+};
+constexpr double mcs_table_3[][3] = {
+#include "mcs_table_3.inc"
+};
+constexpr int small_sizes[][2] = {
+#include "tbs_table.inc"
+};
+
+// Rates and Ninfo are counted in this unit, so that they stay exact.
+constexpr int64_t unit = 2048;
+
+void require_range(const char* name, int value, int low, int high) {
+    require(low <= value && value <= high, std::string(name) + " must be from " +
+                                               std::to_string(low) + " to " + std::to_string(high) +
+                                               ", not " + std::to_string(value));
+}
+
+// R Qm, in units.
+int64_t efficiency(const Frame& frame) {
+    require_range("mcs_table", frame.mcs_table, 1, 3);
+    const double(*const tables[])[3] = {mcs_table_1, mcs_table_2, mcs_table_3};
+    const size_t sizes[] = {std::size(mcs_table_1), std::size(mcs_table_2), std::size(mcs_table_3)};
+    require_range("the MCS", frame.mcs, 0, int(sizes[frame.mcs_table - 1]) - 1);
+    const double* entry = tables[frame.mcs_table - 1][frame.mcs];
+    return int64_t(entry[1] * entry[2] * unit / 1024);
+}
+
+int floor_log2(int64_t value) { return value < 2 ? 0 : 1 + floor_log2(value / 2); }
+
+int ceil_div(int a, int b) { return (a + b - 1) / b; }
+
+// TS 38.214 5.1.3.2.
+int transport_block_size(int64_t info, bool low_rate) {
+    if (info <= 3824 * unit) {
+        const int n = std::max(3, floor_log2(info / unit) - 6);
+        const int rounded = int(info / unit) >> n << n;
+        for (const auto& row : small_sizes)
+            if (row[1] >= rounded) return row[1];
+    }
+    const int64_t excess = info - 24 * unit, step = unit << (floor_log2(excess / unit) - 5);
+    const int rounded = std::max(3840, int((excess + step / 2) / step * step / unit));
+    const int blocks = low_rate         ? ceil_div(rounded + 24, 3816)
+                       : rounded > 8424 ? ceil_div(rounded + 24, 8424)
+                                        : 1;
+    return 8 * blocks * ceil_div(rounded + 24, 8 * blocks) - 24;
+}
+
+}  // namespace
+
+TransportLayout::TransportLayout(const Frame& frame, int bits) : bits_per_use(bits) {
+    require_range("bits_per_use", bits, 1, 12);
+    require_range("prb", frame.prb, 1, 275);
+    require_range("re_per_prb", frame.re_per_prb, 1, 168);
+    require_range("rv", frame.rv, 0, 3);
+    require_range("n_rnti", frame.n_rnti, 0, 65535);
+    require_range("n_id", frame.n_id, 0, 1023);
+    const int64_t payload_per_use = efficiency(frame);
+    const auto rate_at_most = [&](int percent) {
+        return 100 * payload_per_use <= percent * unit * bits;
+    };
+    require(rate_at_most(95), "the MCS carries too many bits per channel use for this signal set");
+
+    channel_uses = frame.prb * frame.re_per_prb;
+    tbs = transport_block_size(std::min(156, frame.re_per_prb) * frame.prb * payload_per_use,
+                               rate_at_most(25));
+    crc_bits = tbs > 3824 ? 24 : 16;
+    base_graph = tbs <= 292 || (tbs <= 3824 && rate_at_most(67)) || rate_at_most(25) ? 2 : 1;
+
+    const int total = tbs + crc_bits, largest = base_graph == 1 ? 8448 : 3840;
+    code_blocks = total <= largest ? 1 : ceil_div(total, largest - 24);
+    require(total % (8 * code_blocks) == 0, "the code blocks do not divide the transport block");
+    block_bits = total / code_blocks + (code_blocks > 1 ? 24 : 0);
+    const int columns = base_graph == 1 ? 22
+                        : total > 640   ? 10
+                        : total > 560   ? 9
+                        : total > 192   ? 8
+                                        : 6;
+    lifting_size = lifting_size_from(ceil_div(block_bits, columns));
+}
+
+}  // namespace smnuc::nr

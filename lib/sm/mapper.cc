@@ -1,0 +1,62 @@
+#include <smnuc/sm/mapper.h>
+
+#include "simd/planes.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sm/mapper.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace smnuc::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+void join_labels(const uint8_t* planes, size_t stride, int bits, size_t uses, uint16_t* labels) {
+    const hn::ScalableTag<uint16_t> d;
+    const hn::Rebind<uint8_t, decltype(d)> half;
+    for (size_t j = 0; j < uses; j += hn::Lanes(d)) {
+        auto label = hn::Zero(d);
+        for (int i = 0; i < bits; ++i)
+            label = hn::OrAnd(hn::Add(label, label), hn::Set(d, 1),
+                              hn::PromoteTo(d, hn::Load(half, planes + i * stride + j)));
+        hn::Store(label, d, labels + j);
+    }
+}
+
+}  // namespace smnuc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace smnuc {
+
+HWY_EXPORT(join_labels);
+
+static constexpr size_t tile = 256;
+
+sm::Mapper::Mapper(const SignalSet& set)
+    : nt_(set.validated().nt()),
+      bits_(set.bits_per_use()),
+      points_(set.points),
+      antennas_(set.antennas.begin(), set.antennas.end()),
+      planes_(bits_ * tile),
+      labels_(tile) {}
+
+void sm::Mapper::map(const uint8_t* bits, size_t uses, Complex* const* streams) {
+    const uint16_t* labels = labels_.data();
+    const uint8_t* antennas = antennas_.data();
+    const Complex* points = points_.data();
+    for (size_t first = 0; first < uses; first += tile) {
+        const size_t count = std::min(tile, uses - first);
+        split(bits + first * bits_, bits_, count, planes_.data(), tile);
+        HWY_DYNAMIC_DISPATCH(join_labels)(planes_.data(), tile, bits_, count, labels_.data());
+        Complex* out[16];
+        for (int antenna = 0; antenna < nt_; ++antenna) {
+            out[antenna] = streams[antenna] + first;
+            std::fill_n(reinterpret_cast<float*>(out[antenna]), 2 * count, 0.0f);
+        }
+        for (size_t j = 0; j < count; ++j) out[antennas[labels[j]]][j] = points[labels[j]];
+    }
+}
+
+}  // namespace smnuc
+#endif

@@ -1,0 +1,51 @@
+#include <smnuc/channel/fading.h>
+#include <smnuc/sm/metrics.h>
+
+#include <cmath>
+
+#include "simd/planes.h"
+
+namespace smnuc::sm {
+
+Metrics::Metrics(const SignalSet& set, int receive_antennas, float error)
+    : nt(set.validated().nt()),
+      nr(receive_antennas),
+      bits(set.bits_per_use()),
+      estimation_error(error),
+      points(set.points) {
+    channel::require_antennas(nt, nr);
+    require(error >= 0 && error < 1, "estimation_error must be from 0 to below 1");
+    for (int antenna = 0; antenna < nt; ++antenna)
+        for (uint32_t label = 0; label < points.size(); ++label)
+            if (set.antennas[label] == antenna) labels.push_back({0, 0, 0, label, 0, 0});
+    y.resize(2 * nr * tile);
+    h.resize(2 * nr * nt * tile);
+    values.resize(points.size() * vector_bytes / sizeof(float));
+    set_noise_variance(1);
+}
+
+void Metrics::set_noise_variance(float variance) {
+    if (variance == noise_variance) return;
+    noise_variance = variance;
+    for (Label& label : labels) {
+        const std::complex<double> x = points[label.index];
+        const double n = variance + estimation_error * std::norm(x);
+        label.gain = float(-std::norm(x) / n);
+        label.re = float(2 * x.real() / n);
+        label.im = float(2 * x.imag() / n);
+        label.energy = float(-1 / n);
+        label.offset = float(-nr * std::log(n / variance));
+    }
+}
+
+size_t Metrics::load(const Observation& observation, size_t first) {
+    const size_t count = std::min(tile, observation.uses - first);
+    set_noise_variance(observation.noise_variance);
+    split(reinterpret_cast<const float*>(observation.y + first * nr), 2 * nr, count, y.data(),
+          tile);
+    split(reinterpret_cast<const float*>(observation.h + first * nr * nt), 2 * nr * nt, count,
+          h.data(), tile);
+    return count;
+}
+
+}  // namespace smnuc::sm

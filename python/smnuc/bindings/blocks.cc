@@ -1,0 +1,154 @@
+#include <smnuc/blocks/bler_counter.h>
+#include <smnuc/blocks/channel_blocks.h>
+#include <smnuc/blocks/nr_blocks.h>
+#include <smnuc/blocks/payload_source.h>
+#include <smnuc/blocks/sm_blocks.h>
+
+#include "values.h"
+
+namespace smnuc::bindings {
+namespace {
+
+using namespace gr::smnuc;
+
+template <class Block, class... Bases>
+using Class = py::class_<Block, Bases..., gr::basic_block, std::shared_ptr<Block>>;
+
+void bind_coding(py::module_& module) {
+    Class<payload_source, gr::sync_block, gr::block>(
+        module, "payload_source",
+        "Random payloads as packed bytes. Ends after `frames` of them, or never if that is 0.")
+        .def(py::init([](py::object frame, py::object set, uint64_t seed, uint64_t frames,
+                         uint64_t first_frame) {
+                 return payload_source::make(payload_bytes_of(frame, set), seed, frames,
+                                             first_frame);
+             }),
+             "frame"_a, "signal_set"_a = py::none(), "seed"_a = 1, "frames"_a = 0,
+             "first_frame"_a = 0);
+
+    Class<nr_encoder, gr::block>(
+        module, "nr_encoder",
+        "Packed payload bytes to coded bits, one per byte. `signal_set` is a SignalSet, a number "
+        "of bits per channel use, or None for plain NR.")
+        .def(py::init([](py::object frame, py::object set, bool scramble) {
+                 return nr_encoder::make(frame_of(frame), labelling_of(frame, set), scramble);
+             }),
+             "frame"_a, "signal_set"_a = py::none(), "scramble"_a = true);
+
+    Class<nr_decoder, gr::block>(
+        module, "nr_decoder",
+        "LLRs, positive for 1, to packed payload bytes tagged with crc_ok, iterations and rounds.")
+        .def(py::init([](py::object frame, py::object set, py::object receiver, bool scramble) {
+                 const auto settings = decoder_of(receiver);
+                 return nr_decoder::make(frame_of(frame), labelling_of(frame, set),
+                                         settings.decoder, settings.iterations, scramble);
+             }),
+             "frame"_a, "signal_set"_a = py::none(), "receiver"_a = py::none(),
+             "scramble"_a = true);
+
+    const auto count = [](auto field) {
+        return [field](const bler_counter& self) { return self.counts().*field; };
+    };
+    using Counts = bler_counter::Counts;
+    Class<bler_counter, gr::block>(module, "bler_counter",
+                                   "Compares the payloads sent with those received, and can end "
+                                   "the run; a limit of 0 is none.")
+        .def(py::init([](py::object frame, py::object set, uint64_t max_errors, uint64_t max_blocks,
+                         size_t window, size_t keep_failures) {
+                 return bler_counter::make(payload_bytes_of(frame, set), max_errors, max_blocks,
+                                           window, keep_failures);
+             }),
+             "frame"_a, "signal_set"_a = py::none(), "max_errors"_a = 0, "max_blocks"_a = 0,
+             "window"_a = 0, "keep_failures"_a = 1000)
+        .def("blocks", count(&Counts::blocks))
+        .def("errors", count(&Counts::errors))
+        .def("bit_errors", count(&Counts::bit_errors))
+        .def("undetected_errors", count(&Counts::undetected_errors))
+        .def("bler", count(&Counts::bler))
+        .def("ber", count(&Counts::ber))
+        .def("reset", &bler_counter::reset)
+        .def(
+            "failures",
+            [](const bler_counter& self) {
+                py::list rows;
+                for (const auto& failure : self.failures())
+                    rows.append(
+                        py::make_tuple(failure.block, failure.bit_errors, failure.undetected));
+                return rows;
+            },
+            "The first failed blocks, as (index, bit errors, whether the CRC missed it).");
+}
+
+void bind_modulation(py::module_& module) {
+    Class<sm_mapper, gr::block>(module, "sm_mapper", "Bits, one per byte, to a stream per antenna.")
+        .def(py::init([](py::object set) { return sm_mapper::make(signal_set_of(set)); }),
+             "signal_set"_a);
+
+    Class<sm_demapper, gr::block>(module, "sm_demapper",
+                                  "y, h and optional a-priori LLRs to LLRs, positive for 1.")
+        .def(py::init([](py::object set, double snr_db, const std::string& method, int nr,
+                         float estimation_error, bool follow_tags) {
+                 return sm_demapper::make(signal_set_of(set), snr_db, method_of(method), nr,
+                                          estimation_error, follow_tags);
+             }),
+             "signal_set"_a, "snr_db"_a, "method"_a = "max-log", "nr"_a = 1,
+             "estimation_error"_a = 0, "follow_tags"_a = true)
+        .def("set_snr_db", &sm_demapper::set_snr_db, "snr_db"_a);
+
+    Class<sm_receiver, gr::block>(module, "sm_receiver",
+                                  "y and h to payloads: demapper and decoder, plain or iterative.")
+        .def(py::init([](py::object frame, py::object set, double snr_db, py::object receiver,
+                         int nr, float estimation_error, bool follow_tags) {
+                 return sm_receiver::make(frame_of(frame), signal_set_of(set), snr_db,
+                                          receiver_of(receiver), nr, estimation_error, follow_tags);
+             }),
+             "frame"_a, "signal_set"_a, "snr_db"_a, "receiver"_a = py::none(), "nr"_a = 1,
+             "estimation_error"_a = 0, "follow_tags"_a = true)
+        .def("set_snr_db", &sm_receiver::set_snr_db, "snr_db"_a);
+}
+
+void bind_channel(py::module_& module) {
+    const size_t frame_uses = channel::Framing().channel_uses;
+    Class<fading_source, gr::sync_block, gr::block>(
+        module, "fading_source", "h and, on an optional second output, the receiver's estimate.")
+        .def(py::init([](int nt, py::object channel, uint64_t seed, size_t uses, uint64_t first) {
+                 return fading_source::make(fading_of(nt, channel), {seed, uses, first});
+             }),
+             "nt"_a, "channel"_a = py::none(), "seed"_a = 1, "channel_uses"_a = frame_uses,
+             "first_frame"_a = 0);
+
+    Class<miso_channel, gr::sync_block, gr::block>(module, "miso_channel",
+                                                   "Nt streams and h to y = h x + z.")
+        .def(
+            py::init([](int nt, double snr_db, int nr, uint64_t seed, size_t uses, uint64_t first) {
+                return miso_channel::make(nt, snr_db, nr, {seed, uses, first});
+            }),
+            "nt"_a, "snr_db"_a, "nr"_a = 1, "seed"_a = 1, "channel_uses"_a = frame_uses,
+            "first_frame"_a = 0)
+        .def("set_snr_db", &miso_channel::set_snr_db, "snr_db"_a);
+
+    Class<rayleigh_miso_channel, gr::hier_block2>(
+        module, "rayleigh_miso_channel", "Nt streams to y and the receiver's estimate of h.")
+        .def(py::init([](int nt, double snr_db, py::object channel, uint64_t seed, size_t uses,
+                         uint64_t first) {
+                 return rayleigh_miso_channel::make(fading_of(nt, channel), snr_db,
+                                                    {seed, uses, first});
+             }),
+             "nt"_a, "snr_db"_a, "channel"_a = py::none(), "seed"_a = 1,
+             "channel_uses"_a = frame_uses, "first_frame"_a = 0)
+        .def("set_snr_db", &rayleigh_miso_channel::set_snr_db, "snr_db"_a);
+
+    Class<csi_prescaler, gr::sync_block, gr::block>(
+        module, "csi_prescaler", "Removes the phase of h from each stream, and from h.")
+        .def(py::init(&csi_prescaler::make), "nt"_a, "nr"_a = 1);
+}
+
+}  // namespace
+
+void bind_blocks(py::module_& module) {
+    bind_coding(module);
+    bind_modulation(module);
+    bind_channel(module);
+}
+
+}  // namespace smnuc::bindings

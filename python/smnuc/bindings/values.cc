@@ -1,0 +1,96 @@
+#include "values.h"
+
+namespace smnuc::bindings {
+namespace {
+
+py::object package(const char* name) { return py::module_::import("smnuc").attr(name); }
+
+py::object checked(py::handle value, const char* type, bool has_default = false) {
+    if (has_default && value.is_none()) return package(type)();
+    require(py::isinstance(value, package(type)),
+            std::string("expected a smnuc.") + type + ", not " + std::string(py::repr(value)));
+    return py::reinterpret_borrow<py::object>(value);
+}
+
+template <class T>
+std::vector<T> vector_of(const py::object& values) {
+    if (values.is_none()) return {};
+    const Array<T> array(values);
+    return {array.data(), array.data() + array.size()};
+}
+
+}  // namespace
+
+nr::Frame frame_of(py::handle value) {
+    const auto frame = checked(value, "Frame");
+    const auto field = [&](const char* name) { return frame.attr(name).cast<int>(); };
+    return {field("mcs"), field("mcs_table"), field("prb"), field("re_per_prb"),
+            field("rv"),  field("n_rnti"),    field("n_id")};
+}
+
+sm::SignalSet signal_set_of(py::handle value) {
+    const auto set = checked(value, "SignalSet");
+    return {vector_of<Complex>(set.attr("points")), vector_of<int>(set.attr("antennas")),
+            vector_of<float>(set.attr("llr_scales")), vector_of<int>(set.attr("bit_assignment"))};
+}
+
+nr::Labelling labelling_of(py::handle frame, py::handle signal_set) {
+    if (signal_set.is_none()) return {checked(frame, "Frame").attr("qm").cast<int>(), {}};
+    if (PyIndex_Check(signal_set.ptr())) return {signal_set.cast<int>(), {}};
+    return signal_set_of(signal_set).labelling();
+}
+
+int payload_bytes_of(py::handle frame, py::handle signal_set) {
+    return nr::TransportLayout(frame_of(frame), labelling_of(frame, signal_set).bits_per_use)
+        .payload_bytes();
+}
+
+channel::FadingSettings fading_of(int nt, py::handle value) {
+    channel::require_antennas(nt, 1);
+    const auto channel = checked(value, "Channel", true);
+    channel::FadingSettings settings;
+    settings.nt = nt;
+    settings.nr = channel.attr("nr").cast<int>();
+    settings.coherence = channel.attr("coherence").cast<size_t>();
+    settings.rician_k = channel.attr("fading").cast<std::string>() == "awgn"
+                            ? INFINITY
+                            : channel.attr("rician_k").cast<float>();
+    settings.correlation = channel.attr("correlation").cast<float>();
+    settings.estimation_error = channel.attr("estimation_error").cast<float>();
+    settings.amplitudes = vector_of<float>(channel.attr("amplitudes")(nt));
+    if (!channel.attr("samples").is_none()) {
+        const auto samples =
+            std::make_shared<std::vector<Complex>>(vector_of<Complex>(channel.attr("samples")));
+        settings.samples = {samples, samples->data()};
+        settings.sample_rows = samples->size() / (nt * settings.nr);
+    }
+    return settings;
+}
+
+sm::ReceiverSettings receiver_of(py::handle value) {
+    const auto receiver = checked(value, "Receiver", true);
+    return {method_of(receiver.attr("demapper").cast<std::string>()),
+            rule_of(receiver.attr("decoder").cast<std::string>()),
+            receiver.attr("iterations").cast<int>(), receiver.attr("turbo").cast<int>()};
+}
+
+sm::ReceiverSettings decoder_of(py::handle receiver) {
+    const auto settings = receiver_of(receiver);
+    require(settings.turbo == 0, "a decoder alone cannot run turbo rounds: use the SM receiver");
+    return settings;
+}
+
+sm::Method method_of(const std::string& name) {
+    if (name == "max-log") return sm::Method::max_log;
+    if (name == "log-map") return sm::Method::log_map;
+    require(name == "hard", "the method must be max-log, log-map or hard, not '" + name + "'");
+    return sm::Method::hard;
+}
+
+nr::CheckRule rule_of(const std::string& name) {
+    if (name == "min-sum") return nr::CheckRule::min_sum;
+    require(name == "sum-product", "the rule must be sum-product or min-sum, not '" + name + "'");
+    return nr::CheckRule::sum_product;
+}
+
+}  // namespace smnuc::bindings

@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns: BLER curves and thresholds, on local cores or a cluster."""

@@ -1,0 +1,48 @@
+"""One call for a curve, and one for a threshold."""
+
+from collections.abc import Iterable
+
+from smnuc.campaign.crossing import Threshold, ThresholdSearch
+from smnuc.campaign.curve import BlerPoint, CurveSearch
+from smnuc.campaign.runner import Runner
+from smnuc.campaign.tally import StoppingRule
+from smnuc.files import PathLike
+from smnuc.link import Link
+
+
+def bler(
+    link: Link,
+    snrs_db: Iterable[float] | None = None,
+    errors: int = StoppingRule.errors,
+    blocks: int = StoppingRule.blocks,
+    seed: int = 1,
+    jobs: int | None = None,
+    store: PathLike | None = None,
+) -> list[BlerPoint]:
+    """Simulate each SNR until `errors` blocks have failed or `blocks` have run.
+
+    Without SNRs, it finds the waterfall. For many links, or a cluster, give CurveSearch objects to
+    a Runner.
+    """
+    search = CurveSearch(link, snrs_db, StoppingRule(errors, blocks), seed)
+    return Runner(jobs, store=store).run([search])
+
+
+def threshold(
+    link: Link,
+    bler: float = 1e-2,
+    precision_db: float = 0.05,
+    seed: int = 1,
+    jobs: int | None = None,
+    start_db: float | None = None,
+    max_blocks: int | None = None,
+    store: PathLike | None = None,
+) -> Threshold:
+    """Find the SNR at which the BLER is `bler`, with a 95% interval of at most +-`precision_db`.
+
+    Args:
+        start_db: a guess, which shortens the search.
+        max_blocks: where to stop narrowing the interval; by default 10,000 / `bler`.
+    """
+    search = ThresholdSearch(link, bler, precision_db, seed, start_db, max_blocks)
+    return Runner(jobs, store=store).run([search])[0]

@@ -1,0 +1,115 @@
+"""BLER over SNR."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from smnuc.campaign.search import Search, Steps, rough_threshold_db
+from smnuc.campaign.statistics import bler_interval
+from smnuc.campaign.tally import StoppingRule, Tally
+from smnuc.link import Link
+from smnuc.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
+
+logger = logging.getLogger(__name__)
+LOWEST_BLER = 1e-3
+_STEPS_DB = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
+_MOST_POINTS_EACH_WAY = 25
+
+
+@dataclass(frozen=True)
+class BlerPoint:
+    """The counts at one SNR.
+
+    Attributes:
+        undetected_errors: wrong payloads that passed their CRC.
+        failed_frames: the first few, for `replay`.
+        complete: False if the run was interrupted before its stopping rule.
+    """
+
+    link: Link = field(repr=False)
+    seed: int
+    snr_db: float
+    blocks: int
+    errors: int
+    bit_errors: int
+    undetected_errors: int
+    failed_frames: tuple[int, ...]
+    ci95: tuple[float, float]
+    complete: bool
+
+    @property
+    def bler(self) -> float:
+        return self.errors / self.blocks
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / (self.blocks * self.link.tbs)
+
+    @property
+    def ebn0_db(self) -> float:
+        return self.link.ebn0_db(self.snr_db)
+
+    def describe(self) -> dict[str, Any]:
+        """The point and all its settings, as JSON values."""
+        names = "snr_db ebn0_db blocks errors bler ci95 bit_errors ber undetected_errors"
+        names += " failed_frames complete seed"
+        values = {name: getattr(self, name) for name in names.split()}
+        return {"kind": "bler", "scheme": self.link.signal_set.name} | values | self.link.describe()
+
+
+class CurveSearch(Search[BlerPoint]):
+    """Simulates the given SNRs, or finds the waterfall and follows it down to LOWEST_BLER.
+
+    Every point runs the same frames, from 0.
+    """
+
+    def __init__(
+        self, link: Link, snrs_db: Iterable[float] | None, rule: StoppingRule, seed: int = 1
+    ) -> None:
+        super().__init__(link, seed)
+        self.rule = rule
+        self.snrs_db = None if snrs_db is None else [check_snr(snr_db) for snr_db in snrs_db]
+        self._points: dict[float, Tally] = {}
+
+    def _point(self, snr_db: float) -> Tally:
+        snr_db = check_snr(snr_db)
+        return self._points.setdefault(snr_db, Tally(self.link, snr_db, self.seed, self.rule))
+
+    def steps(self) -> Steps[None]:
+        if self.snrs_db is not None:
+            yield [self._point(snr_db) for snr_db in dict.fromkeys(self.snrs_db)]
+            return
+        cliff = yield from self.find_cliff()
+        if cliff is None:
+            logger.warning("%s has no waterfall: it fails at any SNR", self.link.signal_set.name)
+            yield [self._point(rough_threshold_db(self.link) + extra) for extra in (0, 20, 40)]
+            return
+        # The distance on to a BLER of 0.01 sets the step.
+        ends = yield from self.bracket(cliff, 0.125, StoppingRule(errors=3, blocks=300))
+        width = sum(ends) / 2 - cliff if ends else _STEPS_DB[-1] * 2
+        step = min(_STEPS_DB, key=lambda candidate: abs(candidate - max(0.1, width / 3)))
+        start = round(cliff / step)
+        for indices in range(-1, -_MOST_POINTS_EACH_WAY, -1), range(_MOST_POINTS_EACH_WAY):
+            for index in indices:
+                if not MIN_SNR_DB <= (start + index) * step <= MAX_SNR_DB:
+                    break
+                tally = self._point((start + index) * step)
+                yield [tally]
+                bler = tally.counts.errors / tally.counts.blocks
+                if bler > 0.9 if index < 0 else bler < LOWEST_BLER:
+                    break
+
+    def results(self) -> list[BlerPoint]:
+        return [
+            BlerPoint(
+                self.link,
+                self.seed,
+                snr_db,
+                *tally.counts,
+                bler_interval(tally.counts.errors, tally.counts.blocks, tally.reached_errors),
+                tally.done,
+            )
+            for snr_db, tally in sorted(self._points.items())
+            if tally.counts.blocks
+        ]

@@ -1,0 +1,99 @@
+"""Counts at one SNR, taken in frame order so that they do not depend on how the work was cut."""
+
+import bisect
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from smnuc.chunk import Chunk
+from smnuc.errors import check_int
+from smnuc.link import Link
+
+# A point owns this many frame indices.
+MAX_BLOCKS = 1 << 32
+LISTED_FAILURES = 10
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    """Stop at the `errors`-th failed block, or after `blocks`. With `errors` = 0, only then."""
+
+    errors: int = 100
+    blocks: int = 100_000
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "errors", check_int("errors", self.errors, 0, MAX_BLOCKS))
+        object.__setattr__(self, "blocks", check_int("blocks", self.blocks, 1, MAX_BLOCKS))
+
+
+class Counts(NamedTuple):
+    blocks: int = 0
+    errors: int = 0
+    bit_errors: int = 0
+    undetected_errors: int = 0
+    failed_frames: tuple[int, ...] = ()  # the first few
+
+
+class Tally:
+    """Takes chunks in any order, with any overlap, and counts each frame once, up to its rule.
+
+    The rule may be raised later. Frames already known beyond it are kept for then.
+    """
+
+    def __init__(
+        self, link: Link, snr_db: float, seed: int, rule: StoppingRule, first_frame: int = 0
+    ) -> None:
+        self.link, self.snr_db, self.seed, self.first_frame = link, snr_db, seed, first_frame
+        self.rule = rule
+        self.counts = Counts()
+        self._waiting: list[Chunk] = []
+
+    @property
+    def reached_errors(self) -> bool:
+        return 0 < self.rule.errors <= self.counts.errors
+
+    @property
+    def done(self) -> bool:
+        return self.reached_errors or self.counts.blocks >= self.rule.blocks
+
+    @property
+    def position(self) -> int:
+        """The first frame not yet counted."""
+        return self.first_frame + self.counts.blocks
+
+    def known_ahead(self) -> list[Chunk]:
+        return list(self._waiting)
+
+    def extend(self, rule: StoppingRule) -> None:
+        self.rule = rule
+        self._advance()
+
+    def add(self, chunk: Chunk) -> None:
+        bisect.insort(self._waiting, chunk, key=lambda waiting: waiting.first_frame)
+        self._advance()
+
+    def _advance(self) -> None:
+        while self._waiting and not self.done and self._waiting[0].first_frame <= self.position:
+            chunk = self._waiting[0]
+            if chunk.end > self.position:
+                self._count(chunk)
+            if chunk.end <= self.position:
+                del self._waiting[0]
+
+    def _count(self, chunk: Chunk) -> None:
+        end = min(chunk.end, self.first_frame + self.rule.blocks)
+        frames = chunk.failures["frame"].astype("i8")
+        failures = chunk.failures[(frames >= self.position) & (frames < end)]
+        old = self.counts
+        wanted = self.rule.errors - old.errors
+        if 0 < wanted <= len(failures):
+            failures = failures[:wanted]
+            end = int(failures["frame"][-1]) + 1
+        listed = (*old.failed_frames, *failures["frame"][:LISTED_FAILURES].tolist())
+        # One assignment, so that Ctrl-C never finds the counts half updated.
+        self.counts = Counts(
+            end - self.first_frame,
+            old.errors + len(failures),
+            old.bit_errors + int(failures["bit_errors"].sum()),
+            old.undetected_errors + int(failures["undetected"].sum()),
+            listed[:LISTED_FAILURES],
+        )

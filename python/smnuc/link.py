@@ -1,0 +1,59 @@
+"""A whole link: everything but the SNR and the seed that decides whether a frame gets through."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from smnuc.channel import Channel
+from smnuc.errors import InputError, check_int
+from smnuc.frame import Frame
+from smnuc.receiver import Receiver
+from smnuc.signal_set import SignalSet
+
+# Rises with any change to the kernels that alters which frames fail, so that stored counts of
+# different versions never mix.
+SIMULATION_VERSION = 1
+
+
+def check_seed(seed: Any) -> int:
+    return check_int("the seed", seed, 0, 2**64 - 1)
+
+
+@dataclass(frozen=True)
+class Link:
+    signal_set: SignalSet
+    frame: Frame
+    channel: Channel = field(default_factory=Channel)
+    receiver: Receiver = field(default_factory=Receiver)
+
+    def __post_init__(self) -> None:
+        kinds = {"signal_set": SignalSet, "frame": Frame, "channel": Channel, "receiver": Receiver}
+        for name, kind in kinds.items():
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
+        self.frame.code_rate(self.signal_set.bits_per_use)
+        self.channel.amplitudes(self.signal_set.nt)
+
+    @property
+    def tbs(self) -> int:
+        return self.frame.tbs(self.signal_set.bits_per_use)
+
+    def ebn0_db(self, snr_db: float) -> float:
+        return self.frame.ebn0_db(snr_db, self.signal_set.bits_per_use)
+
+    def settings(self) -> dict[str, Any]:
+        """All that affects a frame's fate, as flat JSON values."""
+        return {
+            "nt": self.signal_set.nt,
+            "order": self.signal_set.order,
+            **asdict(self.frame),
+            **self.channel.describe(),
+            **asdict(self.receiver),
+            "table_sha256": self.signal_set.digest,
+            "simulation_version": SIMULATION_VERSION,
+        }
+
+    def describe(self) -> dict[str, Any]:
+        """The settings, with the scheme's name and the sizes that follow from them."""
+        coded_bits = self.frame.channel_uses * self.signal_set.bits_per_use
+        sizes = {"tbs": self.tbs, "code_rate": self.tbs / coded_bits}
+        return {"scheme": self.signal_set.name, **sizes, **self.settings()}
