@@ -1,24 +1,16 @@
-# Finds GNU Radio, the Python that imports it, and the pybind11 that it was built with.
-set(requested_python "${PYTHON_EXECUTABLE}")
-set(ENABLE_PYTHON OFF CACHE BOOL "GNU Radio's own Python set-up, which this file replaces")
-find_package(Gnuradio 3.10 REQUIRED)
-
-# Another python3 often comes first on PATH, so take the first that can import GNU Radio.
-find_program(python_on_path python3)
-foreach(candidate ${requested_python} ${Python_EXECUTABLE} ${python_on_path} /usr/bin/python3)
-    execute_process(
-        COMMAND ${candidate} -c "from gnuradio import gr; print(gr.prefix(), end='')"
-        RESULT_VARIABLE failed OUTPUT_VARIABLE gnuradio_prefix ERROR_QUIET)
-    if(NOT failed OR requested_python)
-        set(Python_EXECUTABLE ${candidate})
-        break()
-    endif()
-endforeach()
-if(failed)
+# Finds the GNU Radio that Python imports, and the pybind11 that it was built with.
+if(NOT gnuradio_prefix)
     message(FATAL_ERROR "Python cannot import gnuradio. Set PYTHON_EXECUTABLE to one that can.")
 endif()
+list(APPEND CMAKE_PREFIX_PATH ${gnuradio_prefix})
+set(ENABLE_PYTHON OFF CACHE BOOL "GNU Radio's own Python set-up, which this file replaces")
+find_package(Gnuradio 3.10 QUIET COMPONENTS fft)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 2.8 REQUIRED)
+find_package(pybind11 2.8 QUIET)
+if(NOT Gnuradio_FOUND OR NOT pybind11_FOUND)
+    message(FATAL_ERROR "GNU Radio 3.10's headers or pybind11 are missing. ${build_packages} "
+        "${Gnuradio_NOT_FOUND_MESSAGE}")
+endif()
 
 # With another pybind11 the build succeeds and the import fails: "unknown base type gr::block".
 execute_process(COMMAND ${gnuradio_prefix}/bin/gnuradio-config-info --pybind
