@@ -43,13 +43,30 @@ endif()
 
 add_library(gnuradio-smnuc SHARED
     blocks/bler_counter.cc
+    blocks/burst_blocks.cc
     blocks/channel_blocks.cc
     blocks/nr_blocks.cc
     blocks/payload_source.cc
     blocks/sm_blocks.cc
+    burst/demodulator.cc
+    burst/detector.cc
+    burst/estimator.cc
+    burst/framer.cc
+    burst/layout.cc
+    burst/ofdm_front_end.cc
+    burst/pdu.cc
+    burst/single_carrier_front_end.cc
 )
 target_include_directories(gnuradio-smnuc PRIVATE .)
-target_link_libraries(gnuradio-smnuc PUBLIC smnuc-kernels gnuradio::gnuradio-runtime)
-set_target_properties(gnuradio-smnuc PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-install(TARGETS gnuradio-smnuc LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+target_link_libraries(gnuradio-smnuc PUBLIC smnuc-kernels gnuradio::gnuradio-runtime
+    PRIVATE gnuradio::gnuradio-fft Volk::volk)
+# The demodulator removes NaN from its input, so complex products need not look for it.
+set_source_files_properties(burst/detector.cc burst/estimator.cc burst/ofdm_front_end.cc
+    burst/single_carrier_front_end.cc PROPERTIES COMPILE_OPTIONS -fcx-limited-range)
+if(SKBUILD)
+    install(TARGETS gnuradio-smnuc LIBRARY DESTINATION smnuc)
+else()
+    set_target_properties(gnuradio-smnuc PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    install(TARGETS gnuradio-smnuc LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()

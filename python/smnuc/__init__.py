@@ -10,6 +10,14 @@ from typing import Any
 __version__ = "0.1.0"
 
 _EXPORTS = {
+    "burst.blocks": ["antenna_switch", "burst_receiver", "burst_transmitter"],
+    "burst.capture": ["DecodedCapture", "decode_capture"],
+    "burst.golden": ["write_golden_vectors"],
+    "burst.layout": ["BurstLayout"],
+    "burst.link": ["Reception", "receive_bursts", "transmit_bursts"],
+    "burst.pdus": ["pdu_collector", "pdu_source", "read_payloads"],
+    "burst.recording": ["Recording", "random_payloads", "write_recording"],
+    "burst.waveform": ["Waveform"],
     "campaign.api": ["bler", "threshold"],
     "campaign.crossing": ["Threshold", "ThresholdSearch"],
     "campaign.curve": ["BlerPoint", "CurveSearch"],
@@ -17,6 +25,7 @@ _EXPORTS = {
     "campaign.tally": ["StoppingRule"],
     "channel": ["Channel"],
     "channel_reader": ["load_channel_samples"],
+    "doctor": ["diagnose"],
     "errors": ["InputError", "SetupError", "SmnucError"],
     "fixed_point": ["FixedPoint", "quantize"],
     "flowgraph": ["LinkFlowgraph", "Replay", "replay"],

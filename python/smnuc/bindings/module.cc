@@ -19,4 +19,5 @@ PYBIND11_MODULE(_native, module) {
                "Switch the process to another vector target, while nothing runs.");
     bind_kernels(module);
     bind_blocks(module);
+    bind_burst(module);
 }

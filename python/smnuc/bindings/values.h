@@ -31,5 +31,6 @@ nr::CheckRule rule_of(const std::string& name);
 
 void bind_kernels(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_burst(py::module_& module);
 
 }  // namespace smnuc::bindings

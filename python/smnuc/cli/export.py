@@ -10,7 +10,10 @@ from smnuc.errors import InputError
 from smnuc.table_export import BINARY_FORMATS, EXPORT_FORMATS, choose_format, export_table
 
 
-def add_fixed_point_options(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=EXPORT_FORMATS, help="(default: by suffix, or json)")
+    parser.add_argument("-o", "--output", metavar="FILE", help="(default: standard output)")
+    add_signal_set_options(parser)
     group = parser.add_argument_group("fixed point")
     group.add_argument(
         "--word-length", type=int, metavar="BITS", help="of re and of im, 2 to 32 (default 16)"
@@ -21,13 +24,6 @@ def add_fixed_point_options(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         help="mean power below full scale (default: the peak just fits)",
     )
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", choices=EXPORT_FORMATS, help="(default: by suffix, or json)")
-    parser.add_argument("-o", "--output", metavar="FILE", help="(default: standard output)")
-    add_signal_set_options(parser)
-    add_fixed_point_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,0 +1,71 @@
+"""The burst receiver's speed, and its loss against ideal channel knowledge.
+
+./run python bench/burst.py [speed|loss]
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import smnuc
+from gnuradio import blocks, gr
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from burst_channel import burst_errors, ideal_errors, layout_for, random_taps, through
+
+BLOCKS, TARGET = 200, 0.1
+CASES = [("ofdm", 2, 0), ("ofdm", 2, 16), ("ofdm", 4, 28)]
+CASES += [("single-carrier", 2, 4), ("single-carrier", 4, 16)]
+
+
+def threshold_db(errors, layout, taps, low, high, target=TARGET):
+    """Bisect to 0.05 dB on common random numbers."""
+    while high - low > 0.05:
+        middle = (low + high) / 2
+        count = BLOCKS if high - low < 2 else 20
+        failing = errors(layout, taps, middle, count) > target * count
+        low, high = (middle, high) if failing else (low, middle)
+    return (low + high) / 2
+
+
+def loss():
+    print(f"SNR in dB at a BLER of {TARGET}, {BLOCKS} blocks a point, one fixed channel a row")
+    print("waveform        Nt  MCS   ideal   burst   loss")
+    for mode, nt, mcs in CASES:
+        layout = layout_for(mode, nt, mcs)
+        taps = random_taps(layout)
+        ideal = threshold_db(ideal_errors, layout, taps, -10, 40)
+        real = threshold_db(burst_errors, layout, taps, ideal - 0.3, ideal + 1.3)
+        print(f"{mode:15}{nt:3}{mcs:5}{ideal:8.2f}{real:8.2f}{real - ideal:7.2f}", flush=True)
+
+
+def speed(seconds=3):
+    layout = layout_for()
+    taps = random_taps(layout)
+    snr_db = threshold_db(burst_errors, layout, taps, 10, 20, target=0.01) + 3
+    x = smnuc.transmit_bursts(layout, smnuc.random_payloads(layout, 100))
+    y = through(layout, x, taps, snr_db, offset_hz=2e3)[0, : x.shape[1]].astype(np.complex64)
+    print(f"OFDM, Nt = 2, MCS 16, {snr_db:.1f} dB, bursts back to back")
+    print("offset searched   Msps   x real time   cores at 7.68 Msps   decoded")
+    for max_offset_hz in (3e3, 10e3, 50e3):
+        graph, bursts = gr.top_block(), int(seconds * layout.sample_rate / layout.samples)
+        receiver = smnuc.burst_receiver(
+            layout.frame, layout.signal_set, max_offset_hz=max_offset_hz
+        )
+        head = blocks.head(gr.sizeof_gr_complex, bursts * layout.samples)
+        graph.connect(blocks.vector_source_c(y, True), head, receiver)
+        start, cpu = time.perf_counter(), time.process_time()
+        graph.run()
+        ratio = seconds / (time.perf_counter() - start)
+        print(
+            f"{max_offset_hz / 1e3:11.0f} kHz{ratio * layout.sample_rate / 1e6:7.1f}{ratio:14.1f}"
+            f"{(time.process_time() - cpu) / seconds:21.2f}"
+            f"{receiver.bursts() - receiver.crc_failures():7}/{bursts}"
+        )
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ["speed", "loss"]:
+        {"speed": speed, "loss": loss}[name]()

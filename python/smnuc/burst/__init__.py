@@ -1,0 +1,1 @@
+"""Bursts on a real waveform: their layout, the transmitter and receiver, and recordings."""

@@ -1,0 +1,131 @@
+"""Golden vectors: each stage of the link in fixed point, for an HDL test bench."""
+
+import io
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc import kernels
+from smnuc.burst.layout import HEADER_BYTES, BurstLayout
+from smnuc.burst.link import transmit_bursts
+from smnuc.burst.recording import random_payloads
+from smnuc.errors import InputError, check_int
+from smnuc.files import PathLike, write_atomically
+from smnuc.fixed_point import DEFAULT_WORD_LENGTH, quantize, quantize_values
+from smnuc.hardware_files import mem_text
+from smnuc.snr import check_snr
+from smnuc.table_export import export_table
+from smnuc.table_json import to_document
+
+MAX_VALUES = 1 << 22
+
+
+class _Vectors:
+    """Collects $readmemh files, their entries in the manifest, and their exact values."""
+
+    def __init__(self, word_length: int):
+        self.word_length = word_length
+        self.texts: dict[str, str] = {}
+        self.entries: dict[str, dict[str, Any]] = {}
+        self.exact: dict[str, NDArray[Any]] = {}
+
+    def add(self, name: str, words: list[int], width: int, layout: str, **entry: float) -> None:
+        comments = [f"{len(words)} words of {width} bits: {layout}"]
+        comments += [f"value = word / {scale!r}" for scale in entry.values()]
+        self.texts[f"{name}.mem"] = mem_text(words, width, comments)
+        self.entries[f"{name}.mem"] = {
+            "words": len(words),
+            "width": width,
+            "layout": layout,
+        } | entry
+
+    def add_whole(self, name: str, values: NDArray[Any], width: int, layout: str) -> None:
+        self.exact[name] = values
+        self.add(name, values.ravel().tolist(), width, layout)
+
+    def add_scaled(
+        self, name: str, values: NDArray[Any], layout: str, backoff_db: float | None = None
+    ) -> NDArray[Any]:
+        """Add real or complex values, and return them as rounded."""
+        self.exact[name] = values
+        fixed, width = (
+            quantize_values(values.ravel(), self.word_length, backoff_db),
+            self.word_length,
+        )
+        if np.iscomplexobj(values):
+            words, width, layout = fixed.words(), 2 * width, f"{{re, im}}, {layout}"
+        else:
+            words = [word >> width for word in fixed.words()]
+        self.add(name, words, width, f"two's complement {layout}", scale=fixed.scale)
+        return (fixed.re + 1j * fixed.im).reshape(values.shape) / fixed.scale
+
+
+def write_golden_vectors(
+    layout: BurstLayout,
+    folder: PathLike,
+    snr_db: float,
+    bursts: int = 1,
+    seed: int = 1,
+    word_length: int = DEFAULT_WORD_LENGTH,
+    demapper: str = "max-log",
+) -> dict[str, Any]:
+    """Write .mem files, their exact values in vectors.npz, and manifest.json, which is returned.
+
+    The demapper's vectors are for Rayleigh fading and one receive antenna. Its LLRs are computed
+    from y and h as rounded, so that a test bench sees the same inputs.
+    """
+    table, frame, snr_db = layout.signal_set, layout.frame, check_snr(snr_db)
+    size = max(layout.samples * table.nt, frame.channel_uses * table.bits_per_use)
+    check_int("bursts, for golden vectors,", bursts, 1, max(1, MAX_VALUES // size))
+    payloads, fixed = random_payloads(layout, bursts, seed), quantize(table, word_length)
+    headers = [
+        ((0xC000 | n) << 16 | layout.payload_bytes).to_bytes(HEADER_BYTES) for n in range(bursts)
+    ]
+    blocks = np.array([list(a + b) for a, b in zip(headers, payloads, strict=True)], np.uint8)
+    bits = kernels.NrEncoder(frame, table).encode(np.unpackbits(blocks, axis=1)).ravel()
+    labels = bits.reshape(-1, table.bits_per_use) @ (1 << np.arange(table.bits_per_use)[::-1])
+
+    vectors = _Vectors(fixed.word_length)
+    vectors.add_whole("blocks", blocks, 8, "transport blocks, first bit most significant")
+    vectors.add_whole("bits", bits, 1, "coded and scrambled bits, in order on air")
+    vectors.add_whole("labels", labels, table.bits_per_use, "labels, first bit most significant")
+    vectors.add_whole("antennas", table.antennas[labels], 4, "the antenna of each channel use")
+    vectors.add_scaled("points", table.points[labels], "one per channel use", fixed.backoff_db)
+    for antenna, samples in enumerate(transmit_bursts(layout, payloads)):
+        vectors.add_scaled(f"samples_tx{antenna}", samples, "the whole waveform", 0)
+    h, _ = kernels.fading(table.nt, labels.size, None, seed, frame.channel_uses)
+    y = kernels.apply_channel(kernels.map_bits(table, bits), h, snr_db, seed, frame.channel_uses)
+    y_seen = vectors.add_scaled("y", y, "one per channel use")
+    h_seen = vectors.add_scaled("h", h, "by channel use, then antenna")
+    llrs = kernels.demap(table, y_seen, h_seen, snr_db, demapper)
+    vectors.add_scaled("llrs", llrs, "LLR of each bit, positive for 1")
+
+    manifest = {
+        "format": "smnuc-golden-vectors",
+        "version": 1,
+        "bursts": bursts,
+        "seed": seed,
+        "snr_db": snr_db,
+        "noise_variance": 10 ** (-snr_db / 10),
+        "demapper": demapper,
+        "files": vectors.entries,
+        "frame": asdict(frame),
+        "waveform": asdict(layout.waveform),
+        "table": to_document(table),
+    }
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    for name, text in vectors.texts.items():
+        write_atomically(Path(folder, name), text)
+    export_table(table, Path(folder, "table.mem"), word_length=word_length)
+    exact = io.BytesIO()
+    np.savez(exact, **vectors.exact)
+    write_atomically(Path(folder, "vectors.npz"), exact.getvalue())
+    write_atomically(Path(folder, "manifest.json"), json.dumps(manifest, indent=1) + "\n")
+    return manifest

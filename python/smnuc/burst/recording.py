@@ -1,0 +1,169 @@
+"""The transmit waveform as a SigMF collection, with all that a decoder needs in its metadata."""
+
+import hashlib
+import io
+import json
+import shutil
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc import __version__
+from smnuc.burst.layout import BurstLayout
+from smnuc.burst.link import stream_bursts
+from smnuc.errors import InputError, check_choice, check_float, check_int, import_extra
+from smnuc.files import PathLike, check_writable
+from smnuc.table_json import to_document
+
+DATATYPES = ("cf32_le", "ci16_le")
+MAX_BURSTS = 100_000
+# The version of the "smnuc:" fields and of the burst layout that they imply.
+EXTENSION = {"name": "smnuc", "version": "1.0.0", "optional": True}
+
+
+@dataclass(frozen=True)
+class Recording:
+    """What was written. `peak` is the largest real or imaginary part, with full scale at 1."""
+
+    collection: str
+    recordings: list[str]
+    bursts: int
+    samples: int
+    sample_rate: float
+    backoff_db: float
+    peak: float
+
+
+def random_payloads(layout: BurstLayout, bursts: int, seed: int = 1) -> list[bytes]:
+    """Payloads that fill one burst each."""
+    count = check_int("bursts", bursts, 1, MAX_BURSTS)
+    rng = np.random.default_rng(check_int("seed", seed, 0, 2**64 - 1))
+    return [rng.bytes(layout.payload_bytes) for _ in range(count)]
+
+
+def fingerprint(payload: bytes) -> str:
+    """The first 16 hexadecimal digits of a burst's payload's SHA-256."""
+    return hashlib.sha256(payload).hexdigest()[:16]
+
+
+def _encode(stream: NDArray[Any], datatype: str) -> bytes:
+    if stream.dtype == np.uint8 or datatype == "cf32_le":
+        return stream.tobytes()
+    return np.rint(stream.view(np.float32) * 32768).clip(max=32767).astype("<i2").tobytes()
+
+
+def _write_samples(
+    layout: BurstLayout, payloads: Sequence[bytes], paths: list[Path], datatype: str
+) -> float:
+    peak = 0.0
+
+    def write(streams: list[NDArray[Any]]) -> None:
+        nonlocal peak
+        for file, stream in zip(files, streams, strict=True):
+            if stream.dtype != np.uint8:
+                peak = max(peak, float(np.abs(stream.view(np.float32)).max()))
+            if peak > 1:
+                raise InputError(
+                    f"the samples pass full scale: raise the back-off of {layout.backoff_db:g} dB"
+                )
+            file.write(_encode(stream, datatype))
+
+    with ExitStack() as stack:
+        files = [stack.enter_context(path.open("wb")) for path in paths]
+        stream_bursts(layout, payloads, write)
+    return peak
+
+
+def _metadata(
+    layout: BurstLayout, parts: list[bytes], frequency_hz: float | None
+) -> dict[str, Any]:
+    tuning = {}
+    if frequency_hz is not None:
+        tuning["core:frequency"] = check_float("the frequency in Hz", frequency_hz, 0, 1e12)
+    return {
+        "global": {
+            "core:sample_rate": layout.sample_rate,
+            "core:recorder": f"gr-smnuc {__version__}",
+            "core:extensions": [EXTENSION],
+            "smnuc:table": to_document(layout.signal_set),
+            "smnuc:frame": asdict(layout.frame),
+            "smnuc:waveform": asdict(layout.waveform),
+            "smnuc:payloads": [fingerprint(part) for part in parts],
+        },
+        "captures": [{"core:sample_start": 0, **tuning}],
+        "annotations": [
+            {
+                "core:sample_start": index * layout.samples,
+                "core:sample_count": layout.span,
+                "core:label": f"burst {index}",
+            }
+            for index in range(len(parts))
+        ],
+    }
+
+
+def write_recording(
+    layout: BurstLayout,
+    payloads: Sequence[bytes],
+    path: PathLike,
+    datatype: str = "cf32_le",
+    frequency_hz: float | None = None,
+) -> Recording:
+    """Write PATH.sigmf-collection, and PATH-tx0, PATH-tx1, ... with what each antenna radiates.
+
+    A single carrier adds PATH-rf and PATH-select: the RF chain's samples, and the antenna of each.
+    """
+    sigmf = import_extra("sigmf", "sigmf")
+    check_choice("the datatype", datatype, DATATYPES)
+    target = Path(f"{str(path).removesuffix('.sigmf-collection')}.sigmf-collection")
+    stem, size = target.name.removesuffix(".sigmf-collection"), layout.payload_bytes
+    if not stem:
+        raise InputError(f"{path} is a folder: add a name for the recording")
+    bursts = check_int("bursts", sum(-(-len(pdu) // size) for pdu in payloads), 1, MAX_BURSTS)
+    parts = [pdu[start : start + size] for pdu in payloads for start in range(0, len(pdu), size)]
+    metadata = json.dumps(_metadata(layout, parts, frequency_hz))
+    roles = [f"tx{k}" for k in range(layout.signal_set.nt)]
+    roles += [] if layout.is_ofdm else ["rf", "select"]
+    names = [f"{stem}-{role}" for role in roles]
+    files = [f"{name}.sigmf-{kind}" for kind in ("data", "meta") for name in names] + [target.name]
+    for name in files:
+        check_writable(target.with_name(name))
+    needed = bursts * layout.samples * len(roles) * (8 if datatype == "cf32_le" else 4)
+    if needed > shutil.disk_usage(target.parent).free:
+        raise InputError(
+            f"cannot write {target}: it needs {needed >> 20} MiB, and the disk has less"
+        )
+
+    with tempfile.TemporaryDirectory(prefix=".smnuc-", dir=target.parent) as folder:
+        data = [Path(folder, f"{name}.sigmf-data") for name in names]
+        peak = _write_samples(layout, payloads, data, datatype)
+        for role, data_file in zip(roles, data, strict=True):
+            fields = json.loads(metadata)
+            fields["global"] |= {
+                "core:datatype": "ru8" if role == "select" else datatype,
+                "core:description": f"Spatial modulation bursts, {layout.waveform.mode}: {role}",
+                "core:collection": stem,
+                "smnuc:stream": role,
+            }
+            recording, text = sigmf.SigMFFile(fields, data_file), io.StringIO()
+            recording.dump(text)
+            data_file.with_suffix(".sigmf-meta").write_text(text.getvalue() + "\n")
+        members = [f"{name}.sigmf-meta" for name in names]
+        sigmf.SigMFCollection(members, base_path=folder).tofile(Path(folder, target.name))
+        for name in files:
+            Path(folder, name).replace(target.with_name(name))
+    return Recording(
+        str(target),
+        [str(target.with_name(name)) for name in members],
+        bursts,
+        bursts * layout.samples,
+        layout.sample_rate,
+        layout.backoff_db,
+        peak,
+    )

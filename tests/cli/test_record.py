@@ -1,0 +1,141 @@
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import smnuc
+from burst_channel import layout_for, random_taps, through
+from tools import run_tool
+
+sigmf = pytest.importorskip("sigmf")
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def save_capture(y, datatype="cf32_le", sample_rate=7.68e6):
+    """As another program would write it."""
+    values = np.ascontiguousarray(y.T, np.complex64).view(np.float32)
+    (values if datatype == "cf32_le" else (values * 9e3).astype("<i2")).tofile("air.sigmf-data")
+    fields = {"core:datatype": datatype, "core:sample_rate": sample_rate, "core:version": "1.0.0"}
+    meta = {"global": fields | {"core:num_channels": len(y)}, "captures": [], "annotations": []}
+    Path("air.sigmf-meta").write_text(json.dumps(meta))
+
+
+def received(nr=1):
+    x = [np.fromfile(f"t-tx{k}.sigmf-data", np.complex64) for k in range(2)]
+    return through(layout_for(), x, random_taps(layout_for(), nr), 22, 5000, 2e3)
+
+
+@pytest.mark.parametrize(("mode", "count"), [("ofdm", 2), ("single-carrier", 4)])
+@pytest.mark.parametrize("datatype", ["cf32_le", "ci16_le"])
+def test_a_recording_is_valid_sigmf_and_holds_the_waveform(cli, mode, count, datatype):
+    report = cli(
+        f"record --mcs 16 --bursts 2 --waveform {mode} --datatype {datatype} -o t --json"
+    ).json
+    assert len(report["recordings"]) == count
+    validator = "from sigmf.validate import main; main()"
+    run_tool(sys.executable, "-c", validator, *report["recordings"])
+    collection, layout = sigmf.fromfile("t.sigmf-collection"), layout_for(mode)
+    for k, expected in enumerate(smnuc.transmit_bursts(layout, smnuc.random_payloads(layout, 2))):
+        recording = collection.get_SigMFFile(stream_index=k)
+        assert np.abs((recording.read_samples() - expected).view(np.float32)).max() <= 0.51 / 32768
+        points = recording.get_global_field("smnuc:table")["points"]
+        assert [complex(p["re"], p["im"]) for p in points] == layout.signal_set.points.tolist()
+    assert cli("record --decode t.sigmf-collection --json").json["bler"] == 0
+
+
+@pytest.mark.parametrize(("datatype", "nr"), [("cf32_le", 1), ("ci16_le", 2)])
+def test_a_file_comes_back_from_a_capture(cli, datatype, nr):
+    Path("in").write_bytes(np.random.default_rng(0).bytes(5000))
+    cli("record --mcs 16 --payload in -o t")
+    save_capture(received(nr), datatype)
+    report = cli("record --decode air.sigmf-meta --sent t.sigmf-collection -o out --json").json
+    assert (report["blocks"], report["errors"]) == (5, 0)
+    assert Path("out").read_bytes() == Path("in").read_bytes()
+
+
+def test_bursts_that_are_never_found_count_as_errors(cli):
+    cli("record --mcs 16 -o t")
+    y = received()
+    y[:, : 5000 + 2 * 10960] = y[:, -10960:] = 0
+    save_capture(y)
+    assert cli("record --decode air --sent t --json").json["bler"] == 0.3
+    blind = cli("record --decode air --mcs 16 --json")
+    assert blind.json["blocks"] == 7
+    assert "not counted" in blind.err
+
+
+def test_a_looped_recording_counts_every_burst_in_the_capture(cli):
+    cli("record --mcs 16 --bursts 3 -o t")
+    save_capture(np.tile(received()[:, 5000 : 5000 + 3 * 10960], 3)[:, 4000:-4000])
+    report = cli("record --decode air --sent t --json").json
+    assert (report["blocks"], report["errors"]) == (7, 0)
+
+
+def test_payloads_of_another_recording_are_errors(cli):
+    cli("record --mcs 16 --bursts 2 -o t")
+    cli("record --mcs 16 --bursts 2 --seed 2 -o other")
+    assert cli("record --decode t --sent other --json").json["bler"] == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("--decode air", "does not say what was sent"),
+        ("--decode air --sent t", "sampled at 10000000 Hz"),
+        ("--decode air --mcs 16 --sample-rate 1e7", "no burst was found"),
+        ("--decode nothing", "no such recording"),
+        ("--decode t --sent t --mcs 4", "--mcs does not apply"),
+        ("--mcs 16 --turbo 2 -o t", "--turbo does not apply"),
+        ("--mcs 16 --backoff-db 3 -o t", "full scale"),
+        ("--mcs 16 --bursts 0 -o t", "bursts must be"),
+        ("--mcs 16 -o missing/t", "cannot write"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_keeps_the_old_recording(cli, line, cause):
+    cli("record --mcs 16 --bursts 1 -o t")
+    save_capture(np.ones((1, 50000)), sample_rate=1e7)
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert cause in cli(f"record {line}").error
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+BENCH = """module t; integer n, wrong = 0;
+reg bits [0:19499]; reg [24:0] rom [0:31]; reg [3:0] k [0:3899]; reg [23:0] x [0:3899];
+initial begin
+$readmemh("bits.mem", bits); $readmemh("table.mem", rom);
+$readmemh("antennas.mem", k); $readmemh("points.mem", x);
+for (n = 0; n < 3900; n = n + 1) if (^x[n] === 1'bx || {k[n][0], x[n]} !==
+    rom[{bits[5*n], bits[5*n+1], bits[5*n+2], bits[5*n+3], bits[5*n+4]}]) wrong = wrong + 1;
+$display("%0d", wrong); end endmodule
+"""
+
+
+def test_a_verilog_mapper_matches_the_golden_vectors(cli):
+    cli("record --mcs 16 --golden . --word-length 12")
+    Path("t.v").write_text(BENCH)
+    run_tool("iverilog", "t.v")
+    assert run_tool("vvp", "a.out") == "0\n"
+
+
+def test_golden_llrs_follow_from_the_golden_inputs(cli):
+    files = cli("record --mcs 16 --golden . --snr 14 --json").json["files"]
+
+    def read(name):
+        text = "".join(x for x in Path(name).read_text().splitlines() if not x.startswith("//"))
+        return np.frombuffer(bytes.fromhex(text), ">i2") / files[name]["scale"]
+
+    table, y, h = layout_for().signal_set, read("y.mem").view(complex), read("h.mem").view(complex)
+    d = np.abs(y[:, None] - h.reshape(-1, 2)[:, table.antennas] * table.points) ** 2 * 10**1.4
+    ones = [np.arange(32) >> (4 - i) & 1 == 1 for i in range(5)]
+    llrs = np.transpose([d[:, ~one].min(axis=1) - d[:, one].min(axis=1) for one in ones])
+    assert np.abs(read("llrs.mem") - llrs.ravel()).max() < 0.55 / files["llrs.mem"]["scale"]
+    exact = np.load("vectors.npz")
+    x = [read(f"samples_tx{k}.mem").view(complex) for k in range(2)]
+    [(_, block)] = smnuc.receive_bursts(layout_for(), x).bursts
+    assert block == exact["blocks"].tobytes()
