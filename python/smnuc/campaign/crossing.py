@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from smnuc.campaign.curve import BlerPoint, points_of
 from smnuc.campaign.search import Search, Steps
 from smnuc.campaign.statistics import Crossing, fit_crossing, probit
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
@@ -74,6 +75,11 @@ class ThresholdSearch(Search[Threshold]):
         self.max_blocks = check_int("blocks", max_blocks, 1, MAX_BLOCKS)
         self._crossing: Crossing | None = None
         self._complete = False
+        self.out_of_blocks = False
+
+    def points(self) -> list[BlerPoint]:
+        """Every SNR that the search has simulated."""
+        return points_of(self.probes.values())
 
     def _counts(self) -> list[tuple[float, int, int]]:
         counts = ((snr_db, tally.counts) for snr_db, tally in sorted(self.probes.items()))
@@ -123,6 +129,7 @@ class ThresholdSearch(Search[Threshold]):
             spread = min(_SPREAD / slope, 2 * crossing.margin_db)
             blocks = sum(point[2] for point in near)
             batch = max(least_batch, min(blocks, round(0.55 * blocks * (excess**2 - 1))))
+        self.out_of_blocks = True
 
     def _more(self, snr_db: float, blocks: int) -> Tally:
         tally = self.probe(snr_db, StoppingRule(errors=0, blocks=1))

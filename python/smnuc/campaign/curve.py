@@ -101,15 +101,20 @@ class CurveSearch(Search[BlerPoint]):
                     break
 
     def results(self) -> list[BlerPoint]:
-        return [
-            BlerPoint(
-                self.link,
-                self.seed,
-                snr_db,
-                *tally.counts,
-                bler_interval(tally.counts.errors, tally.counts.blocks, tally.reached_errors),
-                tally.done,
-            )
-            for snr_db, tally in sorted(self._points.items())
-            if tally.counts.blocks
-        ]
+        return points_of(self._points.values())
+
+
+def points_of(tallies: Iterable[Tally]) -> list[BlerPoint]:
+    """The tallies that have any blocks, by rising SNR."""
+    return [
+        BlerPoint(
+            tally.link,
+            tally.seed,
+            tally.snr_db,
+            *tally.counts,
+            bler_interval(tally.counts.errors, tally.counts.blocks, tally.reached_errors),
+            tally.done,
+        )
+        for tally in sorted(tallies, key=lambda tally: tally.snr_db)
+        if tally.counts.blocks
+    ]

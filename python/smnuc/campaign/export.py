@@ -1,0 +1,68 @@
+"""Results as flat rows, for CSV files and pandas."""
+
+import contextlib
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from smnuc.campaign.store import Store
+from smnuc.errors import import_extra
+from smnuc.files import PathLike, spreadsheet_text, write_atomically
+
+Row = Mapping[str, Any]
+_INTERVALS = {"ci95": ("ci95_low", "ci95_high"), "ci95_db": ("ci95_low_db", "ci95_high_db")}
+
+
+def _flat(row: Row) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in row.items():
+        if key in _INTERVALS:
+            flat.update(zip(_INTERVALS[key], value or (None, None), strict=True))
+        else:
+            flat[key] = " ".join(map(str, value)) if isinstance(value, list | tuple) else value
+    return flat
+
+
+def save_csv(rows: Iterable[Row], path: PathLike) -> None:
+    """Write the `describe()` of results. An interval takes two columns; a list, one with spaces."""
+    flat = [_flat(row) for row in rows]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in flat for key in row)))
+    writer.writeheader()
+    for row in flat:
+        writer.writerow(
+            {k: spreadsheet_text(v) if isinstance(v, str) else v for k, v in row.items()}
+        )
+    write_atomically(path, text.getvalue())
+
+
+def load_results(store: PathLike) -> list[dict[str, Any]]:
+    """Every BLER point, threshold and design in a result store, with its settings."""
+    with contextlib.closing(Store(store, create=False)) as opened:
+        return opened.results()
+
+
+def results_dataframe(store: PathLike) -> Any:
+    """The same as a pandas DataFrame, with the columns of the CSV file."""
+    return import_extra("pandas", "pandas").DataFrame(map(_flat, load_results(store)))
+
+
+def labelled(rows: Iterable[Row]) -> list[dict[str, Any]]:
+    """Add to each row's `scheme` the settings in which the rows differ, so that it names a curve."""
+    rows = list(rows)
+    settings = "nt mcs mcs_table prb re_per_prb rv n_rnti n_id fading nr coherence rician_k "
+    settings += "correlation antenna_gains_db estimation_error samples_sha256 demapper decoder "
+    settings += "iterations turbo seed simulation_version"
+    varying = [key for key in settings.split() if len({str(row.get(key)) for row in rows}) > 1]
+    names = [
+        ", ".join([row["scheme"], *(f"{key} {str(row.get(key))[:24]}" for key in varying)])
+        for row in rows
+    ]
+    tables: dict[str, set[str]] = {}
+    for name, row in zip(names, rows, strict=True):
+        tables.setdefault(name, set()).add(row["table_sha256"])
+    return [
+        {**row, "scheme": name if len(tables[name]) == 1 else f"{name} #{row['table_sha256'][:6]}"}
+        for name, row in zip(names, rows, strict=True)
+    ]

@@ -1,0 +1,43 @@
+"""smnuc replay"""
+
+import argparse
+import io
+from dataclasses import asdict
+
+import numpy as np
+
+from smnuc.cli import campaigns
+from smnuc.cli.output import print_json, print_table
+from smnuc.errors import InputError
+from smnuc.files import check_writable, write_atomically
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--snr", type=float, required=True, help="Es/N0 in dB")
+    parser.add_argument(
+        "--frame", type=int, required=True, help="its index, such as one of a point's failed_frames"
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="save its bits, y and h as .npz")
+    campaigns.add_link_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from smnuc.flowgraph import replay
+
+    link, *others = campaigns.links_from(args)
+    if others:
+        raise InputError("replay takes one signal set")
+    if args.output:
+        check_writable(args.output)
+    frame = replay(link, args.snr, args.frame, args.seed)
+    names = ("bit_errors", "crc_ok", "iterations", "rounds")
+    summary = {"frame": args.frame} | {name: getattr(frame, name) for name in names}
+    if args.json:
+        print_json(summary)
+    else:
+        print_table(list(summary), [list(summary.values())])
+    if args.output:
+        archive = io.BytesIO()
+        np.savez(archive, **asdict(frame))
+        write_atomically(args.output, archive.getvalue())
+    return 0
