@@ -76,8 +76,12 @@ struct MinSum {
             second = hn::Min(second, hn::Max(least, size_of(in[e])));
             least = hn::Min(least, size_of(in[e]));
         }
-        const Sizes to_others = capped(box_plus_sorted(least, second));
-        const Sizes to_least = capped(hn::SaturatedSub(second, hn::Set(du, degree > 4 ? 2 : 1)));
+        // The offsets stand for the inputs that are ignored. They gave the lowest BLER over the
+        // MCSs.
+        constexpr bool wide = degree > 7;
+        const Sizes to_others =
+            capped(hn::SaturatedSub(box_plus_sorted(least, second), hn::Set(du, wide)));
+        const Sizes to_least = capped(hn::SaturatedSub(second, hn::Set(du, 2 + wide)));
         SMNUC_UNROLL
         for (int e = 0; e < degree; ++e)
             send(e, hn::IfThenElse(hn::Eq(size_of(in[e]), least), to_least, to_others));

@@ -1,0 +1,51 @@
+id: smnuc_csi_prescaler
+label: CSI Pre-scaler
+category: '[Spatial Modulation]'
+flags: [python]
+
+parameters:
+-   id: nt
+    label: Transmit Antennas
+    dtype: int
+    default: '2'
+-   id: nr
+    label: Receive Antennas
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if nr == 1 else 'none' }
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+    multiplicity: ${ nt }
+-   label: h
+    domain: stream
+    dtype: complex
+    vlen: ${ nt * nr }
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+    multiplicity: ${ nt }
+-   label: h
+    domain: stream
+    dtype: complex
+    vlen: ${ nt * nr }
+
+asserts:
+- ${ nt in (1, 2, 4, 8, 16) }
+- ${ 1 <= nr <= 8 }
+
+templates:
+    imports: from gnuradio import smnuc
+    make: |-
+        smnuc.csi_prescaler(${nt}, ${nr})
+
+documentation: |-
+    The feedback of the scheme sm-p: turns each antenna's stream back by the phase of its channel to the first receive antenna.
+
+    Give the MISO Channel these streams and the true h. Give the receiver this block's h, the effective channel.
+
+file_format: 1

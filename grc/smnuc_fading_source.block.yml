@@ -1,0 +1,58 @@
+id: smnuc_fading_source
+label: Fading Source
+category: '[Spatial Modulation]'
+flags: [python]
+
+parameters:
+-   id: nt
+    label: Transmit Antennas
+    dtype: int
+    default: '2'
+-   id: channel
+    label: Channel
+    dtype: raw
+    default: 'smnuc.Channel()'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '1'
+    hide: part
+-   id: channel_uses
+    label: Channel Uses per Frame
+    dtype: int
+    default: '3900'
+    hide: part
+-   id: first_frame
+    label: First Frame
+    dtype: int
+    default: '0'
+    hide: part
+
+outputs:
+-   label: h
+    domain: stream
+    dtype: complex
+    vlen: ${ nt * channel.nr }
+-   label: estimate
+    domain: stream
+    dtype: complex
+    vlen: ${ nt * channel.nr }
+    optional: true
+
+asserts:
+- ${ nt in (1, 2, 4, 8, 16) }
+- ${ seed >= 0 and first_frame >= 0 }
+- ${ 1 <= channel_uses <= 2**24 }
+- ${ len(channel.amplitudes(nt)) == nt }
+
+templates:
+    imports: from gnuradio import smnuc
+    make: |-
+        smnuc.fading_source(${nt}, ${channel}, ${seed}, ${channel_uses}, ${first_frame})
+
+documentation: |-
+    One channel matrix per channel use, of Nr x Nt values with the transmit antenna counting fastest. The optional second output is the receiver's estimate of it.
+
+    Seed, Channel Uses per Frame and First Frame fix every random number. Blocks of different kinds may share a seed; two of one kind need different seeds.
+
+file_format: 1

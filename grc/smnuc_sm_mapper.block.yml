@@ -1,0 +1,36 @@
+id: smnuc_sm_mapper
+label: SM Mapper
+category: '[Spatial Modulation]'
+flags: [python]
+
+parameters:
+-   id: signal_set
+    label: Signal Set
+    dtype: raw
+    default: 'signal_set'
+
+inputs:
+-   label: in
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+    multiplicity: ${ signal_set.nt }
+
+asserts:
+- ${ signal_set.bits_per_use >= 1 }
+
+templates:
+    imports: from gnuradio import smnuc
+    make: |-
+        smnuc.sm_mapper(${signal_set})
+
+documentation: |-
+    Maps each label of b bits, one bit per byte and the most significant first, to a point on one antenna.
+
+    Out: one stream per antenna, which is 0 while another antenna is active.
+
+file_format: 1

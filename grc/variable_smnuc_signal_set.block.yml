@@ -1,0 +1,66 @@
+id: variable_smnuc_signal_set
+label: SM Signal Set
+category: '[Spatial Modulation]/Settings'
+flags: [show_id, python]
+
+parameters:
+-   id: source
+    label: Source
+    dtype: enum
+    default: 'scheme'
+    options: [scheme, file]
+    option_labels: [Scheme, Table file]
+-   id: scheme
+    label: Scheme
+    dtype: string
+    default: 'sm'
+    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id]
+    hide: ${ 'none' if source == 'scheme' else 'all' }
+-   id: nt
+    label: Transmit Antennas
+    dtype: int
+    default: '2'
+    hide: ${ 'none' if source == 'scheme' else 'all' }
+-   id: mcs
+    label: MCS
+    dtype: int
+    default: '16'
+    hide: ${ 'none' if source == 'scheme' else 'all' }
+-   id: mcs_table
+    label: MCS Table
+    dtype: int
+    default: '1'
+    options: [1, 2, 3]
+    hide: ${ 'part' if source == 'scheme' else 'all' }
+-   id: order
+    label: Points per Antenna
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if source == 'scheme' else 'all' }
+-   id: file
+    label: Table File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if source == 'file' else 'all' }
+
+value: ${ smnuc.load_table(file) if source == 'file' else smnuc.scheme(scheme, nt, mcs, mcs_table, order or None) }
+
+asserts:
+- ${ nt in (1, 2, 4, 8, 16) }
+- ${ 0 <= mcs <= (27 if mcs_table == 2 else 28) }
+
+templates:
+    imports: from gnuradio import smnuc
+    var_make: |-
+        self.${id} = ${id} = ${ 'smnuc.load_table({})'.format(file) if source == 'file' else 'smnuc.scheme({}, {}, {}, {}, {} or None)'.format(scheme, nt, mcs, mcs_table, order) }
+
+documentation: |-
+    A map from labels to antennas and points. Give its id to the encoder, the mapper and the receiver.
+
+    Scheme: sm is Gray QAM on every antenna. sm-p needs the CSI Pre-scaler after the mapper. nuc, nuc-free and nuc-id are the shipped tables for Nt = 2 and 4; nuc-id is made for the SM Receiver with turbo rounds.
+
+    Points per Antenna: 0 takes the MCS's own 2^Qm.
+
+    Table File: JSON, CSV, .npy, .npz or .mat.
+
+file_format: 1
