@@ -11,9 +11,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import extending, njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
+
+# Callers do not pass the first argument of an intrinsic, which type checkers cannot know.
+intrinsic: Any = extending.intrinsic
 
 WIDTH = 16
 # Probabilities stop at 2^-60 of the largest, so that products of two stay normal floats.

@@ -1,0 +1,64 @@
+"""One design in the making."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from smnuc.optimiser.decoding import mask_bits, standard_assignment
+from smnuc.optimiser.draws import Complex, Floats, Ints
+from smnuc.optimiser.families import Family, Free, Shared
+from smnuc.signal_set import SignalSet
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Points, labels and bit assignment, with their standing under the objective.
+
+    Attributes:
+        labels: the label of each point.
+        scales: the factor on the max-log LLR of each label position.
+        snr_db: the SNR that the candidate is being designed for.
+        cost: lower is better.
+    """
+
+    family: Family
+    variables: Complex
+    labels: Ints
+    scales: Floats
+    assignment: Ints
+    snr_db: float
+    cost: float = np.inf
+
+    @classmethod
+    def of(cls, family: Family, variables: Complex, snr_db: float) -> "Candidate":
+        """A candidate with the symbol bits first, the antenna bits last and NR's interleaver."""
+        size = family.nt * family.order
+        bits = size.bit_length() - 1
+        plain = (np.arange(size), np.ones(bits), standard_assignment(bits))
+        return cls(family, variables, *plain, snr_db)
+
+    @property
+    def points(self) -> Complex:
+        return self.family.points(self.variables)
+
+    def freed(self) -> "Candidate":
+        """The same set, with every point a variable of its own."""
+        return replace(self, family=Free(self.family.nt, self.family.order), variables=self.points)
+
+    def signal_set(self, scaled: bool, **fields: Any) -> SignalSet:
+        """The table, with the label positions in the order of the coded bits that they carry."""
+        bits, slices = self.scales.size, len(self.assignment)
+        positions = np.argsort(self.assignment.sum(axis=0), kind="stable")
+        labels = mask_bits(bits)[self.labels][:, positions] @ 2.0 ** np.arange(bits)[::-1]
+        by_label = np.argsort(labels)
+        assignment = self.assignment[:, positions]
+        if not np.array_equal(assignment, standard_assignment(bits, slices)):
+            fields["bit_assignment"] = assignment
+        if scaled:
+            fields["llr_scales"] = self.scales[positions].round(3)
+        # Nine decimals keep the files short, and the power well within its tolerance.
+        if isinstance(self.family, Shared):
+            constellation, alpha = self.family.factors(self.variables)
+            fields.update(constellation=constellation.round(9), alpha=alpha.round(9))
+        return SignalSet(self.points[by_label].round(9), by_label % self.family.nt, **fields)

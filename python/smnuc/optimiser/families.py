@@ -1,0 +1,100 @@
+"""The variables of a search, and the points that they stand for."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from smnuc.optimiser.draws import Complex
+from smnuc.optimiser.starts import mirrored
+
+
+def unit_power(values: Complex) -> Complex:
+    return values / np.sqrt(np.vdot(values, values).real / values.size)
+
+
+@dataclass(frozen=True)
+class Family(ABC):
+    """A map from complex variables to points; point m Nt + k is on antenna k."""
+
+    nt: int
+    order: int
+
+    @abstractmethod
+    def variables(self, constellation: Complex, alpha: Complex) -> Complex:
+        """The variables of `alpha[k] * constellation[m]`."""
+
+    @abstractmethod
+    def normalised(self, variables: Complex) -> Complex:
+        """Variables whose points have mean power 1."""
+
+    @abstractmethod
+    def points(self, variables: Complex) -> Complex: ...
+
+    @abstractmethod
+    def _chain(self, variables: Complex, gradient: Complex) -> Complex: ...
+
+    def pull_back(self, variables: Complex, points: Complex, gradient: Complex) -> Complex:
+        """Turn a gradient in the points into one in normalised variables, at constant power."""
+        radial = np.vdot(points, gradient).real / points.size
+        return self._chain(variables, gradient - radial * points)
+
+    def within_peak(self, variables: Complex, max_papr_db: float | None) -> Complex:
+        """Normalise, with the magnitudes compressed just enough to keep to the peak power."""
+        if max_papr_db is None:
+            return self.normalised(variables)
+        magnitudes, phases = np.abs(variables), np.exp(1j * np.angle(variables))
+        allowed, low, high = phases, 0.0, 2.0
+        while low < 1 and high - low > 1e-6:
+            power = (low + high) / 2
+            trial = self.normalised(magnitudes**power * phases)
+            if np.abs(self.points(trial)).max() <= 10 ** (max_papr_db / 20):
+                allowed, low = trial, power
+            else:
+                high = power
+        return allowed
+
+
+class Free(Family):
+    """Every point on its own."""
+
+    def variables(self, constellation: Complex, alpha: Complex) -> Complex:
+        return unit_power(np.outer(constellation, alpha).ravel())
+
+    def normalised(self, variables: Complex) -> Complex:
+        return unit_power(variables)
+
+    def points(self, variables: Complex) -> Complex:
+        return variables
+
+    def _chain(self, variables: Complex, gradient: Complex) -> Complex:
+        return gradient
+
+
+class Shared(Family):
+    """The paper's family: one quadrant of a constellation, then alpha. M = 2 is a point and -point."""
+
+    def variables(self, constellation: Complex, alpha: Complex) -> Complex:
+        return self.normalised(np.concatenate([constellation[: max(1, self.order // 4)], alpha]))
+
+    def normalised(self, variables: Complex) -> Complex:
+        return np.concatenate([unit_power(variables[: -self.nt]), unit_power(variables[-self.nt :])])
+
+    def factors(self, variables: Complex) -> tuple[Complex, Complex]:
+        """The constellation and alpha."""
+        first, alpha = variables[: -self.nt], variables[-self.nt :]
+        return mirrored(first) if self.order >= 4 else first * [1, -1][: self.order], alpha
+
+    def points(self, variables: Complex) -> Complex:
+        return np.outer(*self.factors(variables)).ravel()
+
+    def _chain(self, variables: Complex, gradient: Complex) -> Complex:
+        constellation, alpha = self.factors(variables)
+        by_antenna = gradient.reshape(self.order, self.nt)
+        symbols = (by_antenna * alpha.conj()).sum(axis=1)
+        if self.order >= 4:
+            first, second, third, fourth = symbols.reshape(4, -1)
+            symbols = first - fourth + (second - third).conj()
+        elif self.order == 2:
+            symbols = symbols[:1] - symbols[1:]
+        return np.concatenate([symbols, (by_antenna * constellation.conj()[:, None]).sum(axis=0)])

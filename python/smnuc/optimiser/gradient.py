@@ -1,0 +1,71 @@
+"""Stochastic gradient descent on the points and the LLR scales."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smnuc.channel import Channel
+from smnuc.optimiser import kernels
+from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.draws import Draws, draw
+from smnuc.optimiser.lanes import WIDTH
+from smnuc.optimiser.objectives import SCALE_RANGE, Information
+
+# Steps between two assessments, which renew the design SNR and the weights.
+STEPS_PER_ASSESSMENT = 15
+PEAK_PENALTY = 10.0
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The common random numbers of a search: all of them, a part for quick checks, and batches."""
+
+    whole: Draws
+    quick: Draws
+    batches: list[Draws]
+
+    @classmethod
+    def of(cls, channel: Channel, nt: int, size: int, rng: np.random.Generator) -> "Samples":
+        whole = draw(channel, nt, size, min(1 << 17, (1 << 21) // (nt * channel.nr)), rng)
+        batch = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
+        batches = [whole[first : first + batch] for first in range(0, len(whole), batch)]
+        return cls(whole, whole[: max(size, 16384 // WIDTH)], batches)
+
+
+def descend(
+    objective: Information,
+    candidate: Candidate,
+    samples: Samples,
+    steps: int,
+    rate: float,
+    max_papr_db: float | None = None,
+) -> Candidate:
+    """Take Adam steps, whose length falls from about `rate` to 0, and assess the result."""
+    family, scales, variables = candidate.family, candidate.scales, candidate.variables
+    momentum, energy = np.zeros_like(variables), np.zeros(variables.size)
+    scale_energy = np.zeros(scales.size)
+    candidate, weights = objective.assess(candidate, samples.quick)
+    for step in range(1, steps + 1):
+        batch = samples.batches[step % len(samples.batches)]
+        reading, points = objective.read(candidate, batch, weights), candidate.points
+        gradient, progress = reading.gradient, step / (steps + 1)
+        if max_papr_db is not None:
+            excess = np.maximum(np.abs(points) * 10 ** (-max_papr_db / 20) - 1, 0)
+            gradient = gradient + PEAK_PENALTY * progress * excess * points / points.size
+        slope = family.pull_back(variables, points, gradient)
+        momentum += 0.2 * (slope - momentum)
+        memory = max(0.02, 1 / step)
+        energy += memory * (np.abs(slope) ** 2 - energy)
+        length = rate * (1 - progress)
+        variables = family.normalised(variables - length * momentum / np.sqrt(energy + 1e-24))
+        if objective.kind == kernels.MAX_LOG:
+            scale_energy += memory * (reading.scale_slopes**2 - scale_energy)
+            change = -0.05 * (1 - progress) * reading.scale_slopes / np.sqrt(scale_energy + 1e-24)
+            scales = np.clip(scales * np.exp(change), *SCALE_RANGE)
+        candidate = replace(candidate, variables=variables, scales=scales)
+        if step % STEPS_PER_ASSESSMENT == 0 and step < steps:
+            candidate, latest = objective.assess(candidate, samples.quick)
+            # Several bottlenecks compete at a good design; a mean keeps them all in view.
+            weights = weights + 0.4 * (latest - weights)
+    candidate = replace(candidate, variables=family.within_peak(variables, max_papr_db))
+    return objective.assess(candidate, samples.quick)[0]

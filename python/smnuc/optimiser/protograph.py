@@ -1,0 +1,85 @@
+"""Where the bits of one code block sit in the NR base graph (TS 38.212 5.2.2, 5.4.2, 7.2.2)."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from smnuc.frame import Frame, nr_table
+from smnuc.optimiser.draws import Floats, Ints
+
+
+class CodeBlock(NamedTuple):
+    """The sizes of a frame's code blocks: `message_bits` is K', and `sent_bits` the smaller E."""
+
+    base_graph: int
+    lifting_size: int
+    message_bits: int
+    sent_bits: int
+
+
+class Protograph(NamedTuple):
+    """A base graph without its unsent rows, and the segments of the sent bits that feed it.
+
+    A piece is the part of one column whose bits are sent in the same segments. It has one copy for
+    each time that it is sent: none if punctured, several if the circular buffer wraps.
+    """
+
+    row_starts: Ints
+    edge_columns: Ints
+    filler_shares: Floats  # of each column
+    message_shares: Floats  # each column's part of the message
+    piece_columns: Ints
+    piece_shares: Floats  # of the piece's column
+    copy_starts: Ints
+    copy_segments: Ints
+    copy_shares: Floats  # of the copy's segment
+
+
+def code_block(frame: Frame, bits_per_use: int) -> CodeBlock:
+    """Choose the base graph, the segmentation and the lifting size as the encoder does."""
+    payload, rate = frame.tbs(bits_per_use), frame.code_rate(bits_per_use)
+    small = payload <= 292 or (payload <= 3824 and rate <= Fraction(67, 100))
+    graph = 2 if small or rate <= Fraction(1, 4) else 1
+    total, largest = payload + (24 if payload > 3824 else 16), 8448 if graph == 1 else 3840
+    blocks = 1 if total <= largest else -(-total // (largest - 24))
+    message = total if blocks == 1 else total // blocks + 24
+    columns = 22 if graph == 1 else 10 if total > 640 else 9 if total > 560 else 8 if total > 192 else 6
+    size = min(int(z) for z, _ in nr_table("lifting_sizes") if columns * z >= message)
+    return CodeBlock(graph, size, message, bits_per_use * (frame.channel_uses // blocks))
+
+
+@lru_cache(maxsize=64)
+def protograph(frame: Frame, bits_per_use: int, segments: int) -> Protograph:
+    """The graph of a frame whose rate-matched bits are cut into equal `segments`."""
+    graph, z, message, sent = code_block(frame, bits_per_use)
+    message_columns, columns = (22, 68) if graph == 1 else (10, 52)
+    first = z * (2 + ((0, 17, 33, 56) if graph == 1 else (0, 13, 25, 43))[frame.rv])
+    everywhere = np.arange(columns * z)
+    filler = (everywhere >= message) & (everywhere < message_columns * z)
+    buffer = np.concatenate([everywhere[first:], everywhere[2 * z : first]])
+    buffer = buffer[~filler[buffer]]
+
+    # One row per place in the buffer: its column, then its segment in each lap, or -1.
+    laps = np.arange(-(-sent // buffer.size) * buffer.size).reshape(-1, buffer.size)
+    places = np.vstack([buffer // z, np.where(laps < sent, laps * segments // sent, -1)]).T
+    pieces, sizes = np.unique(places[:sent], axis=0, return_counts=True)
+    copies = pieces[:, 1:] >= 0
+    copy_segments = pieces[:, 1:][copies]
+    copy_sizes = np.repeat(sizes, copies.sum(axis=1))
+
+    # From row 4 on, each row has a parity column of its own, and says nothing unless that is sent.
+    edges = np.array(nr_table(f"bg{graph}"), np.int64)[:, :2]
+    edges = edges[(edges[:, 0] < 4) | np.isin(edges[:, 0] + message_columns, pieces[:, 0])]
+    return Protograph(
+        np.flatnonzero(np.diff(edges[:, 0], prepend=-1, append=-1)),
+        edges[:, 1].copy(),
+        filler.reshape(columns, z).mean(axis=1),
+        (everywhere < message).reshape(columns, z).sum(axis=1) / message,
+        pieces[:, 0].copy(),
+        sizes / z,
+        np.concatenate([[0], np.cumsum(copies.sum(axis=1))]),
+        copy_segments,
+        copy_sizes / np.bincount(copy_segments, copy_sizes)[copy_segments],
+    )
