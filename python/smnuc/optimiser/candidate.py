@@ -46,7 +46,7 @@ class Candidate:
         """The same set, with every point a variable of its own."""
         return replace(self, family=Free(self.family.nt, self.family.order), variables=self.points)
 
-    def signal_set(self, scaled: bool, **fields: Any) -> SignalSet:
+    def signal_set(self, **fields: Any) -> SignalSet:
         """The table, with the label positions in the order of the coded bits that they carry."""
         bits, slices = self.scales.size, len(self.assignment)
         positions = np.argsort(self.assignment.sum(axis=0), kind="stable")
@@ -55,7 +55,7 @@ class Candidate:
         assignment = self.assignment[:, positions]
         if not np.array_equal(assignment, standard_assignment(bits, slices)):
             fields["bit_assignment"] = assignment
-        if scaled:
+        if (self.scales != 1).any():
             fields["llr_scales"] = self.scales[positions].round(3)
         # Nine decimals keep the files short, and the power well within its tolerance.
         if isinstance(self.family, Shared):

@@ -14,13 +14,13 @@ from smnuc.optimiser.draws import Draws, Floats, draw
 from smnuc.optimiser.kernels import LOG_MAP, MAX_LOG
 from smnuc.optimiser.lanes import WIDTH
 from smnuc.optimiser.meter import by_antenna, measure, worker_count
+from smnuc.optimiser.settings import MAX_SEED
 from smnuc.signal_set import SignalSet
 from smnuc.snr import check_snr
 
 KINDS = ("bicm", "cm", "gmi")
 DEFAULT_DRAWS = 1 << 19
 MAX_DRAWS = 1 << 28
-MAX_SEED = 2**63 - 1
 # The standard error comes from the spread of independently scrambled batches.
 MIN_BATCHES = 8
 MAX_BATCH_DRAWS = 1 << 16

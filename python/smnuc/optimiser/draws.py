@@ -13,6 +13,9 @@ Complex = NDArray[np.complex128]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+MAX_OUTAGE_FADES = 256
+OUTAGE_VALUES = 1 << 21
+
 
 @dataclass(frozen=True)
 class Draws:
@@ -60,6 +63,28 @@ def fading(channel: Channel, white: Complex, rows: Floats) -> Complex:
     return amplitudes * (np.sqrt(k / (k + 1)) + np.sqrt(1 / (k + 1)) * scattered)
 
 
+def random_fading(channel: Channel, nt: int, count: int, rng: np.random.Generator) -> Complex:
+    """Independent values of h, with shape (count, nt, nr)."""
+    white = _normal(rng.random((count, 2 * nt * channel.nr))).reshape(count, nt, channel.nr)
+    return fading(channel, white, rng.random(count))
+
+
+def outage_fading(
+    channel: Channel, nt: int, channel_uses: int, snr_db: float, rng: np.random.Generator
+) -> Complex | None:
+    """The h of the worst 2% of frames, which set the threshold when a frame sees few fades.
+
+    Returns None if there are so many fades that all frames are alike.
+    """
+    fades = -(-channel_uses // channel.coherence)
+    if channel.coherence == 1 or fades > MAX_OUTAGE_FADES or channel.fading == "awgn":
+        return None
+    frames = OUTAGE_VALUES // (fades * nt * channel.nr)
+    h = random_fading(channel, nt, frames * fades, rng).reshape(frames, fades, nt, channel.nr)
+    rates = np.log1p(10 ** (snr_db / 10) * np.sum(np.abs(h) ** 2, axis=-1)).mean(axis=(1, 2))
+    return h[np.argsort(rates)[: -(-frames // 50)]].reshape(-1, nt, channel.nr)
+
+
 def _in_lanes(values: Complex) -> NDArray[np.float32]:
     grouped = np.moveaxis(values.reshape(-1, WIDTH, *values.shape[1:]), 1, -1)
     return np.ascontiguousarray(np.stack([grouped.real, grouped.imag], axis=-2), np.float32)
@@ -72,8 +97,14 @@ def draw(
     count: int,
     rng: np.random.Generator,
     feedback: bool = False,
+    fades: Complex | None = None,
 ) -> Draws:
-    """Make at least `count` draws for a set of `size` points, from a scrambled Sobol sequence."""
+    """Make at least `count` draws for a set of `size` points, from a scrambled Sobol sequence.
+
+    Args:
+        feedback: the transmitter removes the phase of the estimate at the first receive antenna.
+        fades: values of h to draw from, in place of the channel's own.
+    """
     total = max(size * WIDTH, 1 << (count - 1).bit_length())
     sweeps, nr, error = total // (size * WIDTH), channel.nr, channel.estimation_error
     paths = 2 * nt * nr
@@ -88,7 +119,9 @@ def draw(
     white = normal[:, nr : nr + nt * nr].reshape(total, nt, nr)
     # The first dimensions of the sequence are the best, so the active antenna gets them.
     white = white[each[:, None], (np.arange(nt) - antenna[:, None]) % nt]
-    h = estimate = fading(channel, white, sobol[:, 2 * nr])
+    rows = sobol[:, 2 * nr]
+    h = fading(channel, white, rows) if fades is None else fades[(rows * len(fades)).astype(int)]
+    estimate = h
     if error:
         blur = normal[:, nr + nt * nr :].reshape(h.shape)
         estimate = (1 - error) * h + np.sqrt(error * (1 - error)) * blur

@@ -78,7 +78,9 @@ class Shared(Family):
         return self.normalised(np.concatenate([constellation[: max(1, self.order // 4)], alpha]))
 
     def normalised(self, variables: Complex) -> Complex:
-        return np.concatenate([unit_power(variables[: -self.nt]), unit_power(variables[-self.nt :])])
+        return np.concatenate(
+            [unit_power(variables[: -self.nt]), unit_power(variables[-self.nt :])]
+        )
 
     def factors(self, variables: Complex) -> tuple[Complex, Complex]:
         """The constellation and alpha."""

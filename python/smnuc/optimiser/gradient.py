@@ -7,7 +7,7 @@ import numpy as np
 from smnuc.channel import Channel
 from smnuc.optimiser import kernels
 from smnuc.optimiser.candidate import Candidate
-from smnuc.optimiser.draws import Draws, draw
+from smnuc.optimiser.draws import Complex, Draws, draw
 from smnuc.optimiser.lanes import WIDTH
 from smnuc.optimiser.objectives import SCALE_RANGE, Information
 
@@ -25,8 +25,17 @@ class Samples:
     batches: list[Draws]
 
     @classmethod
-    def of(cls, channel: Channel, nt: int, size: int, rng: np.random.Generator) -> "Samples":
-        whole = draw(channel, nt, size, min(1 << 17, (1 << 21) // (nt * channel.nr)), rng)
+    def of(
+        cls,
+        channel: Channel,
+        nt: int,
+        size: int,
+        rng: np.random.Generator,
+        fades: Complex | None = None,
+    ) -> "Samples":
+        whole = draw(
+            channel, nt, size, min(1 << 17, (1 << 21) // (nt * channel.nr)), rng, fades=fades
+        )
         batch = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
         batches = [whole[first : first + batch] for first in range(0, len(whole), batch)]
         return cls(whole, whole[: max(size, 16384 // WIDTH)], batches)

@@ -27,13 +27,19 @@ def _moves(candidate: Candidate, rng: np.random.Generator) -> Iterator[Callable[
     for source, target in permutations(range(candidate.scales.size), 2):
         yield partial(added, source=source, target=target)
     # In a larger set, one exchange matters less than the noise of measuring it.
-    pairs = list(combinations(range(candidate.labels.size if candidate.labels.size <= 64 else 0), 2))
+    pairs = list(
+        combinations(range(candidate.labels.size if candidate.labels.size <= 64 else 0), 2)
+    )
     for index in rng.permutation(len(pairs)):
         yield partial(_exchanged, one=pairs[index][0], other=pairs[index][1])
 
 
 def relabel(
-    objective: Information, candidate: Candidate, draws: Draws, trials: int, rng: np.random.Generator
+    objective: Information,
+    candidate: Candidate,
+    draws: Draws,
+    trials: int,
+    rng: np.random.Generator,
 ) -> Candidate:
     """Try up to `trials` changes of labelling, and keep those that lower the cost."""
     candidate, weights = objective.assess(candidate, draws)

@@ -149,7 +149,9 @@ def evolve(
                 for edge in range(first, last):
                     node = np.uint64(edge_columns[edge])
                     from_checks[node] -= messages[edge]
-                    value, edge_tape[step, edge, 0] = _of_mean(dual, channel[node] + from_checks[node])
+                    value, edge_tape[step, edge, 0] = _of_mean(
+                        dual, channel[node] + from_checks[node]
+                    )
                     duals[edge] = value
                     total += value
                 for edge in range(first, last):

@@ -45,7 +45,9 @@ def code_block(frame: Frame, bits_per_use: int) -> CodeBlock:
     total, largest = payload + (24 if payload > 3824 else 16), 8448 if graph == 1 else 3840
     blocks = 1 if total <= largest else -(-total // (largest - 24))
     message = total if blocks == 1 else total // blocks + 24
-    columns = 22 if graph == 1 else 10 if total > 640 else 9 if total > 560 else 8 if total > 192 else 6
+    columns = (
+        22 if graph == 1 else 10 if total > 640 else 9 if total > 560 else 8 if total > 192 else 6
+    )
     size = min(int(z) for z, _ in nr_table("lifting_sizes") if columns * z >= message)
     return CodeBlock(graph, size, message, bits_per_use * (frame.channel_uses // blocks))
 

@@ -1,0 +1,131 @@
+"""The gradient method: many short descents, longer ones for the best, then the coded simulation."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, islice
+
+import numpy as np
+
+from smnuc.optimiser import kernels
+from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.decoding import standard_assignment
+from smnuc.optimiser.families import Shared
+from smnuc.optimiser.gradient import descend
+from smnuc.optimiser.labelling import added, relabel
+from smnuc.optimiser.objectives import Information, Threshold
+from smnuc.optimiser.starts import apsk
+from smnuc.optimiser.task import Task
+from smnuc.schemes import qam
+
+# Enough to leave the stationary points that symmetry makes.
+JITTER = 0.05
+FINAL_SCALE_HALVINGS = 9
+
+
+def starts(task: Task) -> Iterator[Candidate]:
+    """Starting sets without end, the kinds that most often win first."""
+    design, rng = task.design, task.rng
+    family, bits = Shared(design.nt, design.used_order), design.bits_per_use
+    antenna_bits = design.nt.bit_length() - 1
+    ring_counts = range((bits - antenna_bits + 1) // 2 if family.order > 4 else 0)
+    shapes = [apsk(family.order, rings) for rings in ring_counts] + [qam(family.order)]
+    for index in count():
+        lap = index // len(shapes)
+        alpha = np.exp(-np.linspace(0, 1.2 if lap % 2 == 0 else 0.1, design.nt))
+        if lap >= 3:
+            alpha = np.exp(-rng.uniform(0, 2) * np.sort(rng.random(design.nt)))
+        alpha = alpha * np.exp(2j * np.pi * rng.random(design.nt))
+        variables = family.variables(shapes[index % len(shapes)], alpha)
+        noise = rng.normal(size=(variables.size, 2)) @ [JITTER, 1j * JITTER]
+        start = Candidate.of(family, family.normalised(variables + noise), task.first_snr_db)
+        # x and -x on one antenna are the pair that is confused least, and other antennas lie
+        # between them. Adding the sign to the antenna bits makes the labels follow that order.
+        labels = start.labels
+        for antenna_bit in range(antenna_bits if family.order > 1 and lap != 2 else 0):
+            if lap < 3 or rng.random() < 0.75:
+                labels = added(labels, bits - 1, antenna_bit)
+        if lap >= 4 and bits > 1 and rng.random() < 0.5:
+            labels = added(labels, *rng.choice(bits, 2, replace=False))
+        yield replace(
+            start, labels=labels, assignment=standard_assignment(bits, design.used_slices)
+        )
+
+
+def _improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: int) -> Candidate:
+    objective, samples = task.objective, task.samples
+    if isinstance(objective, Threshold):
+        candidate = objective.with_best_assignment(candidate, samples.quick, swaps, task.rng)
+    candidate = descend(objective, candidate, samples, steps, rate, task.design.max_papr_db)
+    task.offer(candidate)
+    return candidate
+
+
+def _explore(task: Task, start: Candidate) -> Candidate:
+    candidate = task.objective.with_best_scales(start, task.samples.quick)
+    candidate = _improve(task, candidate, 120, 0.06, 300)
+    if task.design.family == "free":
+        candidate = candidate.freed()
+    return _improve(task, candidate, 120, 0.05, 500)
+
+
+def _refine(task: Task, candidate: Candidate) -> Candidate:
+    trials = min(600, (1 << 15) // candidate.labels.size)
+    for rate in (0.05, 0.02):
+        changed = relabel(task.objective, candidate, task.samples.quick, trials, task.rng)
+        changed = _improve(task, changed, 240, rate, 1500)
+        candidate = min(candidate, changed, key=lambda each: each.cost)
+    return candidate
+
+
+def _finish(task: Task, candidate: Candidate) -> Candidate:
+    """Polish, then fit the scales and the bit order to the receiver, whatever the objective."""
+    design, whole = task.design, task.samples.whole
+    polished = _improve(task, candidate, 600, 0.01, 3000)
+    assessed = (task.objective.assess(each, whole)[0] for each in (candidate, polished))
+    candidate = min(assessed, key=lambda each: each.cost)
+    if design.snr_db is not None:
+        max_log = Information(kernels.MAX_LOG, task.workers)
+        candidate = max_log.with_best_scales(candidate, whole, FINAL_SCALE_HALVINGS)
+        losses = task.objective.read(candidate, whole).losses[: design.bits_per_use]
+        return replace(candidate, assignment=np.argsort(np.argsort(losses))[None])
+    predictor, fitted = task.predictor, candidate
+    if predictor is not task.objective:
+        fitted = predictor.assess(predictor.with_best_scales(fitted, whole), whole)[0]
+    fitted = predictor.with_best_assignment(fitted, whole, 1500, task.rng)
+    fitted = predictor.with_best_scales(fitted, whole, FINAL_SCALE_HALVINGS)
+    if predictor is task.objective:
+        return fitted
+    return replace(fitted, snr_db=candidate.snr_db, cost=candidate.cost)
+
+
+def run_gradient(task: Task) -> None:
+    """Leave the best design in `task.best`."""
+    design = task.design
+    field = list(islice(starts(task), design.starts))
+    # The AMI is one number that the simulation can only contradict, so it has the last word.
+    finalists = 1 if design.used_objective == "ami" or not task.simulate else design.finalists
+    stages = (
+        ("start", _explore, design.starts),
+        ("refining", _refine, max(finalists, design.starts // 4, 2)),
+        ("polishing", _finish, max(finalists, 2)),
+    )
+    for name, stage, places in stages:
+        field = field[:places]
+        for index, candidate in enumerate(field):
+            task.say(f"{name} {index + 1} of {len(field)}{_standing(task)}")
+            field[index] = stage(task, candidate)
+        field.sort(key=lambda each: each.cost)
+    task.best = field[0]
+    for index, candidate in enumerate(field[: finalists if task.simulate else 0]):
+        task.say(f"simulating finalist {index + 1} of {min(finalists, len(field))}")
+        measured = task.measured(candidate)
+        if task.threshold_db is None or measured.cost < task.threshold_db:
+            task.choose(measured)
+
+
+def _standing(task: Task) -> str:
+    if task.best is None:
+        return ""
+    if task.design.snr_db is not None:
+        return f", best {task.design.bits_per_use - task.best.cost:.4f} bits"
+    return f", best {task.best.cost:.2f} dB"

@@ -1,0 +1,109 @@
+"""A given signal set and its receiver: the best LLR scales, and the EXIT chart."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smnuc.channel import Channel
+from smnuc.errors import InputError, check_int
+from smnuc.frame import Frame
+from smnuc.optimiser import kernels, pexit
+from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.capacity import shannon_db
+from smnuc.optimiser.decoding import DecodingModel, mask_bits, standard_assignment
+from smnuc.optimiser.draws import Draws, Floats, draw
+from smnuc.optimiser.families import Free
+from smnuc.optimiser.meter import by_antenna, worker_count
+from smnuc.optimiser.objectives import Information, Threshold
+from smnuc.optimiser.settings import MAX_SEED
+from smnuc.optimiser.task import CEILING_ABOVE_SHANNON_DB
+from smnuc.receiver import Receiver
+from smnuc.signal_set import SignalSet
+from smnuc.snr import check_snr
+
+DRAWS = 1 << 16
+CHART_POINTS = 51
+
+
+@dataclass(frozen=True)
+class ExitChart:
+    """Mutual information, in bits per coded bit, between the demapper and the decoder.
+
+    The two curves take all bits alike. The trajectory follows each part of the code word on its
+    own, so it can pass where the curves cross.
+
+    Attributes:
+        predicted_threshold_db: where the analysis decodes, for a block of infinite length.
+        prior: the grid, from 0 to 1, of both curves' inputs.
+        demapper: the extrinsic information of each label position (rows) at each prior.
+        decoder: the decoder's extrinsic information after all of the receiver's iterations.
+        trajectory: the mean (prior, extrinsic) information at each corner of the rounds' staircase.
+    """
+
+    snr_db: float
+    predicted_threshold_db: float
+    prior: Floats
+    demapper: Floats
+    decoder: Floats
+    trajectory: Floats
+
+
+def _prepared(
+    signal_set: SignalSet, snr_db: float, channel: Channel | None, seed: int
+) -> tuple[Candidate, Draws]:
+    bits, (points, labels) = signal_set.bits_per_use, by_antenna(signal_set)
+    assignment = signal_set.bit_assignment
+    assignment = standard_assignment(bits) if assignment is None else assignment.copy()
+    family = Free(signal_set.nt, signal_set.order)
+    rng = np.random.default_rng(check_int("seed", seed, 0, MAX_SEED))
+    draws = draw(channel or Channel(), family.nt, points.size, DRAWS, rng, signal_set.feedback)
+    return Candidate(family, points, labels, np.ones(bits), assignment, snr_db), draws
+
+
+def with_llr_scales(
+    signal_set: SignalSet,
+    snr_db: float,
+    channel: Channel | None = None,
+    seed: int = 1,
+    jobs: int | None = None,
+) -> SignalSet:
+    """The same set, with the LLR scales that maximise its Max-Log-MAP GMI at `snr_db`."""
+    candidate, draws = _prepared(signal_set, check_snr(snr_db), channel, seed)
+    fitted = Information(kernels.MAX_LOG, worker_count(jobs)).with_best_scales(candidate, draws, 10)
+    return replace(signal_set, llr_scales=fitted.scales.round(3))
+
+
+def exit_chart(
+    signal_set: SignalSet,
+    frame: Frame,
+    snr_db: float | None = None,
+    channel: Channel | None = None,
+    receiver: Receiver | None = None,
+    seed: int = 1,
+    jobs: int | None = None,
+) -> ExitChart:
+    """Analyse an iterative receiver (by default 20 rounds), by default just above its threshold."""
+    receiver, bits = receiver or Receiver(turbo=20), signal_set.bits_per_use
+    if receiver.turbo < 2:
+        raise InputError("an EXIT chart needs an iterative receiver: --turbo 2 or more")
+    snr_db = None if snr_db is None else check_snr(snr_db)
+    rate, model = frame.spectral_efficiency(bits), DecodingModel(frame, bits, receiver)
+    ceiling_db = shannon_db(rate) + CEILING_ABOVE_SHANNON_DB
+    predictor = Threshold(model, worker_count(jobs), rate, ceiling_db)
+    candidate, draws = _prepared(signal_set, shannon_db(rate) + 5, channel, seed)
+    predicted_db = predictor.assess(candidate, draws)[0].cost
+    snr_db = round(min(predicted_db, ceiling_db) + 0.1, 2) if snr_db is None else snr_db
+    entropies = predictor.read(replace(candidate, snr_db=snr_db), draws).losses
+
+    grid, slopes = np.linspace(0, 1, CHART_POINTS), np.empty((CHART_POINTS, bits))
+    for prior, row in zip(grid, slopes, strict=True):
+        pexit.entropy_slopes(entropies, np.full(bits, prior), row, *np.empty((2, 2 << bits)))
+    unknown_bits = mask_bits(bits).sum(axis=1)
+    decoder = [
+        model.evolve((1 - each) * unknown_bits, candidate.assignment)[2][-1] for each in grid
+    ]
+    _, _, priors, extrinsics = model.evolve(entropies, candidate.assignment)
+    corners = [np.repeat(each.mean(axis=1), 2) for each in (priors, extrinsics)]
+    trajectory = np.column_stack([corners[0], np.append(0, corners[1][:-1])])
+    predicted_db = round(predicted_db, 2) if predicted_db < ceiling_db else float("inf")
+    return ExitChart(snr_db, predicted_db, grid, 1 + slopes.T, np.mean(decoder, axis=1), trajectory)

@@ -1,0 +1,80 @@
+"""Running a design, and recording how its table was made."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from smnuc import __version__
+from smnuc.errors import InputError
+from smnuc.optimiser.capacity import CapacityMeter, RateOutOfReach
+from smnuc.optimiser.distance import run_min_distance
+from smnuc.optimiser.multistart import run_gradient
+from smnuc.optimiser.settings import Design
+from smnuc.optimiser.swarm import run_swarm
+from smnuc.optimiser.task import Progress, Simulate, Task
+from smnuc.signal_set import SignalSet
+
+
+class DesignInterrupted(KeyboardInterrupt):
+    """Ctrl-C during a design. `best` is the best signal set found until then."""
+
+    def __init__(self, best: SignalSet) -> None:
+        super().__init__(best)
+        self.best = best
+
+
+def search(
+    design: Design,
+    simulate: Simulate | None = None,
+    progress: Progress | None = None,
+    jobs: int | None = None,
+) -> SignalSet:
+    """Design a signal set; `simulate(signal_set, guess_db)` must return its threshold in dB."""
+    if design.simulates and simulate is None:
+        raise InputError("this design needs a coded simulation: pass one, or set finalists to 0")
+    task = Task(design, simulate, progress, jobs)
+    run = run_swarm if design.used_method == "pso" else run_gradient
+    try:
+        (run_min_distance if design.objective == "min-distance" else run)(task)
+        task.say("measuring the result on fresh draws")
+        return _recorded(task, measured=True)
+    except KeyboardInterrupt:
+        if task.best is None:
+            raise
+        raise DesignInterrupted(_recorded(task, measured=False)) from None
+
+
+def _recorded(task: Task, measured: bool) -> SignalSet:
+    design, frame, best = task.design, task.design.frame, task.best
+    assert best is not None
+    table = task.table(best)
+    record: dict[str, Any] = {
+        "command": design.command(),
+        "version": __version__,
+        "seed": design.seed,
+        "method": design.used_method,
+        "family": design.family,
+        "objective": design.used_objective,
+        **({"mcs": frame.mcs, "mcs_table": frame.mcs_table} if frame else {}),
+        "channel": design.channel.describe(),
+        "receiver": asdict(design.receiver),
+        "design_snr_db": round(best.snr_db, 3),
+    }
+    if not measured:
+        return replace(table, provenance=record | {"interrupted": True})
+    meter = CapacityMeter(table, design.channel, seed=design.seed, jobs=task.workers)
+    try:
+        limit_db = meter.limit_db(frame) if frame else None
+    except RateOutOfReach:
+        limit_db = None
+    if design.objective == "min-distance" and design.snr_db is None and limit_db is not None:
+        record["design_snr_db"] = limit_db
+    information = meter.at(record["design_snr_db"])
+    simulated = task.threshold_db is not None and task.threshold_db < float("inf")
+    record |= {
+        "ami": round(information.bicm, 4),
+        "ami_standard_error": round(information.bicm_standard_error, 5),
+        "cm_ami": round(information.cm, 4),
+        "limit_db": limit_db,
+        "threshold_db": round(task.threshold_db or 0, 2) if simulated else None,
+    }
+    return replace(table, provenance=record)

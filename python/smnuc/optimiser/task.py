@@ -1,0 +1,97 @@
+"""What the two methods share: the draws, the objectives, and the best candidate so far."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from smnuc.optimiser import kernels
+from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.capacity import shannon_db
+from smnuc.optimiser.decoding import DecodingModel
+from smnuc.optimiser.draws import outage_fading
+from smnuc.optimiser.gradient import Samples
+from smnuc.optimiser.meter import worker_count
+from smnuc.optimiser.objectives import Information, Limit, Threshold
+from smnuc.optimiser.settings import Design
+from smnuc.signal_set import SignalSet
+
+# Takes a signal set and a guess in dB, and returns its simulated threshold in dB.
+Simulate = Callable[[SignalSet, float], float]
+Progress = Callable[[str], None]
+
+# This far above the Shannon limit, noise no longer separates good sets from bad ones.
+CEILING_ABOVE_SHANNON_DB = 40.0
+# Keeps the search's draws apart from those on which the result is reported.
+_SEARCH_STREAM = 1 << 31
+
+
+class Task:
+    """One run of the optimiser."""
+
+    def __init__(
+        self,
+        design: Design,
+        simulate: Simulate | None = None,
+        progress: Progress | None = None,
+        jobs: int | None = None,
+    ) -> None:
+        self.design, self.workers = design, worker_count(jobs)
+        self.simulate = simulate if design.simulates else None
+        self.say = progress or (lambda text: None)
+        self.rng = np.random.default_rng([design.seed, _SEARCH_STREAM])
+        self.best: Candidate | None = None
+        self.threshold_db: float | None = None
+        self.rate = design.frame.spectral_efficiency(design.bits_per_use) if design.frame else 1.0
+        self.kind = kernels.MAX_LOG if design.used_objective == "gmi" else kernels.LOG_MAP
+        self._ceiling_db = shannon_db(self.rate) + CEILING_ABOVE_SHANNON_DB
+        self.first_snr_db = shannon_db(self.rate) + 5 if design.snr_db is None else design.snr_db
+
+    @cached_property
+    def samples(self) -> Samples:
+        design, fades = self.design, None
+        if design.frame is not None and design.used_objective == "exit":
+            uses = design.frame.channel_uses
+            fades = outage_fading(design.channel, design.nt, uses, self.first_snr_db, self.rng)
+        return Samples.of(design.channel, design.nt, 1 << design.bits_per_use, self.rng, fades)
+
+    @cached_property
+    def predictor(self) -> Threshold:
+        """The predicted threshold of the design's frame and receiver."""
+        assert self.design.frame is not None
+        model = DecodingModel(self.design.frame, self.design.bits_per_use, self.design.receiver)
+        return Threshold(model, self.workers, self.rate, self._ceiling_db)
+
+    @cached_property
+    def objective(self) -> Information:
+        """The objective of the gradient method."""
+        if self.design.snr_db is not None:
+            return Information(self.kind, self.workers)
+        if self.design.used_objective == "exit":
+            return self.predictor
+        return Limit(self.kind, self.workers, self.rate, self._ceiling_db)
+
+    def offer(self, candidate: Candidate) -> None:
+        """Remember a candidate if it is the best so far, in case the run is interrupted."""
+        if self.best is None or candidate.cost < self.best.cost:
+            self.best = candidate
+
+    def table(self, candidate: Candidate) -> SignalSet:
+        return candidate.signal_set(name=self.design.name)
+
+    def predicted_db(self, candidate: Candidate) -> float:
+        return self.predictor.assess(candidate, self.samples.quick)[0].cost
+
+    def measured(self, candidate: Candidate) -> Candidate:
+        """The candidate with its threshold as its cost: simulated if allowed, else predicted."""
+        threshold_db = self.predicted_db(candidate)
+        if self.simulate is not None:
+            # A block of finite length needs about this much more than the analysis says.
+            threshold_db = self.simulate(self.table(candidate), threshold_db + 0.5)
+        return replace(candidate, cost=threshold_db)
+
+    def choose(self, candidate: Candidate) -> None:
+        """Make a measured candidate the result."""
+        self.best = candidate
+        self.threshold_db = candidate.cost if self.simulate is not None else None
