@@ -23,6 +23,7 @@ _EXPORTS = {
     "campaign.curve": ["BlerPoint", "CurveSearch"],
     "campaign.runner": ["Interrupted", "Runner"],
     "campaign.tally": ["StoppingRule"],
+    "catalogue": ["shipped_tables", "table_summary"],
     "channel": ["Channel"],
     "channel_reader": ["load_channel_samples"],
     "doctor": ["diagnose"],

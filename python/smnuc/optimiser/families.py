@@ -72,7 +72,7 @@ class Free(Family):
 
 
 class Shared(Family):
-    """The paper's family: one quadrant of a constellation, then alpha. M = 2 is a point and -point."""
+    """The paper's family: one quadrant of a constellation (half, for M = 2), then alpha."""
 
     def variables(self, constellation: Complex, alpha: Complex) -> Complex:
         return self.normalised(np.concatenate([constellation[: max(1, self.order // 4)], alpha]))

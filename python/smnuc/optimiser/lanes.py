@@ -34,7 +34,7 @@ _SQRT_HALF_BITS = 0x3F3504F3
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile a kernel that releases the GIL, and cache it wherever a cache can be written."""
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:

@@ -64,7 +64,7 @@ def _to_mean(table: Any, information: float) -> tuple[float, float]:
 
 @compiled
 def entropy_slopes(entropies: Any, known: Any, slopes: Any, tree: Any, chances: Any) -> None:
-    """Fill `slopes` with dF/da at a = `known`, and `chances[n + u]` with P(u); both trees are 2 n."""
+    """Fill `slopes` with dF/da at a = `known`, and `chances[n + u]` with P(u). Trees are 2 n."""
     n = entropies.size
     for mask in range(n):
         tree[n + mask] = entropies[mask]

@@ -33,7 +33,7 @@ class ExitChart:
     own, so it can pass where the curves cross.
 
     Attributes:
-        predicted_threshold_db: where the analysis decodes, for a block of infinite length.
+        predicted_threshold_db: where a block of infinite length decodes; None if nowhere.
         prior: the grid, from 0 to 1, of both curves' inputs.
         demapper: the extrinsic information of each label position (rows) at each prior.
         decoder: the decoder's extrinsic information after all of the receiver's iterations.
@@ -41,7 +41,7 @@ class ExitChart:
     """
 
     snr_db: float
-    predicted_threshold_db: float
+    predicted_threshold_db: float | None
     prior: Floats
     demapper: Floats
     decoder: Floats
@@ -105,5 +105,5 @@ def exit_chart(
     _, _, priors, extrinsics = model.evolve(entropies, candidate.assignment)
     corners = [np.repeat(each.mean(axis=1), 2) for each in (priors, extrinsics)]
     trajectory = np.column_stack([corners[0], np.append(0, corners[1][:-1])])
-    predicted_db = round(predicted_db, 2) if predicted_db < ceiling_db else float("inf")
-    return ExitChart(snr_db, predicted_db, grid, 1 + slopes.T, np.mean(decoder, axis=1), trajectory)
+    found_db = round(predicted_db, 2) if predicted_db < ceiling_db else None
+    return ExitChart(snr_db, found_db, grid, 1 + slopes.T, np.mean(decoder, axis=1), trajectory)

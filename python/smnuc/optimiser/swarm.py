@@ -23,7 +23,7 @@ SPREAD = 0.15
 def fly(
     task: Task, cost: Callable[[Complex], float], start: Complex, spread: float = SPREAD
 ) -> Iterator[tuple[Complex, float]]:
-    """Yield the best position and its cost after each generation. One particle begins at `start`."""
+    """Yield each generation's best position and its cost. One particle begins at `start`."""
     rng, origin = task.rng, start.view(float)
     positions = origin + spread * rng.normal(size=(task.design.particles, origin.size))
     positions[0] = origin

@@ -17,6 +17,7 @@ def constellation_figure(
     titles: Sequence[str] | None = None,
     columns: int = 3,
     labels: bool = False,
+    title: str | None = None,
 ) -> Any:
     """Draw one panel per signal set, on one scale, with a marker per antenna.
 
@@ -33,7 +34,7 @@ def constellation_figure(
     figure = new_figure(side_in * columns, side_in * rows + 0.5)
     reach = 1.1 * max(np.abs(each.points).max() for each in signal_sets)
     entries = {}
-    for panel, (signal_set, title) in enumerate(zip(signal_sets, titles, strict=True), start=1):
+    for panel, (signal_set, heading) in enumerate(zip(signal_sets, titles, strict=True), start=1):
         axes = figure.add_subplot(rows, columns, panel, aspect="equal")
         for antenna in range(signal_set.nt):
             points = signal_set.points[signal_set.antennas == antenna]
@@ -52,8 +53,10 @@ def constellation_figure(
                 color=style(antenna)["color"],
             )
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="I", ylabel="Q")
-        axes.set_title(plain(title), fontsize=10)
+        axes.set_title(plain(heading), fontsize=10)
         axes.grid(alpha=0.3)
+    if title:
+        figure.suptitle(plain(title))
     # Matplotlib 3.6 cannot lay out a legend outside the axes, so the room is reserved here.
     legend_columns = min(len(entries), 4 if columns == 1 else 2 * columns)
     margin = 0.22 * (1 + -(-len(entries) // legend_columns)) / figure.get_figheight()

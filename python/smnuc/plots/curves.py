@@ -21,7 +21,10 @@ def _curves(points: Iterable[Point]) -> dict[str, list[Point]]:
 
 
 def _column(points: Sequence[Point], key: str) -> Any:
-    return np.array([point[key] for point in points], float)
+    try:
+        return np.array([point[key] for point in points], float)
+    except (KeyError, ValueError):
+        raise InputError(f"the points of one curve need a {key!r} of one size each") from None
 
 
 def _finish(axes: Any, entries: dict[str, Any], title: str | None, **labels: Any) -> None:

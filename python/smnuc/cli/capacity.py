@@ -1,0 +1,117 @@
+"""smnuc capacity: mutual information over SNR, and the SNR at which it carries the payload."""
+
+import argparse
+import logging
+from dataclasses import asdict
+from typing import Any
+
+from smnuc.cli.options import (
+    add_channel_options,
+    add_signal_set_options,
+    channel_from,
+    frame_from,
+    signal_sets_from,
+)
+from smnuc.cli.output import Progress, print_json, print_table, printable
+from smnuc.errors import InputError
+from smnuc.frame import Frame
+from smnuc.optimiser.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
+from smnuc.plots import capacity_figure, check_figure_path, save_figure
+from smnuc.signal_set import SignalSet
+from smnuc.snr import parse_snrs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--snr", metavar="LIST", help="Es/N0 in dB: values and START:STOP:STEP (default: the limit)"
+    )
+    parser.add_argument(
+        "--draws", type=int, default=DEFAULT_DRAWS, help="channel uses (default %(default)s)"
+    )
+    parser.add_argument("--seed", type=int, default=1, help="(default 1)")
+    parser.add_argument("--jobs", type=int, help="threads (default: all cores)")
+    parser.add_argument("--plot", metavar="FILE", help="draw the curves: .png, .svg or .pdf")
+    add_signal_set_options(parser)
+    add_channel_options(parser)
+
+
+def _limit_db(meter: CapacityMeter, frame: Frame | None, kind: str) -> float | None:
+    try:
+        return meter.limit_db(frame, kind) if frame else None
+    except RateOutOfReach as error:
+        logging.getLogger(__name__).warning("%s", error)
+        return None
+
+
+def _frame(args: argparse.Namespace, *signal_sets: SignalSet) -> Frame | None:
+    """The frame of --mcs, or else of the first set that was designed for one."""
+    designed = next((each for each in signal_sets if each.provenance.get("mcs") is not None), None)
+    if args.mcs is None and designed is None and args.snr is not None:
+        return None
+    return frame_from(args, designed)
+
+
+def run(args: argparse.Namespace) -> int:
+    signal_sets, channel = signal_sets_from(args), channel_from(args)
+    snrs_db = None if args.snr is None else parse_snrs(args.snr)
+    frames = [_frame(args, signal_set, *signal_sets) for signal_set in signal_sets]
+    if args.plot is not None:
+        check_figure_path(args.plot)
+    limits: list[dict[str, Any]] = []
+    points: list[dict[str, Any]] = []
+    with Progress() as progress:
+        for signal_set, frame in zip(signal_sets, frames, strict=True):
+            name, bits = signal_set.name, signal_set.bits_per_use
+            while any(name == limit["scheme"] for limit in limits):
+                name += "'"
+            meter = CapacityMeter(signal_set, channel, args.draws, args.seed, args.jobs)
+            limit_db = _limit_db(meter, frame, "bicm")
+            limits.append(
+                {
+                    "scheme": name,
+                    "spectral_efficiency": frame.spectral_efficiency(bits) if frame else None,
+                    "limit_db": limit_db,
+                    "cm_limit_db": _limit_db(meter, frame, "cm"),
+                }
+            )
+            for snr_db in snrs_db or ([] if limit_db is None else [limit_db]):
+                progress(f"{name} at {snr_db:g} dB")
+                ebn0_db = frame.ebn0_db(snr_db, bits) if frame else None
+                points.append({"scheme": name, **asdict(meter.at(snr_db)), "ebn0_db": ebn0_db})
+    if not points:
+        raise InputError("there is no limit to report: give --snr")
+    if args.json:
+        print_json({**limits[0], "limits": limits, "channel": channel.describe(), "points": points})
+    else:
+        _print(limits, points)
+    if args.plot is not None:
+        rates = {limit["spectral_efficiency"] for limit in limits}
+        figure = capacity_figure(points, rate=rates.pop() if len(rates) == 1 else None)
+        save_figure(figure, args.plot)
+    return 0
+
+
+def _decibels(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+def _print(limits: list[dict[str, Any]], points: list[dict[str, Any]]) -> None:
+    rows = (
+        [
+            point["scheme"],
+            _decibels(point["snr_db"]),
+            _decibels(point["ebn0_db"]),
+            *(f"{point[key]:.4f}" for key in ("bicm", "bicm_standard_error", "cm", "gmi")),
+            " ".join(f"{value:.3f}" for value in point["per_bit"]),
+        ]
+        for point in points
+    )
+    header = ["scheme", "Es/N0 dB", "Eb/N0 dB", "BICM", "std. error", "CM", "max-log GMI"]
+    print_table([*header, "BICM per bit"], rows)
+    for limit in limits:
+        if limit["spectral_efficiency"] is not None:
+            print(
+                f"{printable(limit['scheme'])}: {limit['spectral_efficiency']:.4f} bits per use "
+                f"need {_decibels(limit['limit_db'])} dB (BICM), "
+                f"{_decibels(limit['cm_limit_db'])} dB (CM)"
+            )

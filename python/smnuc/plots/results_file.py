@@ -1,0 +1,47 @@
+"""Reading back the points that `smnuc bler --json` or `smnuc capacity --json` printed."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from smnuc.errors import InputError
+from smnuc.files import PathLike
+
+MAX_BYTES = 1 << 26
+# The values that a kind of curve needs: a number (None), or a list of one of these lengths.
+_FIELDS: dict[str, dict[str, range | None]] = {
+    "bler": {"snr_db": None, "errors": None, "bler": None, "ci95": range(2, 3)},
+    "capacity": {"snr_db": None, "bicm": None, "cm": None, "per_bit": range(1, 13)},
+}
+
+
+def _is_valid(value: Any, lengths: range | None) -> bool:
+    if lengths is None:
+        return type(value) in (int, float) and abs(value) < 1e30
+    listed = isinstance(value, list) and len(value) in lengths
+    return listed and all(_is_valid(each, None) for each in value)
+
+
+def load_points(path: PathLike, kind: str) -> list[dict[str, Any]]:
+    """The checked points of a "bler" or "capacity" document, each with a `scheme`."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise InputError(f"it is over the limit of {MAX_BYTES} bytes")
+        document = json.loads(content)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not the output of 'smnuc {kind} --json': {error}") from error
+    points = document.get("points") if isinstance(document, dict) else None
+    if not isinstance(points, list) or not points:
+        raise InputError(f"{path} has no points: it must be the output of 'smnuc {kind} --json'")
+    for index, point in enumerate(points):
+        for key, lengths in _FIELDS[kind].items():
+            if not isinstance(point, dict) or not _is_valid(point.get(key), lengths):
+                raise InputError(
+                    f"{path}: point {index} has no valid {key!r}, as 'smnuc {kind} --json' writes"
+                )
+    name = document.get("scheme") or Path(path).stem
+    return [{"scheme": name} | point for point in points]
