@@ -49,7 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--max-papr", dest="max_papr_db", type=float, metavar="DB", help="peak over mean power"
     )
-    group.add_argument("--starts", type=int, help="starting sets to try (default 16)")
+    group.add_argument(
+        "--starts", type=int, help="starting sets to try (default 16; Nt = 1: up to 200)"
+    )
     group.add_argument(
         "--finalists", type=int, help="sets to compare by coded simulation (default 3; 0 for none)"
     )

@@ -19,6 +19,7 @@ from smnuc.schemes import qam
 
 # Enough to leave the stationary points that symmetry makes.
 JITTER = 0.05
+PURE_STARTS = 16
 FINAL_SCALE_HALVINGS = 9
 
 
@@ -35,7 +36,13 @@ def starts(task: Task) -> Iterator[Candidate]:
         if lap >= 3:
             alpha = np.exp(-rng.uniform(0, 2) * np.sort(rng.random(design.nt)))
         alpha = alpha * np.exp(2j * np.pi * rng.random(design.nt))
-        variables = family.variables(shapes[index % len(shapes)], alpha)
+        shape = shapes[index % len(shapes)]
+        if index >= PURE_STARTS and family.order > 4:
+            # Blends of a grid and rings give the skewed grids that are best at high SNR.
+            rings = shapes[len(shapes) // 2 - 1 if index % 2 else rng.integers(len(shapes) - 1)]
+            reflected = rings[np.arange(family.order) ^ rng.integers(family.order // 4)]
+            shape = shapes[-1] + rng.uniform(0.2, 0.7) * (reflected - shapes[-1])
+        variables = family.variables(shape, alpha)
         noise = rng.normal(size=(variables.size, 2)) @ [JITTER, 1j * JITTER]
         start = Candidate.of(family, family.normalised(variables + noise), task.first_snr_db)
         # x and -x on one antenna are the pair that is confused least, and other antennas lie
@@ -101,12 +108,12 @@ def _finish(task: Task, candidate: Candidate) -> Candidate:
 def run_gradient(task: Task) -> None:
     """Leave the best design in `task.best`."""
     design = task.design
-    field = list(islice(starts(task), design.starts))
+    field = list(islice(starts(task), design.used_starts))
     # The AMI is one number that the simulation can only contradict, so it has the last word.
     finalists = 1 if design.used_objective == "ami" or not task.simulate else design.finalists
     stages = (
-        ("start", _explore, design.starts),
-        ("refining", _refine, max(finalists, design.starts // 4, 2)),
+        ("start", _explore, design.used_starts),
+        ("refining", _refine, max(finalists, min(design.used_starts // 4, 12), 2)),
         ("polishing", _finish, max(finalists, 2)),
     )
     for name, stage, places in stages:

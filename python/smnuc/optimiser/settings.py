@@ -34,7 +34,8 @@ class Design:
             is "exit", or "ami" with "pso" or `snr_db`.
         snr_db: design at this SNR, with no coded simulation.
         max_papr_db: the most that a point's power may exceed the mean.
-        starts: how many starting sets the gradient method tries.
+        starts: how many starting sets the gradient method tries: 16, or 200 for one antenna with
+            32 or 64 points, which has many more local optima.
         finalists: how many of them the coded simulation compares. With 0 nothing is simulated, and
             the swarm designs at the predicted threshold.
         slices: rows of the table's `bit_assignment`. 1 keeps NR's interleaver; the default is 8
@@ -56,7 +57,7 @@ class Design:
     objective: str | None = None
     snr_db: float | None = None
     max_papr_db: float | None = None
-    starts: int = 16
+    starts: int | None = None
     finalists: int = 3
     slices: int | None = None
     particles: int = 40
@@ -72,7 +73,6 @@ class Design:
                 raise InputError(f"{name} cannot be {getattr(self, name)!r}")
         checked: dict[str, Any] = {
             "nt": check_int("Nt", self.nt, 1, 16),
-            "starts": check_int("starts", self.starts, 1, 10_000),
             "finalists": check_int("finalists", self.finalists, 0, 100),
             "particles": check_int("particles", self.particles, 2, 1000),
             "generations": check_int("generations", self.generations, 1, 100_000),
@@ -83,6 +83,8 @@ class Design:
             checked["snr_db"] = check_snr(self.snr_db)
         if self.max_papr_db is not None:
             checked["max_papr_db"] = check_float("the PAPR limit in dB", self.max_papr_db, 0, 40)
+        if self.starts is not None:
+            checked["starts"] = check_int("starts", self.starts, 1, 10_000)
         if self.slices is not None:
             checked["slices"] = check_int("slices", self.slices, 1, MAX_SLICES)
         if self.order is not None:
@@ -136,6 +138,10 @@ class Design:
     def used_objective(self) -> str:
         default = "ami" if self.method == "pso" or self.snr_db is not None else "exit"
         return default if self.objective is None else self.objective
+
+    @property
+    def used_starts(self) -> int:
+        return self.starts or (200 if self.nt == 1 and self.used_order in (32, 64) else 16)
 
     @property
     def used_slices(self) -> int:
