@@ -39,7 +39,7 @@ def starts(task: Task) -> Iterator[Candidate]:
         shape = shapes[index % len(shapes)]
         if index >= PURE_STARTS and family.order > 4:
             # Blends of a grid and rings give the skewed grids that are best at high SNR.
-            rings = shapes[len(shapes) // 2 - 1 if index % 2 else rng.integers(len(shapes) - 1)]
+            rings = shapes[rng.integers(min(1, len(shapes) - 2), len(shapes) - 1)]
             reflected = rings[np.arange(family.order) ^ rng.integers(family.order // 4)]
             shape = shapes[-1] + rng.uniform(0.2, 0.7) * (reflected - shapes[-1])
         variables = family.variables(shape, alpha)
@@ -67,9 +67,10 @@ def _improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: i
     return candidate
 
 
-def _explore(task: Task, start: Candidate) -> Candidate:
+def _explore(task: Task, start: Candidate, hot: bool) -> Candidate:
     candidate = task.objective.with_best_scales(start, task.samples.quick)
-    candidate = _improve(task, candidate, 120, 0.06, 300)
+    # Long steps let points change places: mostly for the worse, but now and then for the best.
+    candidate = _improve(task, candidate, *((200, 0.25) if hot else (120, 0.06)), 300)
     if task.design.family == "free":
         candidate = candidate.freed()
     return _improve(task, candidate, 120, 0.05, 500)
@@ -108,11 +109,14 @@ def _finish(task: Task, candidate: Candidate) -> Candidate:
 def run_gradient(task: Task) -> None:
     """Leave the best design in `task.best`."""
     design = task.design
-    field = list(islice(starts(task), design.used_starts))
+    field = []
+    for index, start in enumerate(islice(starts(task), design.used_starts)):
+        task.say(f"start {index + 1} of {design.used_starts}{_standing(task)}")
+        field.append(_explore(task, start, hot=index >= PURE_STARTS))
+    field.sort(key=lambda each: each.cost)
     # The AMI is one number that the simulation can only contradict, so it has the last word.
     finalists = 1 if design.used_objective == "ami" or not task.simulate else design.finalists
     stages = (
-        ("start", _explore, design.used_starts),
         ("refining", _refine, max(finalists, min(design.used_starts // 4, 12), 2)),
         ("polishing", _finish, max(finalists, 2)),
     )
