@@ -4,12 +4,18 @@
 #include <smnuc/nr/encoder.h>
 #include <smnuc/sm/mapper.h>
 
-#include <chrono>
+#include <ctime>
 #include <map>
 
 #include "values.h"
 
 namespace smnuc::bindings {
+
+static double cpu_seconds() {
+    timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return double(now.tv_sec) + 1e-9 * double(now.tv_nsec);
+}
 
 // Returns the seconds spent in each kernel, and the block errors.
 py::tuple time_link(py::object link, double snr_db, uint64_t frames, bool separate) {
@@ -36,9 +42,9 @@ py::tuple time_link(py::object link, double snr_db, uint64_t frames, bool separa
 
     std::map<std::string_view, double> seconds;
     const auto timed = [&](std::string_view name, auto kernel) {
-        const auto start = std::chrono::steady_clock::now();
+        const double start = cpu_seconds();
         kernel();
-        seconds[name] += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        seconds[name] += cpu_seconds() - start;
     };
     uint64_t errors = 0;
     for (uint64_t i = 0; i < frames; ++i) {

@@ -18,23 +18,28 @@ constexpr size_t lanes = hn::MaxLanes(di);
 
 // Unrolling the portable target, whose every operation is itself a loop, only bloats it.
 #undef SMNUC_UNROLL
+#undef SMNUC_STEP
+#undef SMNUC_LAMBDA
 #if HWY_TARGET == HWY_EMU128
 #define SMNUC_UNROLL _Pragma("GCC unroll 1")
+#define SMNUC_STEP HWY_NOINLINE
+#define SMNUC_LAMBDA __attribute__((noinline))
 #else
 #define SMNUC_UNROLL _Pragma("GCC unroll 19")
+#define SMNUC_STEP HWY_INLINE
+#define SMNUC_LAMBDA __attribute__((always_inline))
 #endif
 
-// ln(1 + exp(-x)) at x = 0, 1, ... steps, in steps.
-alignas(16) constexpr uint8_t softplus[16] = {4, 4, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 0};
+// f(x) = ln(1 + exp(-x)) in steps, at x = 15, 14, ... 0 steps. Counted down like this, an x past
+// the table is a negative index, for which the shuffle gives 0 at no cost.
+alignas(16) constexpr uint8_t softplus[16] = {0, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 4};
 
-HWY_INLINE Sizes correction(Sizes x) {
-    return hn::TableLookupBytes(hn::LoadDup128(du, softplus), hn::Min(x, hn::Set(du, 15)));
-}
-
-// The size of the LLR of the XOR of two bits: min(a, b) + f(a + b) - f(|a - b|), f as above.
-HWY_INLINE Sizes box_plus_sorted(Sizes low, Sizes high) {
-    return hn::SaturatedSub(hn::Add(low, correction(hn::SaturatedAdd(low, high))),
-                            correction(hn::Sub(high, low)));
+// The size of the LLR of the XOR of two bits: min(a, b) + f(a + b) - f(|a - b|).
+SMNUC_STEP Sizes box_plus_sorted(Sizes low, Sizes high) {
+    const Sizes table = hn::LoadDup128(du, softplus), index = hn::Sub(hn::Set(du, 15), high);
+    const Llrs of_sum = hn::SaturatedSub(hn::BitCast(di, index), hn::BitCast(di, low));
+    return hn::SaturatedSub(hn::Add(low, hn::TableLookupBytesOr0(table, hn::BitCast(du, of_sum))),
+                            hn::TableLookupBytesOr0(table, hn::Add(index, low)));
 }
 
 HWY_INLINE Sizes box_plus(Sizes a, Sizes b) {
@@ -46,22 +51,39 @@ HWY_INLINE Sizes size_of(Llrs llrs) { return hn::BitCast(du, hn::Abs(llrs)); }
 HWY_INLINE Sizes capped(Sizes x) { return hn::Min(x, hn::Set(du, LdpcDecoder::max_message)); }
 
 // A rule calls send(edge, size of its message) for each edge.
+//
+// This one combines the inputs up a tree and hands each branch the rest on the way down. That takes
+// as many steps as a forward and a backward pass, but they do not wait for each other.
 struct SumProduct {
     template <int degree, class Send>
     static HWY_INLINE void apply(const Llrs* in, const Send& send) {
-        // Every message includes the first or the last input, so capping those two caps them all.
-        Sizes before[degree];
-        before[1] = capped(size_of(in[0]));
-        SMNUC_UNROLL
-        for (int e = 2; e < degree; ++e) before[e] = box_plus(before[e - 1], size_of(in[e - 1]));
-        Sizes after = capped(size_of(in[degree - 1]));
-        send(degree - 1, before[degree - 1]);
-        SMNUC_UNROLL
-        for (int e = degree - 2; e > 0; --e) {
-            send(e, box_plus(before[e], after));
-            after = box_plus(after, size_of(in[e]));
+        Sizes halves[degree][2];  // the totals to the left and right of each split
+        up<0, degree>(in, halves);
+        down<0, degree / 2>(capped(halves[degree / 2][1]), halves, send);
+        down<degree / 2, degree>(capped(halves[degree / 2][0]), halves, send);
+    }
+
+    template <int first, int end>
+    static HWY_INLINE Sizes up(const Llrs* in, Sizes (*halves)[2]) {
+        constexpr int split = (first + end) / 2;
+        if constexpr (end - first == 1) {
+            return size_of(in[first]);
+        } else {
+            halves[split][0] = up<first, split>(in, halves);
+            halves[split][1] = up<split, end>(in, halves);
+            return box_plus(halves[split][0], halves[split][1]);
         }
-        send(0, after);
+    }
+
+    template <int first, int end, class Send>
+    static HWY_INLINE void down(Sizes outside, const Sizes (*halves)[2], const Send& send) {
+        constexpr int split = (first + end) / 2;
+        if constexpr (end - first == 1) {
+            send(first, outside);
+        } else {
+            down<first, split>(box_plus(outside, halves[split][1]), halves, send);
+            down<split, end>(box_plus(outside, halves[split][0]), halves, send);
+        }
     }
 };
 
@@ -106,7 +128,7 @@ HWY_NOINLINE void run_layer(const LdpcDecoder::Move* moves, size_t z, int8_t* po
                                          hn::Load(di, messages + e * vector_bytes));
                 parity = hn::Xor(parity, in[e]);
             }
-            const auto send = [&](int e, Sizes size) HWY_ATTR __attribute__((always_inline)) {
+            const auto send = [&](int e, Sizes size) HWY_ATTR SMNUC_LAMBDA {
                 Llrs message = hn::BitCast(di, size);
                 message = hn::IfNegativeThenElse(hn::Xor(parity, in[e]), hn::Neg(message), message);
                 if (e < core) {

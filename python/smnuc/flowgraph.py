@@ -21,7 +21,7 @@ from smnuc.snr import check_snr
 from gnuradio import gr
 
 # Larger buffers mean fewer thread switches, and smaller ones stay in the cache.
-BUFFER_USES = int(os.environ.get("BU", 32_000))
+BUFFER_USES, BUFFER_COEFFICIENTS = 64_000, 192_000
 
 # GNU Radio maps a buffer by finding a free address and then claiming it, which fails if another
 # thread maps its stack there in between.
@@ -71,7 +71,7 @@ class LinkFlowgraph(gr.top_block):
         self._feed([self.channel, self.estimate], self.receiver)
         self._feed([self.source, self.receiver], self.counter)
 
-        held = max(2, min(frames, BUFFER_USES // uses))
+        held = max(2, min(frames, BUFFER_USES // uses, BUFFER_COEFFICIENTS // (uses * nt * nr)))
         items = dict.fromkeys(per_use, uses) | {self.encoder: uses * signal_set.bits_per_use}
         # The payloads wait for the counter while their frames cross every other buffer.
         items |= {self.source: link.tbs, self.receiver: link.tbs // 2}
@@ -88,11 +88,7 @@ class LinkFlowgraph(gr.top_block):
 @contextlib.contextmanager
 def _batch_scheduling() -> Iterator[None]:
     """Threads started within do not preempt each other on waking, so each finishes its batch."""
-    usual = (
-        hasattr(os, "SCHED_BATCH")
-        and os.sched_getscheduler(0) == os.SCHED_OTHER
-        and not os.environ.get("NB")
-    )
+    usual = hasattr(os, "SCHED_BATCH") and os.sched_getscheduler(0) == os.SCHED_OTHER
     if usual:
         with contextlib.suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -117,7 +118,7 @@ class SignalSet:
         """The power of the largest point over the mean power."""
         return float(20 * np.log10(np.abs(self.points).max()))
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """A hash of all that affects a simulation; the name and the provenance do not."""
         parts = [self.points.real, self.points.imag, self.antennas]

@@ -16,7 +16,7 @@ from smnuc.snr import check_snr
 # new points go at most, and how far the line that is fitted reaches.
 _SPREAD, _WINDOW = 0.2, 0.9
 # Fewer errors than this would not justify the interval's normal approximation.
-_LEAST_ERRORS = 50
+_LEAST_ERRORS = 30
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class ThresholdSearch(Search[Threshold]):
         cliff = yield from self.find_cliff(self.start_db)
         if cliff is None:
             return
-        errors = 8 if self.target < 0.1 else 30
+        errors = 6 if self.target < 0.1 else 30
         rule = StoppingRule(errors, math.ceil(errors / self.target))
         ends = yield from self.bracket(cliff, 0.125, rule)
         if ends is None:

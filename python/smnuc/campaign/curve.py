@@ -85,9 +85,7 @@ class CurveSearch(Search[BlerPoint]):
             logger.warning("%s has no waterfall: it fails at any SNR", self.link.signal_set.name)
             yield [self._point(rough_threshold_db(self.link) + extra) for extra in (0, 20, 40)]
             return
-        # The distance on to a BLER of 0.01 sets the step.
-        ends = yield from self.bracket(cliff, 0.125, StoppingRule(errors=3, blocks=300))
-        width = sum(ends) / 2 - cliff if ends else _STEPS_DB[-1] * 2
+        width = yield from self.find_width(cliff)
         step = min(_STEPS_DB, key=lambda candidate: abs(candidate - max(0.1, width / 3)))
         start = round(cliff / step)
         for indices in range(-1, -_MOST_POINTS_EACH_WAY, -1), range(_MOST_POINTS_EACH_WAY):

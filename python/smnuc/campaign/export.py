@@ -40,7 +40,7 @@ def save_csv(rows: Iterable[Row], path: PathLike) -> None:
 def load_results(store: PathLike) -> list[dict[str, Any]]:
     """Every BLER point, threshold and design in a result store, with its settings."""
     with contextlib.closing(Store(store, create=False)) as opened:
-        return opened.results()
+        return [row for row in opened.results() if row["kind"] in ("bler", "threshold", "design")]
 
 
 def results_dataframe(store: PathLike) -> Any:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from smnuc.campaign.search import R, Search, Steps
 from smnuc.campaign.store import Store
 from smnuc.campaign.tally import Tally
-from smnuc.campaign.workers import Workers, check_jobs, open_workers
+from smnuc.campaign.workers import Workers, check_jobs, open_workers, result_of
 from smnuc.chunk import Chunk
 from smnuc.errors import SmnucError
 from smnuc.files import PathLike
@@ -190,12 +190,7 @@ class _Run:
 
     def _collect(self, future: Future[Chunk]) -> None:
         tally = self._tasks.pop(future).tally
-        try:
-            chunk = future.result()
-        except SmnucError:
-            raise
-        except Exception as error:
-            raise SmnucError(f"a worker failed: {type(error).__name__}: {error}") from error
+        chunk = result_of(future)
         if chunk.simulation_version != SIMULATION_VERSION:
             raise SmnucError("a worker runs another version of gr-smnuc, whose counts differ")
         if self._store:

@@ -83,6 +83,11 @@ class Search(ABC, Generic[R]):
             ends = yield from self.halve(*ends, _GLANCE)
         return ends[0]
 
+    def find_width(self, cliff_db: float) -> Steps[float]:
+        """Roughly how far it is from the cliff to a BLER of 0.01."""
+        ends = yield from self.bracket(cliff_db, 0.125, StoppingRule(errors=3, blocks=300))
+        return max(0.125, sum(ends) / 2 - cliff_db) if ends else MAX_SNR_DB
+
 
 def rough_threshold_db(link: Link) -> float:
     """Shannon's limit, plus what fading and the antenna bits typically cost."""

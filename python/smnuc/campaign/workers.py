@@ -3,18 +3,29 @@
 import contextlib
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any, NamedTuple, TypeVar
 
 from smnuc.errors import InputError, SmnucError, check_int, import_extra
 
 CONNECT_TIMEOUT_S = 10
 MAX_JOBS = 1024
+T = TypeVar("T")
 
 
 class Workers(NamedTuple):
     executor: Executor
     slots: Callable[[], int]  # how many tasks to keep submitted
+
+
+def result_of(future: "Future[T]") -> T:
+    """A task's result, or its failure as one line."""
+    try:
+        return future.result()
+    except SmnucError:
+        raise
+    except Exception as error:
+        raise SmnucError(f"a worker failed: {type(error).__name__}: {error}") from error
 
 
 def available_cores() -> list[int]:
@@ -28,7 +39,7 @@ def check_jobs(jobs: Any) -> int:
 
 
 @contextlib.contextmanager
-def open_workers(jobs: int | None, scheduler: str | None, pin: bool = True) -> Iterator[Workers]:
+def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     """Local threads do for cores, since a flowgraph runs outside Python's lock."""
     if scheduler is not None:
         if jobs is not None:
@@ -37,15 +48,15 @@ def open_workers(jobs: int | None, scheduler: str | None, pin: bool = True) -> I
             yield workers
         return
     count, cores = check_jobs(jobs), available_cores()
+    pin = count == len(cores) and hasattr(os, "sched_setaffinity")
 
     def keep_to_one_core() -> None:
         # A flowgraph's threads inherit this, so its buffers stay in one core's cache. With cores
         # to spare, the system is left to choose: other programs may be using some.
-        if pin and count == len(free) and hasattr(os, "sched_setaffinity"):
+        if pin:
             with contextlib.suppress(OSError):
                 os.sched_setaffinity(0, [cores.pop()])
 
-    free = tuple(cores) if not os.environ.get("NP") else ()
     executor = ThreadPoolExecutor(count, "smnuc", keep_to_one_core)
     try:
         yield Workers(executor, lambda: count)

@@ -91,6 +91,10 @@ def print_link(args: argparse.Namespace, link: Link) -> None:
     )
 
 
+def decibels(value: float | None) -> str:
+    return "none" if value is None else f"{value:.2f}"
+
+
 def _bler_cells(row: Row) -> list[str]:
     low, high = row["ci95"]
     return [
@@ -123,7 +127,7 @@ _TABLES: dict[str, tuple[list[str], Callable[[Row], list[str]]]] = {
         _bler_cells,
     ),
     "threshold": (["BLER", "Es/N0 dB", "95% interval", "Eb/N0 dB", "blocks"], _threshold_cells),
-    "design": (["limit dB", "file"], lambda row: [f"{row['limit_db']:.2f}", row["file"]]),
+    "design": (["limit dB", "file"], lambda row: [decibels(row["limit_db"]), row["file"]]),
 }
 
 

@@ -1,0 +1,108 @@
+"""How long a study will take, from short trials of a few of its cases."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import NormalDist, fmean
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from smnuc.campaign.crossing import ThresholdSearch
+from smnuc.campaign.curve import LOWEST_BLER, CurveSearch
+from smnuc.campaign.runner import Runner
+from smnuc.campaign.search import Search, Steps
+from smnuc.campaign.statistics import Z95
+from smnuc.campaign.study import Study
+from smnuc.link import Link
+
+if TYPE_CHECKING:
+    from smnuc.optimiser.settings import Design
+
+TRIALS = 6
+# About what a search spends before it settles, in blocks times the BLER sought.
+_SEARCH_ERRORS = 40
+_NORMAL = NormalDist()
+T = TypeVar("T")
+
+
+class _Trial(Search[Any]):
+    """Sketches a waterfall as a straight probit, from a BLER of 0.3 at its cliff to 0.01."""
+
+    cliff_db, slope = math.inf, 1.0
+
+    def steps(self) -> Steps[None]:
+        cliff_db = yield from self.find_cliff()
+        if cliff_db is not None:
+            self.cliff_db = cliff_db
+            width = yield from self.find_width(cliff_db)
+            self.slope = (_NORMAL.inv_cdf(0.3) - _NORMAL.inv_cdf(0.01)) / width
+
+    def results(self) -> list[Any]:
+        return []
+
+    def bler(self, snr_db: float) -> float:
+        return _NORMAL.cdf(_NORMAL.inv_cdf(0.3) - self.slope * (snr_db - self.cliff_db))
+
+
+def _sample(cases: Sequence[T]) -> list[T]:
+    """Spread by the golden ratio, so that the picks do not line up with an axis of the grid."""
+    if len(cases) <= TRIALS:
+        return list(cases)
+    return [cases[int((index + 0.5) * 0.618034 % 1 * len(cases))] for index in range(TRIALS)]
+
+
+def _seconds_per_block(link: Link, snr_db: float) -> float:
+    from smnuc.flowgraph import run_chunk
+
+    frames = 4
+    while True:
+        started = time.process_time()
+        run_chunk(link, snr_db, 0, 0, frames)
+        if (seconds := time.process_time() - started) > 0.05:
+            return seconds / frames
+        frames *= 4
+
+
+def _blocks(search: CurveSearch | ThresholdSearch, trial: _Trial) -> float:
+    if isinstance(search, ThresholdSearch):
+        log_slope = trial.slope * _NORMAL.pdf(_NORMAL.inv_cdf(search.target)) / search.target
+        errors = _SEARCH_ERRORS + (Z95 / (search.precision_db * log_slope)) ** 2
+        return min(search.max_blocks, errors / search.target)
+    rates = [0.1, 0.01, 3 * LOWEST_BLER, LOWEST_BLER / 3]
+    if search.snrs_db is not None:
+        rates = [trial.bler(snr_db) for snr_db in search.snrs_db]
+    errors = search.rule.errors or math.inf
+    return sum(min(search.rule.blocks, errors / max(rate, 1e-30)) for rate in rates)
+
+
+def _search_seconds(search: CurveSearch | ThresholdSearch) -> float:
+    trial = _Trial(search.link, search.seed)
+    Runner().run([trial])
+    snr_db = trial.cliff_db + 2 / trial.slope
+    return _blocks(search, trial) * _seconds_per_block(search.link, min(snr_db, 60))
+
+
+def _design_seconds(design: "Design") -> float:
+    """Times a design with one start and no simulation, and scales it to the real one."""
+    from smnuc.design import optimize
+
+    generations = min(3, design.generations)
+    short = replace(design, starts=1, finalists=0, generations=generations)
+    optimize(short)  # leaves out the time to compile
+    started = time.process_time()
+    table = optimize(short)
+    repeats = design.generations / generations if design.used_method == "pso" else design.starts
+    # Much of a design is done once, so its time grows more slowly than its starts.
+    seconds = (time.process_time() - started) * math.sqrt(repeats)
+    if design.simulates and design.frame:
+        link = Link(table, design.frame, design.channel, design.receiver)
+        seconds += design.finalists * _search_seconds(ThresholdSearch(link))
+    return seconds
+
+
+def core_seconds(study: Study) -> float:
+    """A rough estimate of the study's time on one core like this machine's, with no stored work."""
+    if study.task == "design":
+        return len(study.designs) * _design_seconds(study.designs[len(study.designs) // 2])
+    searches: Sequence[CurveSearch | ThresholdSearch] = study.searches()
+    return len(searches) * fmean(map(_search_seconds, _sample(searches)))

@@ -1,0 +1,214 @@
+"""Reading a study from TOML, where a list of values for a key is an axis of the grid."""
+
+import itertools
+import math
+import tomllib
+from collections.abc import Collection, Iterator
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from smnuc.campaign.study import Study
+from smnuc.campaign.tally import StoppingRule
+from smnuc.channel import Channel
+from smnuc.errors import InputError, check_choice, check_float, check_int, suggestion
+from smnuc.files import PathLike
+from smnuc.frame import Frame
+from smnuc.link import Link, check_seed
+from smnuc.readers.source import brief, decode_text, naming, read_bytes
+from smnuc.receiver import Receiver
+from smnuc.schemes import scheme
+from smnuc.snr import check_snr, parse_snrs
+from smnuc.table_reader import load_table
+
+VERSION = 1
+MAX_FILE_BYTES = 1 << 20
+MAX_CASES = 100_000
+Table = dict[str, Any]
+
+_FRAME = [field.name for field in fields(Frame)]
+_COMMON = ["version", "task", "seed", "nt", "order", *_FRAME, "channel", "receiver"]
+_TASKS = {
+    "bler": ["scheme", "table", "snr", "errors", "blocks"],
+    "threshold": ["scheme", "table", "bler", "precision", "blocks"],
+    "design": ["design", "output"],
+}
+_CHANNEL = "fading nr coherence rician_k correlation antenna_gains_db estimation_error"
+_DESIGN = "family method objective snr_db max_papr_db starts finalists slices particles generations"
+_SECTIONS = {
+    "channel": [*_CHANNEL.split(), "estimation_error_db", "file"],
+    "receiver": [field.name for field in fields(Receiver)],
+    "design": [*_DESIGN.split(), "xi_db", "name"],
+}
+
+
+def load_study(path: PathLike) -> Study:
+    """Read a study file, and check every case of its grid. Paths in it are relative to the file."""
+    with naming(path):
+        text = decode_text(read_bytes(path, MAX_FILE_BYTES))
+        try:
+            document = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}") from None
+        return _study(document, Path(path))
+
+
+def _check_keys(table: Table, known: Collection[str], section: str | None = None) -> None:
+    for key in table:
+        if key in known:
+            continue
+        homes = [f"under [{name}]" for name, keys in _SECTIONS.items() if key in keys]
+        tasks = [name for name, keys in _TASKS.items() if key in keys]
+        if section and (tasks or key in _COMMON):
+            homes = ["above the first [section]"]
+        if homes:
+            raise InputError(f"the key {key!r} belongs {homes[0]}")
+        if tasks:
+            raise InputError(f'the key {key!r} needs task = "{tasks[0]}"')
+        hint = suggestion(key, known) or f"; the keys are {', '.join(known)}"
+        raise InputError(f"unknown key {brief(key)}{hint}")
+
+
+def _axis(key: str, value: Any) -> list[Any]:
+    """The values of a key, each once."""
+    one = not isinstance(value, list)
+    if key == "antenna_gains_db" and not one:  # one value is itself a list
+        one = not value or not isinstance(value[0], list)
+    if not one and not value:
+        raise InputError(f"the list for {key} is empty")
+    return [value] if one else list({repr(item): item for item in value}.values())
+
+
+def _check_size(count: int) -> None:
+    if count > MAX_CASES:
+        raise InputError(f"the grid has {count} cases; the limit is {MAX_CASES}")
+
+
+def _grid(table: Table, keys: Collection[str]) -> list[Table]:
+    axes = {key: _axis(key, table[key]) for key in keys if key in table}
+    _check_size(math.prod(map(len, axes.values())))
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def _section(document: Table, name: str) -> list[Table]:
+    """The cases of [name], or of each [[name]] in turn."""
+    cases: list[Table] = []
+    for table in _axis(name, document.get(name, {})):
+        if not isinstance(table, dict):
+            raise InputError(f"{name} must be a [{name}] section, not {brief(table)}")
+        with naming(f"[{name}]"):
+            _check_keys(table, _SECTIONS[name], name)
+            cases += _grid(table, _SECTIONS[name])
+        _check_size(len(cases))
+    return cases
+
+
+def _path(key: str, value: Any, study: Path) -> Path:
+    if not isinstance(value, str) or not value or "\0" in value:
+        raise InputError(f"{key} must be a path in quotes, not {brief(value)}")
+    return study.parent / value
+
+
+def _channel(settings: Table, study: Path) -> Channel:
+    settings = dict(settings)
+    if "estimation_error_db" in settings:
+        if "estimation_error" in settings:
+            raise InputError("give estimation_error or estimation_error_db, not both")
+        error_db = check_float(
+            "estimation_error_db", settings.pop("estimation_error_db"), -200, -0.1
+        )
+        settings["estimation_error"] = 10 ** (error_db / 10)
+    if "file" in settings:
+        from smnuc.channel_reader import load_channel_samples
+
+        settings["samples"] = load_channel_samples(_path("file", settings.pop("file"), study))
+    return Channel(**settings)
+
+
+def _snrs(value: Any) -> list[float]:
+    lists = [parse_snrs(v) if isinstance(v, str) else [check_snr(v)] for v in _axis("snr", value)]
+    return list(dict.fromkeys(itertools.chain(*lists)))
+
+
+def _frames(document: Table, designed: Any = None) -> list[Frame]:
+    if "mcs" not in document:
+        if not designed or designed.get("mcs") is None:
+            raise InputError("mcs is needed, to fix the payload")
+        document = {
+            key: designed[key] for key in ("mcs", "mcs_table") if key in designed
+        } | document
+    return [Frame(**settings) for settings in _grid(document, _FRAME)]
+
+
+def _sets_and_frames(document: Table, study: Path) -> Iterator[tuple[Any, Frame]]:
+    if "scheme" in document or "table" not in document:
+        named = cache(scheme)
+        for case in _grid({"scheme": "sm", "nt": 2} | document, ["nt", "order", "scheme"]):
+            if not all(isinstance(value, str | int) for value in case.values()):
+                raise InputError(f"scheme takes names, and nt and order numbers: not {brief(case)}")
+            for frame in _frames(document):
+                arguments = (case["nt"], frame.mcs, frame.mcs_table, case.get("order"))
+                yield named(case["scheme"], *arguments), frame
+    for name in _axis("table", document["table"]) if "table" in document else []:
+        table = load_table(_path("table", name, study))
+        for key, size in (("nt", table.nt), ("order", table.order)):
+            if size not in _axis(key, document.get(key, size)):
+                raise InputError(f"the table {name} has {key} = {size}, which the study leaves out")
+        for frame in _frames(document, table.provenance):
+            yield table, frame
+
+
+def _study(document: Table, path: Path) -> Study:
+    version = check_int("version", document.get("version", VERSION), 1, 10**6)
+    if version > VERSION:
+        raise InputError(f"this study has version {version}, from a newer gr-smnuc")
+    task = check_choice("task", document.get("task", "bler"), _TASKS)
+    _check_keys(document, _COMMON + _TASKS[task])
+    sections = {name: _section(document, name) for name in _SECTIONS}
+    lengths = {key: len(_axis(key, value)) for key, value in document.items()}
+    axes = [lengths.get(key, 1) for key in ["seed", "nt", "order", "bler", *_FRAME]]
+    sets = max(1, lengths.get("scheme", 0) + lengths.get("table", 0))
+    snrs_db = _snrs(document["snr"]) if "snr" in document else None
+    _check_size(math.prod([sets, len(snrs_db or [0]), *axes, *map(len, sections.values())]))
+
+    seeds = [check_seed(seed) for seed in _axis("seed", document.get("seed", 1))]
+    with naming("[channel]"):
+        channels = dict.fromkeys(_channel(settings, path) for settings in sections["channel"])
+    with naming("[receiver]"):
+        receivers = dict.fromkeys(Receiver(**settings) for settings in sections["receiver"])
+    conditions = list(itertools.product(channels, receivers))
+    if task == "design":
+        from smnuc.optimiser.settings import Design
+
+        frames = _frames(document) if "mcs" in document else [None]
+        cases = itertools.product(
+            _grid(document, ["nt", "order"]), frames, conditions, sections["design"], seeds
+        )
+        designs = [
+            Design(frame=frame, channel=channel, receiver=receiver, seed=seed, **size, **settings)
+            for size, frame, (channel, receiver), settings, seed in cases
+        ]
+        output = _path("output", document.get("output", f"{path.stem}-tables"), path)
+        return Study(task, designs=designs, output=output)
+
+    # The name is part of the key, since a signal set's equality leaves it out.
+    links = {
+        (signal_set.name, Link(signal_set, frame, *condition)): None
+        for signal_set, frame in _sets_and_frames(document, path)
+        for condition in conditions
+    }
+    study = Study(
+        task,
+        links=[link for _, link in links],
+        seeds=seeds,
+        snrs_db=snrs_db,
+        rule=StoppingRule(
+            **{key: document[key] for key in ("errors", "blocks") if key in document}
+        ),
+        targets=_axis("bler", document.get("bler", Study.targets[0])),
+        precision_db=document.get("precision", Study.precision_db),
+        max_blocks=document.get("blocks"),
+    )
+    study.searches()  # checks the targets and the precision
+    return study
