@@ -1,5 +1,9 @@
-# Sets Python_EXECUTABLE to a Python that imports GNU Radio, and gnuradio_prefix to where that GNU
-# Radio is. The prefix stays empty if there is none.
+# Sets Python_EXECUTABLE to a Python that imports GNU Radio, gnuradio_prefix to where that GNU Radio
+# is, and gnuradio_bindings to its extension. The prefix stays empty if there is none.
+set(question [[
+from gnuradio import gr
+print(gr.prefix(), gr.gr_python.__file__, sep=chr(59), end="")
+]])
 if(PYTHON_EXECUTABLE AND NOT SKBUILD)
     set(candidates ${PYTHON_EXECUTABLE})
 elseif(Python_EXECUTABLE)
@@ -15,12 +19,16 @@ if(SKBUILD)
 endif()
 foreach(candidate ${candidates})
     foreach(launcher IN ITEMS "" "${as_installed}")
-        execute_process(
-            COMMAND ${launcher} ${candidate} -c "from gnuradio import gr; print(gr.prefix(), end='')"
-            OUTPUT_VARIABLE gnuradio_prefix ERROR_QUIET)
-        if(gnuradio_prefix)
+        execute_process(COMMAND ${launcher} ${candidate} -c ${question}
+            OUTPUT_VARIABLE answer ERROR_VARIABLE complaint)
+        if(answer)
+            list(POP_FRONT answer gnuradio_prefix gnuradio_bindings)
             set(Python_EXECUTABLE ${candidate})
             return()
         endif()
     endforeach()
 endforeach()
+# A GNU Radio that is there but broken must not lead to a wheel without blocks.
+if(NOT complaint MATCHES "No module named|cannot import name 'gr'")
+    message(FATAL_ERROR "GNU Radio fails to import, often because of NumPy's version: ${complaint}")
+endif()

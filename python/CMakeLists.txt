@@ -6,6 +6,7 @@ pybind11_add_module(_native NO_EXTRAS
     smnuc/bindings/values.cc
 )
 target_link_libraries(_native PRIVATE gnuradio-smnuc)
+target_compile_definitions(_native PRIVATE ${SMNUC_PYBIND11_DEFINITIONS})
 # The bindings do no hot work, and are the slowest files to compile.
 target_compile_options(_native PRIVATE -O1)
 if(SMNUC_IN_PLACE)
