@@ -1,6 +1,6 @@
 """The burst receiver's speed, and its loss against ideal channel knowledge.
 
-./run python bench/burst.py [speed|loss]
+./run python bench/burst.py [speed|transmitter|loss]
 """
 
 import sys
@@ -66,6 +66,20 @@ def speed(seconds=3):
         )
 
 
+def transmitter(bursts=2000):
+    layout, graph = layout_for(), gr.top_block()
+    source = smnuc.pdu_source(smnuc.random_payloads(layout, bursts))
+    block = smnuc.burst_transmitter(layout.frame, layout.signal_set)
+    graph.msg_connect(source, "pdus", block, "pdus")
+    for antenna in range(2):
+        graph.connect((block, antenna), blocks.null_sink(gr.sizeof_gr_complex))
+    start = time.perf_counter()
+    graph.run()
+    rate = bursts * layout.samples / (time.perf_counter() - start)
+    print(f"OFDM transmitter, Nt = 2, MCS 16: {rate / 1e6:.1f} Msps on each antenna")
+
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["speed", "loss"]:
-        {"speed": speed, "loss": loss}[name]()
+    parts = {"speed": speed, "transmitter": transmitter, "loss": loss}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

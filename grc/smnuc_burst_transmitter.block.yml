@@ -27,7 +27,7 @@ outputs:
     multiplicity: ${ signal_set.nt if waveform.mode == 'ofdm' else 1 }
 -   label: select
     dtype: byte
-    multiplicity: ${ 0 if waveform.mode == 'ofdm' else 1 }
+    hide: ${ waveform.mode == 'ofdm' }
 
 asserts:
 - ${ not signal_set.feedback }

@@ -85,6 +85,9 @@ class BurstLayout:
         self.amplitude = math.sqrt(power * (self.fft_size or self.row_samples) / self.row_cells)
         self.cover = self._cover()
 
+    def __repr__(self) -> str:
+        return f"<{self.samples} samples, {self.payload_bytes} bytes>"
+
     def noise_voltage(self, snr_db: float) -> float:
         """The RMS of white noise that gives this Es/N0 after a channel of mean power 1."""
         return self.amplitude * 10 ** (-snr_db / 20)

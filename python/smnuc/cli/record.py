@@ -3,6 +3,7 @@
 import argparse
 import statistics
 from dataclasses import asdict, fields
+from importlib import import_module
 from typing import Any
 
 from smnuc.burst.layout import BurstLayout
@@ -73,6 +74,7 @@ def run(args: argparse.Namespace) -> int:
     job = "--decode" if args.decode else "--golden" if args.golden else "writing a recording"
     taken = _TAKES[job].split()
     _refuse(args, " ".join(n for n in " ".join(_TAKES.values()).split() if n not in taken), job)
+    import_module("smnuc.native")  # explains a missing GNU Radio
     report, summary = {"--decode": _decode, "--golden": _golden}.get(job, _write)(args)
     if args.json:
         print_json(report)

@@ -1,0 +1,89 @@
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from burst_channel import random_taps, through
+from tools import run_tool
+
+import smnuc
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = np.random.default_rng(0).bytes(30_001)
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+    monkeypatch.setenv("PYTHONPATH", ":".join(sys.path))
+    Path("sent.bin").write_bytes(DATA)
+
+
+def compiled(name, edit=lambda flowgraph: None):
+    flowgraph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
+    edit(flowgraph)
+    Path(f"{name}.grc").write_text(yaml.dump(flowgraph))
+    log = run_tool("grcc", "-o", ".", f"{name}.grc")
+    # Without its device, a flowgraph rightly gets a warning that nothing paces it.
+    assert "Warning" not in log or edit is files_for_the_device
+    return Path(f"{name}.py")
+
+
+def files_for_the_device(flowgraph):
+    for block in flowgraph["blocks"]:
+        block["states"]["state"] = "disabled" if block["id"].startswith("uhd") else "enabled"
+
+
+def single_carrier(flowgraph):
+    blocks = {block["name"]: block["parameters"] for block in flowgraph["blocks"]}
+    blocks["waveform"].update(mode="single-carrier", gap="50")
+    blocks["paths_0"]["taps"], blocks["paths_1"]["taps"] = "[1, 0.2]", "[0.3 + 0.6j]"
+    states = {"coordinate": [0, 0], "state": "enabled"}
+    switch = {"name": "switch", "id": "smnuc_antenna_switch", "parameters": {}, "states": states}
+    flowgraph["blocks"].append(switch)
+    for connection in flowgraph["connections"]:
+        connection[0] = connection[0].replace("transmitter", "switch")
+    flowgraph["connections"] += [["transmitter", port, "switch", port] for port in "01"]
+
+
+@pytest.mark.parametrize("edit", [lambda flowgraph: None, single_carrier], ids=["ofdm", "switched"])
+def test_the_file_example_delivers_every_byte(edit):
+    assert "25 bursts found, 0 not" in run_tool(sys.executable, compiled("burst_file", edit))
+    assert Path("received.bin").read_bytes() == DATA
+
+
+@pytest.mark.parametrize("name", ["uhd_transmitter", "uhd_receiver"])
+def test_the_uhd_examples_compile(name):
+    assert "uhd.usrp_" in compiled(name).read_text()
+
+
+def test_the_uhd_examples_talk_to_each_other_through_files():
+    scripts = [compiled(f"uhd_{end}", files_for_the_device) for end in ("transmitter", "receiver")]
+    assert not any("usrp_" in script.read_text() for script in scripts)
+    run_tool(sys.executable, scripts[0])
+    layout = smnuc.BurstLayout(smnuc.Frame(16), smnuc.scheme("nuc", 2, 16))
+    x = [np.fromfile(f"tx{k}.cf32", np.complex64) for k in range(2)]
+    through(layout, x, random_taps(layout), 20, 999, -7e3).astype(np.complex64).tofile("rx.cf32")
+    run_tool(sys.executable, scripts[1])
+    assert Path("received.bin").read_bytes() == DATA
+
+
+def test_nuc_decodes_where_sm_beside_it_fails(monkeypatch):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    compiled("sm_beside_nuc")
+    session = """
+import time, sm_beside_nuc as example
+application = example.Qt.QApplication([])
+window = example.sm_beside_nuc()
+window.start()
+while min(window.sm_counter.blocks(), window.nuc_counter.blocks()) < 40:
+    application.processEvents()
+    time.sleep(0.02)
+window.stop()
+window.wait()
+print(window.sm_counter.bler(), window.nuc_counter.bler())
+"""
+    sm, nuc = map(float, run_tool(sys.executable, "-c", session).split()[-2:])
+    assert sm > 0.5 > 0.1 > nuc
