@@ -28,6 +28,17 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
 
 
+def make_folder(path: PathLike) -> Path:
+    """Return `path` as a folder that exists and can be written."""
+    folder = Path(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from error
+    check_writable(folder / "files")
+    return folder
+
+
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace `path` with `content`: a reader sees the old file or the new one, never a part."""
     data = content.encode() if isinstance(content, str) else content

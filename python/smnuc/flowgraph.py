@@ -119,6 +119,18 @@ def run_chunk(
     return Chunk(first_frame, counter.blocks(), failures, time.perf_counter() - started)
 
 
+def seconds_per_block(link: Link, snr_db: float, least_seconds: float = 0.1) -> float:
+    """The processor time that a transport block takes, over all the flowgraph's threads."""
+    frames = 4
+    while True:
+        started = time.process_time()
+        run_chunk(link, snr_db, 1, 0, frames)
+        seconds = time.process_time() - started
+        if seconds >= least_seconds:
+            return seconds / frames
+        frames = round(frames * min(16, 1 + 1.2 * least_seconds / seconds))
+
+
 @dataclass(frozen=True)
 class Replay:
     """One frame in full. The payloads are bits, and `h` is what the receiver was given."""

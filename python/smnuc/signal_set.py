@@ -80,7 +80,7 @@ class SignalSet:
     def from_points(cls, points: ArrayLike, antennas: ArrayLike, **fields: Any) -> "SignalSet":
         """Make a set from points of any power, scaling them to mean power 1."""
         values = _frozen_array("points", points, np.complex128)
-        return cls(values / _rms(values), np.asarray(antennas), **fields)
+        return cls(_unit_power(values), np.asarray(antennas), **fields)
 
     @classmethod
     def from_constellation(
@@ -94,7 +94,7 @@ class SignalSet:
         symbols = _frozen_array("constellation", constellation, np.complex128).ravel()
         gains = _frozen_array("alpha", alpha, np.complex128).ravel()
         check_size(gains.size, symbols.size)
-        symbols, gains = symbols / _rms(symbols), gains / _rms(gains)
+        symbols, gains = _unit_power(symbols), _unit_power(gains)
         points = np.outer(symbols, gains).ravel()
         antennas = np.tile(np.arange(gains.size), symbols.size)
         return cls(points, antennas, constellation=symbols, alpha=gains, **fields)
@@ -217,3 +217,7 @@ def _rms(values: NDArray[np.complex128]) -> float:
     if not 1e-150 < peak < 1e150:
         raise InputError("the points have no power" if peak < 1 else "the points are too large")
     return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+
+
+def _unit_power(values: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    return np.asarray(values / _rms(values), np.complex128)

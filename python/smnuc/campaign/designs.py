@@ -12,8 +12,7 @@ from smnuc import __version__
 from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.campaign.workers import open_workers, result_of
 from smnuc.design import optimize
-from smnuc.errors import InputError
-from smnuc.files import check_writable
+from smnuc.files import make_folder
 from smnuc.optimiser.settings import Design
 from smnuc.signal_set import SignalSet
 from smnuc.table_json import from_document, save_table, to_document
@@ -62,11 +61,7 @@ def _designed(designs: dict[int, Design], runner: Runner) -> Iterator[tuple[int,
 
 def run_designs(designs: Sequence[Design], folder: Path, runner: Runner) -> list[dict[str, Any]]:
     """Write a table file per design into `folder`, and return a row for each."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
-    check_writable(folder / "table.json")
+    make_folder(folder)
     rows: dict[int, dict[str, Any]] = {}
     with runner.open_store() as store:
         try:

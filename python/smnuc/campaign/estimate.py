@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from statistics import NormalDist, fmean
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -13,7 +12,7 @@ from smnuc.campaign.runner import Runner
 from smnuc.campaign.search import Search, Steps
 from smnuc.campaign.statistics import Z95
 from smnuc.campaign.study import Study
-from smnuc.link import Link
+from smnuc.flowgraph import seconds_per_block
 
 if TYPE_CHECKING:
     from smnuc.optimiser.settings import Design
@@ -51,18 +50,6 @@ def _sample(cases: Sequence[T]) -> list[T]:
     return [cases[int((index + 0.5) * 0.618034 % 1 * len(cases))] for index in range(TRIALS)]
 
 
-def _seconds_per_block(link: Link, snr_db: float) -> float:
-    from smnuc.flowgraph import run_chunk
-
-    frames = 4
-    while True:
-        started = time.process_time()
-        run_chunk(link, snr_db, 0, 0, frames)
-        if (seconds := time.process_time() - started) > 0.05:
-            return seconds / frames
-        frames *= 4
-
-
 def _blocks(search: CurveSearch | ThresholdSearch, trial: _Trial) -> float:
     if isinstance(search, ThresholdSearch):
         log_slope = trial.slope * _NORMAL.pdf(_NORMAL.inv_cdf(search.target)) / search.target
@@ -79,25 +66,16 @@ def _search_seconds(search: CurveSearch | ThresholdSearch) -> float:
     trial = _Trial(search.link, search.seed)
     Runner().run([trial])
     snr_db = trial.cliff_db + 2 / trial.slope
-    return _blocks(search, trial) * _seconds_per_block(search.link, min(snr_db, 60))
+    return _blocks(search, trial) * seconds_per_block(search.link, min(snr_db, 60))
 
 
 def _design_seconds(design: "Design") -> float:
-    """Times a design with one start and no simulation, and scales it to the real one."""
+    """Nothing shorter predicts a design's time, so one is really made."""
     from smnuc.design import optimize
 
-    generations = min(3, design.generations)
-    short = replace(design, starts=1, finalists=0, generations=generations)
-    optimize(short)  # leaves out the time to compile
     started = time.process_time()
-    table = optimize(short)
-    repeats = design.generations / generations if design.used_method == "pso" else design.starts
-    # Much of a design is done once, so its time grows more slowly than its starts.
-    seconds = (time.process_time() - started) * math.sqrt(repeats)
-    if design.simulates and design.frame:
-        link = Link(table, design.frame, design.channel, design.receiver)
-        seconds += design.finalists * _search_seconds(ThresholdSearch(link))
-    return seconds
+    optimize(design)
+    return time.process_time() - started
 
 
 def core_seconds(study: Study) -> float:

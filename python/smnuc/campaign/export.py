@@ -49,7 +49,7 @@ def results_dataframe(store: PathLike) -> Any:
 
 
 def labelled(rows: Iterable[Row]) -> list[dict[str, Any]]:
-    """Add to each row's `scheme` the settings in which the rows differ, so that it names a curve."""
+    """Add to each row's `scheme` the settings in which the rows differ, to name its curve."""
     rows = list(rows)
     settings = "nt mcs mcs_table prb re_per_prb rv n_rnti n_id fading nr coherence rician_k "
     settings += "correlation antenna_gains_db estimation_error samples_sha256 demapper decoder "

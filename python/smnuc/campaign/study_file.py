@@ -3,7 +3,7 @@
 import itertools
 import math
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
@@ -181,7 +181,7 @@ def _study(document: Table, path: Path) -> Study:
     if task == "design":
         from smnuc.optimiser.settings import Design
 
-        frames = _frames(document) if "mcs" in document else [None]
+        frames: Sequence[Frame | None] = _frames(document) if "mcs" in document else [None]
         cases = itertools.product(
             _grid(document, ["nt", "order"]), frames, conditions, sections["design"], seeds
         )
