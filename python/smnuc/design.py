@@ -26,6 +26,7 @@ def optimize(
     def simulate(signal_set: SignalSet, guess_db: float) -> float:
         link = smnuc.Link(signal_set, design.frame, design.channel, design.receiver)
         options = {"precision_db": PRECISION_DB, "seed": design.seed, "jobs": jobs}
-        return smnuc.threshold(link, start_db=guess_db, **options).snr_db
+        found_db = smnuc.threshold(link, start_db=guess_db, **options).snr_db
+        return float("inf") if found_db is None else found_db
 
     return search(design, simulate, progress, jobs)

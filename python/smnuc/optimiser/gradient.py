@@ -1,6 +1,6 @@
 """Stochastic gradient descent on the points and the LLR scales."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,29 +16,33 @@ STEPS_PER_ASSESSMENT = 15
 PEAK_PENALTY = 10.0
 
 
-@dataclass(frozen=True)
 class Samples:
-    """The common random numbers of a search: all of them, a part for quick checks, and batches."""
+    """The random numbers of a search.
 
-    whole: Draws
-    quick: Draws
-    batches: list[Draws]
+    Attributes:
+        whole, quick: common draws to compare candidates on, and their first part.
+    """
 
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         channel: Channel,
         nt: int,
         size: int,
         rng: np.random.Generator,
         fades: Complex | None = None,
-    ) -> "Samples":
-        whole = draw(
-            channel, nt, size, min(1 << 17, (1 << 21) // (nt * channel.nr)), rng, fades=fades
-        )
-        batch = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
-        batches = [whole[first : first + batch] for first in range(0, len(whole), batch)]
-        return cls(whole, whole[: max(size, 16384 // WIDTH)], batches)
+    ) -> None:
+        count = min(1 << 17, (1 << 21) // (nt * channel.nr))
+        self.whole = draw(channel, nt, size, count, rng, fades=fades)
+        self.quick = self.whole[: max(size, 16384 // WIDTH)]
+        self._nt, self._size, self._rng = nt, size, rng
+        self._groups = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
+
+    def batch(self) -> Draws:
+        """Draws for one step. They go to other points each time, or each point would fit its own."""
+        first = self._rng.integers(len(self.whole) // self._groups) * self._groups
+        part = self.whole[first : first + self._groups]
+        shift = self._nt * self._rng.integers(self._size // self._nt)
+        return replace(part, sent=(part.sent + shift) % self._size)
 
 
 def descend(
@@ -55,8 +59,7 @@ def descend(
     scale_energy = np.zeros(scales.size)
     candidate, weights = objective.assess(candidate, samples.quick)
     for step in range(1, steps + 1):
-        batch = samples.batches[step % len(samples.batches)]
-        reading, points = objective.read(candidate, batch, weights), candidate.points
+        reading, points = objective.read(candidate, samples.batch(), weights), candidate.points
         gradient, progress = reading.gradient, step / (steps + 1)
         if max_papr_db is not None:
             excess = np.maximum(np.abs(points) * 10 ** (-max_papr_db / 20) - 1, 0)

@@ -67,6 +67,11 @@ def _improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: i
     return candidate
 
 
+def _better(task: Task, *rivals: Candidate) -> Candidate:
+    assessed = (task.objective.assess(each, task.samples.whole)[0] for each in rivals)
+    return min(assessed, key=lambda each: each.cost)
+
+
 def _explore(task: Task, start: Candidate, hot: bool) -> Candidate:
     candidate = task.objective.with_best_scales(start, task.samples.quick)
     # Long steps let points change places: mostly for the worse, but now and then for the best.
@@ -80,17 +85,14 @@ def _refine(task: Task, candidate: Candidate) -> Candidate:
     trials = min(600, (1 << 15) // candidate.labels.size)
     for rate in (0.05, 0.02):
         changed = relabel(task.objective, candidate, task.samples.quick, trials, task.rng)
-        changed = _improve(task, changed, 240, rate, 1500)
-        candidate = min(candidate, changed, key=lambda each: each.cost)
+        candidate = _better(task, candidate, _improve(task, changed, 240, rate, 1500))
     return candidate
 
 
 def _finish(task: Task, candidate: Candidate) -> Candidate:
     """Polish, then fit the scales and the bit order to the receiver, whatever the objective."""
     design, whole = task.design, task.samples.whole
-    polished = _improve(task, candidate, 600, 0.01, 3000)
-    assessed = (task.objective.assess(each, whole)[0] for each in (candidate, polished))
-    candidate = min(assessed, key=lambda each: each.cost)
+    candidate = _better(task, candidate, _improve(task, candidate, 900, 0.01, 3000))
     if design.snr_db is not None:
         max_log = Information(kernels.MAX_LOG, task.workers)
         candidate = max_log.with_best_scales(candidate, whole, FINAL_SCALE_HALVINGS)

@@ -54,7 +54,7 @@ class Task:
         if design.frame is not None and design.used_objective == "exit":
             uses = design.frame.channel_uses
             fades = outage_fading(design.channel, design.nt, uses, self.first_snr_db, self.rng)
-        return Samples.of(design.channel, design.nt, 1 << design.bits_per_use, self.rng, fades)
+        return Samples(design.channel, design.nt, 1 << design.bits_per_use, self.rng, fades)
 
     @cached_property
     def predictor(self) -> Threshold:
