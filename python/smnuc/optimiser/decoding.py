@@ -8,11 +8,14 @@ import numpy as np
 from smnuc.frame import Frame
 from smnuc.optimiser import kernels, pexit
 from smnuc.optimiser.draws import Floats, Ints
-from smnuc.optimiser.protograph import protograph
+from smnuc.optimiser.protograph import code_block, light_words, protograph
 from smnuc.receiver import Receiver
 
 # The residual at which a block counts as decoded.
 DECODED = 1e-5
+# The most that the union bound on light words may be at the threshold. It is loose: the floor
+# that is simulated 1.5 dB above the threshold lies some 100 times lower.
+MAX_WORD_BOUND = 1e-3
 # Priors are averaged over a segment, so the analysis uses at least this many slices.
 MIN_SLICES = 8
 # Past this many, more iterations move the prediction by less than its error.
@@ -58,6 +61,9 @@ class DecodingModel:
         self.kind = kernels.SUBSETS if self._rounds > 1 else once
         # Without priors, the loss of a set of bits is the sum of their own.
         self._sums = mask_bits(bits)
+        block = code_block(frame, bits)
+        self._words = light_words(block.base_graph)
+        self._word_weight = block.lifting_size * DECODED / MAX_WORD_BOUND
 
     def evolve(
         self, losses: Floats, assignment: Ints, with_gradient: bool = False
@@ -73,6 +79,9 @@ class DecodingModel:
             assignment,
             self._rounds,
             self._iterations,
+            self._words,
+            # NR's own order spares the light words; a finer assignment has to be made to.
+            self._word_weight if len(assignment) > 1 else 0.0,
             with_gradient,
         )
         return residual, gradient if iterative else gradient @ self._sums, priors, extrinsics

@@ -15,6 +15,7 @@ import numpy as np
 
 from smnuc.optimiser.draws import Floats
 from smnuc.optimiser.lanes import compiled
+from smnuc.optimiser.protograph import CORE_ROWS
 
 # Tables over means have 32 cells per octave, from 2^-30 to 2^7, found from the bits of the float.
 _LOW, _HIGH, _CELL_BITS = -30, 7, 5
@@ -84,6 +85,42 @@ def entropy_slopes(entropies: Any, known: Any, slopes: Any, tree: Any, chances: 
 
 
 @compiled
+def word_bound(graph: Any, words: Any, piece_means: Any) -> tuple[float, Any]:
+    """The sum of the words' Bhattacharyya bounds, and its gradient in the pieces' LLR means.
+
+    Density evolution assumes that no word is light, so it is blind to error floors.
+    """
+    row_starts, edge_columns, filler_shares, _, piece_columns, piece_shares = graph[:6]
+    doubt = 1 + 1e-9 - filler_shares
+    for piece, column in enumerate(piece_columns):
+        doubt[column] += piece_shares[piece] * np.expm1(-piece_means[piece] / 4)
+    # A one in a core column also flips the parity bit of each later row that it is in.
+    exponents = np.log(doubt)
+    for row in range(CORE_ROWS, row_starts.size - 1):
+        parity = row_starts[row + 1] - 1
+        for edge in range(row_starts[row], parity):
+            exponents[edge_columns[edge]] += exponents[edge_columns[parity]]
+    total, d_exponents = 0.0, np.zeros(doubt.size)
+    for word in range(len(words)):
+        exponent = 0.0
+        for part in range(words.shape[1]):
+            exponent += words[word, part, 1] * exponents[words[word, part, 0]]
+        bound = np.exp(max(exponent, -100))
+        total += bound
+        for part in range(words.shape[1]):
+            d_exponents[words[word, part, 0]] += words[word, part, 1] * bound
+    for row in range(CORE_ROWS, row_starts.size - 1):
+        parity = row_starts[row + 1] - 1
+        for edge in range(row_starts[row], parity):
+            d_exponents[edge_columns[parity]] += d_exponents[edge_columns[edge]]
+    gradient = np.empty(piece_means.size)
+    for piece, column in enumerate(piece_columns):
+        d_doubt = d_exponents[column] / doubt[column]
+        gradient[piece] = -d_doubt * piece_shares[piece] * np.exp(-piece_means[piece] / 4) / 4
+    return total, gradient
+
+
+@compiled
 def evolve(
     graph: Any,
     lookup: Any,
@@ -91,12 +128,15 @@ def evolve(
     assignment: Any,
     rounds: int,
     iterations: int,
+    words: Any,
+    word_weight: float,
     with_gradient: bool,
 ) -> tuple[float, Any, Any, Any]:
     """Run the rounds, each a demapping and `iterations` layered decoder iterations.
 
-    Returns the residual (the mean dual of the message bits' LLRs: about 20 times their error
-    rate), its gradient in `entropies`, and each round's prior and extrinsic information by segment.
+    Returns the residual, its gradient in `entropies`, and each round's prior and extrinsic
+    information by segment. The residual is the mean dual of the message bits' LLRs (about 20 times
+    their error rate), plus `word_weight` times the `word_bound`.
     """
     row_starts, edge_columns, filler_shares, message_shares = graph[:4]
     piece_columns, piece_shares, copy_starts, copy_segments, copy_shares = graph[4:]
@@ -165,10 +205,15 @@ def evolve(
         value, slope = _of_mean(dual, channel[column] + from_checks[column])
         residual += message_shares[column] * value
         d_channel[column] = message_shares[column] * slope
+    d_piece_means = np.zeros(pieces)
+    if word_weight:
+        bound, d_bound = word_bound(graph, words, piece_means)
+        residual += word_weight * bound
+        d_piece_means += word_weight * d_bound
     if not with_gradient:
         return residual, d_entropies, priors, extrinsics
     d_from_checks, d_messages = d_channel.copy(), np.zeros(edges)
-    d_segment_means, d_piece_means = np.zeros(segments), np.zeros(pieces)
+    d_segment_means = np.zeros(segments)
     d_priors, direction = np.zeros(segments), np.empty(bits)
     for turn in range(rounds - 1, -1, -1):
         for step in range((turn + 1) * iterations - 1, turn * iterations - 1, -1):

@@ -1,13 +1,20 @@
 """Where the bits of one code block sit in the NR base graph (TS 38.212 5.2.2, 5.4.2, 7.2.2)."""
 
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from smnuc.frame import Frame, nr_table
 from smnuc.optimiser.draws import Floats, Ints
+
+CORE_ROWS = 4
+LIGHT_WORDS = 256
+# Two columns on the same rows hold no word, but trap the decoder if both are weak. This weight for
+# them separates the simulated designs that have a floor from those that have none.
+TWIN_ONES = 9
 
 
 class CodeBlock(NamedTuple):
@@ -52,6 +59,39 @@ def code_block(frame: Frame, bits_per_use: int) -> CodeBlock:
     return CodeBlock(graph, size, message, bits_per_use * (frame.channel_uses // blocks))
 
 
+@cache
+def light_words(base_graph: int) -> Ints:
+    """Low-weight words of the core rows, as (word, 5, column and its number of ones).
+
+    Any r + 1 columns that meet only r rows hold a word, whose ones in each column number at most the
+    permanent of the other r (MacKay and Davey). The two punctured columns are too well protected to
+    count.
+    """
+    edges = np.array(nr_table(f"bg{base_graph}"), np.int64)[:, :2]
+    edges = edges[(edges[:, 0] < CORE_ROWS) & (edges[:, 1] >= 2)]
+    core = np.zeros((CORE_ROWS, edges[:, 1].max() + 1), np.int8)
+    core[tuple(edges.T)] = 1
+    found = []
+    for count in range(2, CORE_ROWS + 1):
+        for rows in combinations(range(CORE_ROWS), count):
+            within = core[list(rows)].sum(axis=0)
+            usable = np.flatnonzero((within > 0) & (within == core.sum(axis=0)))
+            subsets = np.array(list(combinations(usable, count + 1)), int).reshape(-1, count + 1)
+            words = np.zeros((len(subsets), CORE_ROWS + 1, 2), np.int64)
+            words[:, : count + 1, 0] = subsets
+            for left_out, *order in permutations(range(count + 1)):
+                words[:, left_out, 1] += core[rows, subsets[:, order]].all(axis=1)
+            found.append(words[words[:, :, 1].any(axis=1)])
+    words = np.concatenate(found)
+    lightest = words[np.argsort(words[:, :, 1].sum(axis=1), kind="stable")[:LIGHT_WORDS]]
+    twins = [
+        [(one, TWIN_ONES), (other, TWIN_ONES), (0, 0), (0, 0), (0, 0)]
+        for one, other in combinations(range(2, core.shape[1]), 2)
+        if (core[:, one] == core[:, other]).all()
+    ]
+    return np.concatenate([lightest, twins])
+
+
 @lru_cache(maxsize=64)
 def protograph(frame: Frame, bits_per_use: int, segments: int) -> Protograph:
     """The graph of a frame whose rate-matched bits are cut into equal `segments`."""
@@ -73,7 +113,7 @@ def protograph(frame: Frame, bits_per_use: int, segments: int) -> Protograph:
 
     # From row 4 on, each row has a parity column of its own, and says nothing unless that is sent.
     edges = np.array(nr_table(f"bg{graph}"), np.int64)[:, :2]
-    edges = edges[(edges[:, 0] < 4) | np.isin(edges[:, 0] + message_columns, pieces[:, 0])]
+    edges = edges[(edges[:, 0] < CORE_ROWS) | np.isin(edges[:, 0] + message_columns, pieces[:, 0])]
     return Protograph(
         np.flatnonzero(np.diff(edges[:, 0], prepend=-1, append=-1)),
         edges[:, 1].copy(),
