@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import smnuc
 from smnuc.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -48,3 +49,12 @@ def cli(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(params=smnuc.simd_targets())
+def target(request):
+    """Run the test on every vector target that this CPU has."""
+    before = smnuc.simd_target()
+    smnuc.set_simd_target(request.param)
+    yield request.param
+    smnuc.set_simd_target(before)

@@ -75,7 +75,7 @@ def sum_product(channel, edges, z, order, iterations, truth):
     return False
 
 
-def decodes(layout, bits_per_use, llrs, payload, order=None, iterations=20):
+def decodes(layout, bits_per_use, llrs, payload, iterations=20):
     """Whether floating point recovers the payload of a lone, unscrambled code block."""
     z, edges = layout.lifting_size, graph_edges(layout.base_graph, layout.lifting_size)
     positions = sent_positions(layout, bits_per_use)
@@ -83,5 +83,5 @@ def decodes(layout, bits_per_use, llrs, payload, order=None, iterations=20):
     channel = np.bincount(positions, -llrs.astype(float), (edges[:, 1].max() + 1) * z)
     channel[layout.block_bits : message_bits] = 1e3
     rows = max(4, (positions.max() - message_bits) // z + 1)
-    order = np.arange(rows) if order is None else np.array(order(edges, rows))
+    order = np.argsort(np.bincount(edges[:, 0])[:rows], kind="stable")  # as the kernels order them
     return sum_product(channel, edges, z, order, iterations, payload.astype(bool))

@@ -4,10 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from burst_channel import random_taps, through
-from tools import run_tool
 
 import smnuc
+from burst_channel import random_taps, through
+from tools import run_tool
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = np.random.default_rng(0).bytes(30_001)

@@ -181,7 +181,7 @@ def _study(document: Table, path: Path) -> Study:
     if task == "design":
         from smnuc.optimiser.settings import Design
 
-        frames: Sequence[Frame | None] = _frames(document) if "mcs" in document else [None]
+        frames: Sequence[Frame | None] = [*_frames(document)] if "mcs" in document else [None]
         cases = itertools.product(
             _grid(document, ["nt", "order"]), frames, conditions, sections["design"], seeds
         )

@@ -22,10 +22,10 @@ img { max-width: 100% }
 _READING = (
     "<b>sm</b> is Gray QAM on every antenna; <b>sm-p</b> adds perfect channel feedback, and "
     "<b>sm-p-blind</b> its fixed phases alone. <b>nuc</b> is the paper's family, one constellation "
-    "times a gain per antenna; <b>nuc-free</b> moves every point; <b>nuc-id</b> is designed for the "
-    "iterative receiver. <b>siso</b> sends the same payload from one antenna. <b>sm scaled</b> is "
-    "sm with the per-bit LLR scales that the nuc tables also carry, and so shows their share of the "
-    "gain. A * marks a threshold that missed the precision.",
+    "times a gain per antenna; <b>nuc-free</b> moves every point; <b>nuc-id</b> is designed for "
+    "the iterative receiver. <b>siso</b> sends the same payload from one antenna. "
+    "<b>sm scaled</b> is sm with per-bit LLR scales, which the nuc tables also carry, and shows "
+    "their share of the gain. A * marks a threshold that missed the precision.",
     "The paper states neither its frame nor its decoder, and prints no coordinates. Its gains are "
     "over its own sm column, which in several cases lies well above ours, so the fair comparison "
     "is between our own columns. Its sm-p column for Nt = 4 lies above the capacity limit below by "
