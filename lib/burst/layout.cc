@@ -25,8 +25,8 @@ const Layout& Layout::validated() const {
         period >= int(references[0].size()) && span >= period * int(references.size());
     const auto ofdm = [&] {
         return cells % width == 0 && period == fft_size + prefix && margin >= 2 * prefix &&
-               span >= cells / width * period - prefix && !basis.empty() &&
-               int(basis.size()) < width &&
+               fft_size >= 4 * prefix && span >= cells / width * period - prefix &&
+               !basis.empty() && int(basis.size()) < width &&
                all(basis, [&](const Samples& row) { return int(row.size()) == width; }) &&
                all(subcarriers, [&](int f) { return std::abs(f) < fft_size / 2; });
     };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "burst/dsp.h"
 #include "burst/front_end.h"
@@ -21,7 +22,12 @@ public:
           shifted_(size_),
           power_(layout.prefix + 1),
           turns_(layout.prefix + 1),
-          products_(width_) {}
+          products_(width_),
+          cells_(width_),
+          profile_(size_) {
+        for (int i = 0; i < width_; ++i)
+            taper_.push_back(0.5 - 0.5 * std::cos(2 * pi * (i + 0.5) / width_));
+    }
 
     int acquire(const Complex* const* samples, double& omega) override {
         const int blocks = layout_.references.size(), half = size_ / 2, lags = power_.size();
@@ -47,19 +53,18 @@ public:
         // Unrelated cells give a lag 1 / width of the energy. Five times that counts as a path.
         const double peak = *std::max_element(power_.begin(), power_.end());
         const double least = std::min(peak, 5 * received / width_);
-        int first = lags, last = 0;
         Complex64 turn = 0;
-        for (int lag = 0; lag < lags; ++lag) {
-            if (power_[lag] < least) continue;
-            first = std::min(first, lag);
-            last = lag;
-            turn += turns_[lag];
-        }
+        for (int lag = 0; lag < lags; ++lag)
+            if (power_[lag] >= least) turn += turns_[lag];
         omega += std::arg(turn) / half;
-        // Paths too weak to be seen are mostly late ones, so they get most of the spare prefix.
-        const int shift = first - (layout_.prefix - (last - first)) / 3;
+
+        const int strongest = std::max_element(power_.begin(), power_.end()) - power_.begin();
+        int shift = strongest - layout_.prefix / 3;
         for (size_t r = 0; r < samples_.size(); ++r) samples_[r] = samples[r] + shift;
         drift_ = 0;
+        measure_profile(omega);
+        shift = std::clamp(shift + place_window(), -layout_.margin, layout_.margin);
+        for (size_t r = 0; r < samples_.size(); ++r) samples_[r] = samples[r] + shift;
         return shift;
     }
 
@@ -78,7 +83,7 @@ public:
                          -omega * position + slope * (lowest - pivot_), slope);
             const float scale = 1 / std::sqrt(float(size_));
             for (const int f : layout_.subcarriers)
-                *cells++ = fft_.get_outbuf()[f < 0 ? f + size_ : f] * shifted_[f - lowest] * scale;
+                *cells++ = fft_.get_outbuf()[wrap(f)] * shifted_[f - lowest] * scale;
         }
     }
 
@@ -117,6 +122,50 @@ public:
     }
 
 private:
+    // The power at each delay, from all training. The taper uncovers weak paths beside strong ones.
+    void measure_profile(double omega) {
+        std::fill(profile_.begin(), profile_.end(), 0);
+        for (size_t r = 0; r < samples_.size(); ++r) {
+            for (const Training& block : layout_.training) {
+                read(r, block.first_cell, width_, omega, cells_.data());
+                Complex* bins = fft_.get_inbuf();
+                std::fill_n(bins, size_, 0);
+                for (int i = 0; i < width_; ++i)
+                    bins[wrap(layout_.subcarriers[i])] =
+                        std::conj(cells_[i]) * block.symbols[i] * taper_[i];
+                fft_.execute();
+                for (int n = 0; n < size_; ++n) profile_[n] += std::norm(fft_.get_outbuf()[n]);
+            }
+        }
+    }
+
+    // How far to move the FFT window so that the prefix covers the most of the profile's paths.
+    int place_window() const {
+        const int prefix = layout_.prefix;
+        const auto far = profile_.begin() + size_ / 4;
+        const double noise = std::accumulate(far, far + size_ / 2, 0.0) / (size_ / 2);
+        // The taper's own side lobes are 31 dB down.
+        const double least =
+            std::max(4 * noise, 2e-3 * *std::max_element(profile_.begin(), profile_.end()));
+        int best = 0;
+        double most = 0;
+        for (int start = -prefix; start <= prefix; ++start) {
+            double sum = 0;
+            int first = start + prefix, last = start;
+            for (int delay = start; delay <= start + prefix; ++delay) {
+                if (profile_[wrap(delay)] < least) continue;
+                sum += profile_[wrap(delay)];
+                first = std::min(first, delay);
+                last = delay;
+            }
+            // Paths too weak to be seen are mostly late, so they get most of the spare prefix.
+            if (sum > most) most = sum, best = first - (prefix - (last - first)) / 3;
+        }
+        return best;
+    }
+
+    int wrap(int index) const { return index < 0 ? index + size_ : index; }
+
     const Layout& layout_;
     const int size_, width_;
     gr::fft::fft_complex_fwd fft_;
@@ -125,6 +174,8 @@ private:
     double phasors_omega_ = 0;
     std::vector<double> power_;
     std::vector<Complex64> turns_, products_;
+    Samples cells_;
+    std::vector<float> profile_, taper_;
     double drift_ = 0, pivot_ = 0;  // radians per subcarrier and sample, about this subcarrier
 };
 

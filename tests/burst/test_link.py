@@ -1,4 +1,6 @@
+import gc
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -117,3 +119,23 @@ def test_a_bit_assignment_and_the_iterative_receiver_apply():
     y = capture(layout, [b"turbo"])
     assert receive_bursts(layout, y, turbo).payloads == [b"turbo"]
     assert receive_bursts(layout_for(), y, turbo).payloads == []
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_repeated_calls_keep_no_buffers(mode):
+    def shared_mappings():
+        layout = layout_for(mode)
+        receive_bursts(layout, transmit_bursts(layout, [b"again"]))
+        gc.collect()
+        return Path("/proc/self/maps").read_text().count(" rw-s ")
+
+    assert shared_mappings() == shared_mappings()
+
+
+@pytest.mark.parametrize("delays", [[0, 34], [34, 0]])
+def test_a_weak_path_at_the_far_end_of_the_prefix_is_not_taken_for_noise(delays):
+    layout, taps = layout_for(nt=1), np.zeros((1, 1, 35))
+    taps[..., delays] = 1, 0.1
+    y = through(layout, transmit_bursts(layout, [b"echo"]), taps, 30)
+    [(report, _)] = receive_bursts(layout, y).bursts
+    assert report["snr_db"] == pytest.approx(30, abs=0.7)

@@ -1,5 +1,8 @@
 """The hierarchical blocks of the burst link."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 
 from gnuradio import blocks, digital, fft, filter, gr
@@ -41,7 +44,27 @@ def _framer(layout: BurstLayout) -> gr.block:
     )
 
 
-class burst_transmitter(gr.hier_block2):
+class _PduBlock(gr.hier_block2):
+    """A hierarchical block with message ports, which GNU Radio frees only once they are undone."""
+
+    def __init__(self, name: str, inputs: gr.io_signature, outputs: gr.io_signature):
+        super().__init__(name, inputs, outputs)
+        self._message_edges: list[tuple[Any, ...]] = []
+
+    def _join(self, source: Any, port: str, sink: Any) -> None:
+        self._message_edges.append((source, port, sink, port))
+        self.msg_connect(*self._message_edges[-1])
+
+    def disconnect_all(self) -> None:
+        """Free the buffers, in a program that makes many of these blocks."""
+        while self._message_edges:
+            # GNU Radio removes the edge, and then looks for a subscription that it never made.
+            with suppress(RuntimeError):
+                self.msg_disconnect(*self._message_edges.pop())
+        self._impl.disconnect_all()
+
+
+class burst_transmitter(_PduBlock):
     """PDUs of bytes on the port "pdus" in; bursts out, and nothing between them.
 
     OFDM has one output per antenna. The single carrier has two: the samples, and for each a byte
@@ -56,7 +79,7 @@ class burst_transmitter(gr.hier_block2):
         self.message_port_register_hier_in("pdus")
         splitter, framer = native.pdu_splitter(layout.block_bytes), _framer(layout)
         mapper = native.sm_mapper(signal_set)
-        self.msg_connect(self, "pdus", splitter, "pdus")
+        self._join(self, "pdus", splitter)
         self.connect(splitter, native.nr_encoder(frame, signal_set), mapper)
         for antenna in range(signal_set.nt):
             self.connect((mapper, antenna), (framer, antenna))
@@ -89,7 +112,7 @@ class antenna_switch(gr.hier_block2):
             self.connect((self, 1), is_selected, (gate, 1))
 
 
-class burst_receiver(gr.hier_block2):
+class burst_receiver(_PduBlock):
     """One stream of samples per receive antenna in; PDUs out on the port "pdus".
 
     The port "bursts" gives the transport block of every burst found, whether or not its CRC passed.
@@ -127,7 +150,7 @@ class burst_receiver(gr.hier_block2):
         self.connect((self.demodulator, 2), (self._joiner, 1))
         for name in ("pdus", "bursts"):
             self.message_port_register_hier_out(name)
-            self.msg_connect(self._joiner, name, self, name)
+            self._join(self._joiner, name, self)
 
     def bursts(self) -> int:
         """How many bursts have been found."""

@@ -69,15 +69,16 @@ class _Source(gr.sync_block):
         return count
 
 
-def _run(graph: gr.top_block, end: _Sink | _Source) -> None:
+def _run(graph: gr.top_block, block: gr.hier_block2, end: _Sink | _Source) -> None:
     # By default wait() swallows Ctrl-C, which would pass a part off as the whole.
     graph.handle_sigint = False
-    graph.start()
     try:
+        graph.start()
         graph.wait()
     finally:
         graph.stop()
         graph.wait()
+        block.disconnect_all()
     if end.error:
         raise end.error
 
@@ -102,7 +103,7 @@ def stream_bursts(
     for port in () if layout.is_ofdm else (0, 1):
         graph.connect((transmitter, port), (antennas, port))
         graph.connect((transmitter, port), (sink, nt + port))
-    _run(graph, sink)
+    _run(graph, transmitter, sink)
 
 
 def transmit_bursts(layout: BurstLayout, payloads: Iterable[bytes]) -> Samples:
@@ -136,7 +137,7 @@ def receive_stream(
         graph.connect((source, port), (block, port))
     graph.msg_connect(block, "pdus", pdus, "pdus")
     graph.msg_connect(block, "bursts", bursts, "pdus")
-    _run(graph, source)
+    _run(graph, block, source)
     return Reception([payload for _, payload in pdus.collected()], bursts.collected())
 
 
