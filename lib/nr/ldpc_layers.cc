@@ -50,6 +50,15 @@ HWY_INLINE Sizes size_of(Llrs llrs) { return hn::BitCast(du, hn::Abs(llrs)); }
 
 HWY_INLINE Sizes capped(Sizes x) { return hn::Min(x, hn::Set(du, LdpcDecoder::max_message)); }
 
+// Changes one term of a posterior, as far as 8 bits allow, and returns the term that it then holds.
+// So a posterior is always exactly the sum of its terms. Any other saturation loses a little each
+// time, and a nearly decoded block falls apart once the losses flip its surest bits.
+HWY_INLINE Llrs replace_share(Llrs share, Llrs change, Llrs& posterior) {
+    const Llrs others = hn::Sub(posterior, share);  // may wrap, and wraps back below
+    posterior = hn::SaturatedAdd(posterior, change);
+    return hn::Sub(posterior, others);
+}
+
 // A rule calls send(edge, size of its message) for each edge.
 //
 // This one combines the inputs up a tree and hands each branch the rest on the way down. That takes
@@ -132,11 +141,10 @@ HWY_NOINLINE void run_layer(const LdpcDecoder::Move* moves, size_t z, int8_t* po
                 Llrs message = hn::BitCast(di, size);
                 message = hn::IfNegativeThenElse(hn::Xor(parity, in[e]), hn::Neg(message), message);
                 if (e < core) {
-                    // Only the part of the message that fits the posterior is remembered. Taking
-                    // more back out later would drain a saturated posterior and raise a floor.
-                    const Llrs posterior = hn::SaturatedAdd(in[e], message);
+                    Llrs posterior = hn::LoadU(di, columns + moves[e].from);
+                    const Llrs old = hn::Load(di, messages + e * vector_bytes);
+                    message = replace_share(old, hn::Sub(message, old), posterior);
                     hn::Store(posterior, di, columns + moves[e].to);
-                    message = hn::Sub(posterior, in[e]);
                 }
                 hn::Store(message, di, messages + e * vector_bytes);
             };
@@ -195,11 +203,11 @@ bool parity_holds(const int8_t* const* columns, const size_t* rotations, size_t 
 
 void swap_channel(const int8_t* fresh, size_t count, int8_t* shares, int8_t* posteriors) {
     for (size_t i = 0; i < count; i += lanes) {
-        const Llrs checks =
-            hn::SaturatedSub(hn::Load(di, posteriors + i), hn::Load(di, shares + i));
-        const Llrs posterior = hn::SaturatedAdd(checks, hn::LoadU(di, fresh + i));
+        Llrs posterior = hn::Load(di, posteriors + i);
+        const Llrs share = hn::Load(di, shares + i);
+        const Llrs change = hn::SaturatedSub(hn::LoadU(di, fresh + i), share);
+        hn::Store(replace_share(share, change, posterior), di, shares + i);
         hn::Store(posterior, di, posteriors + i);
-        hn::Store(hn::Sub(posterior, checks), di, shares + i);
     }
 }
 

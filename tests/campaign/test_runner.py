@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def test_a_tally_counts_each_frame_once_however_the_chunks_come(data, errors, bl
     cuts = [0, *sorted(data.draw(st.sets(st.integers(1, 99), max_size=8))), 100]
     extra = data.draw(st.lists(st.tuples(st.integers(0, 49), st.integers(50, 100)), max_size=3))
     tally = Tally(LINK, 0, 1, StoppingRule(errors, blocks))
-    for first, end in data.draw(st.permutations([*zip(cuts, cuts[1:], strict=False), *extra])):
+    for first, end in data.draw(st.permutations([*pairwise(cuts), *extra])):
         failures = np.array([(f, 2, False) for f in failed if first <= f < end], FAILURE)
         tally.add(Chunk(first, end - first, failures))
     counted = failed[failed < blocks][: errors or None]
@@ -31,7 +32,7 @@ def test_a_tally_counts_each_frame_once_however_the_chunks_come(data, errors, bl
 
 
 def test_counts_do_not_depend_on_the_number_of_jobs():
-    curves = [smnuc.bler(LINK, [2, 2.6, 3.2], errors=40, blocks=3000, jobs=n) for n in (1, 2, 5)]
+    curves = [smnuc.bler(LINK, [2, 2.6, 3.6], errors=40, blocks=3000, jobs=n) for n in (1, 2, 5)]
     assert curves[0] == curves[1] == curves[2]
     assert [point.errors == 40 for point in curves[0]] == [True, True, False]
     assert smnuc.threshold(LINK, 0.1, 0.1, jobs=1) == smnuc.threshold(LINK, 0.1, 0.1, jobs=3)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import smnuc
+from float_link import sent_positions
 from reference_data import reference_rows
 from smnuc import Channel, Frame, Link, Receiver
 
@@ -76,3 +77,25 @@ def test_fixed_phases_without_feedback_change_nothing():
         smnuc.threshold(Link(smnuc.scheme(name, 2, 4), Frame(4))) for name in ("sm", "sm-p-blind")
     )
     assert max(plain.ci95_db[0], blind.ci95_db[0]) < min(plain.ci95_db[1], blind.ci95_db[1])
+
+
+@pytest.mark.parametrize("decoder", ["sum-product", "min-sum"])
+@pytest.mark.parametrize(("mcs", "snr_db"), [(4, 3.0), (10, 7.0), (13, 11.0)])
+def test_a_decoded_word_stays_decoded_however_long_it_saturates(decoder, mcs, snr_db):
+    """The word is a codeword with a wrong CRC, so that nothing stops the rounds."""
+    signal_set, frame = smnuc.scheme("sm", 2, mcs), Frame(mcs)
+    layout, count = smnuc.TransportLayout(frame, signal_set), 4
+    message = np.random.default_rng(0).integers(
+        0, 2, (count, {1: 22, 2: 10}[layout.base_graph] * layout.lifting_size)
+    )
+    message[:, layout.block_bits :] = 0
+    words = smnuc.ldpc_encode(message, layout.base_graph, layout.lifting_size)
+    scrambling = smnuc.NrEncoder(frame, signal_set).encode(np.zeros(layout.tbs))
+    x = smnuc.map_bits(
+        signal_set, words[:, sent_positions(layout, signal_set.bits_per_use)] ^ scrambling
+    )
+    h, _ = smnuc.fading(2, x.shape[1])
+    y = smnuc.apply_channel(x, h, snr_db)
+    result = smnuc.receive(frame, signal_set, y, h, snr_db, Receiver(None, decoder, 3, turbo=100))
+    assert result.iterations.tolist() == [300] * count
+    assert np.array_equal(result.payload, message[:, : layout.tbs])
