@@ -58,11 +58,11 @@ CURVES = {
 def test_threshold_intervals_cover_the_true_crossing(name):
     curve, target, precision_db, truth = CURVES[name]
     rng = np.random.default_rng(1)
-    results = [search_on(curve, rng, bler=target, precision_db=precision_db) for _ in range(200)]
+    results = [search_on(curve, rng, bler=target, precision_db=precision_db) for _ in range(400)]
     assert all(result.complete for result in results)
     assert all(np.abs(np.subtract(r.ci95_db, r.snr_db)).max() <= precision_db for r in results)
-    # A true coverage of 95% falls below 90% of 200 runs once in a thousand times.
-    assert np.mean([r.ci95_db[0] <= truth <= r.ci95_db[1] for r in results]) >= 0.9
+    # A true coverage of 95% falls below 92.5% of 400 runs about once in a hundred times.
+    assert np.mean([r.ci95_db[0] <= truth <= r.ci95_db[1] for r in results]) >= 0.925
 
 
 def test_most_blocks_are_spent_near_the_target():

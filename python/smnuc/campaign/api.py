@@ -42,7 +42,7 @@ def threshold(
 
     Args:
         start_db: a guess, which shortens the search.
-        max_blocks: where to stop narrowing the interval; by default 10,000 / `bler`.
+        max_blocks: where to stop narrowing the interval; by default 1e6, or 1e4 / `bler` if more.
     """
     search = ThresholdSearch(link, bler, precision_db, seed, start_db, max_blocks)
     return Runner(jobs, store=store).run([search])[0]

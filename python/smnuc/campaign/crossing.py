@@ -71,7 +71,7 @@ class ThresholdSearch(Search[Threshold]):
         self.precision_db = check_float("the precision in dB", precision_db, 0.002, 10)
         self.start_db = None if start_db is None else check_snr(start_db)
         if max_blocks is None:
-            max_blocks = min(MAX_BLOCKS, round(10_000 / self.target))
+            max_blocks = min(MAX_BLOCKS, round(10_000 / min(self.target, 0.01)))
         self.max_blocks = check_int("blocks", max_blocks, 1, MAX_BLOCKS)
         self._crossing: Crossing | None = None
         self._complete = False
@@ -110,12 +110,14 @@ class ThresholdSearch(Search[Threshold]):
         batch, spread = least_batch, _SPREAD / slope
         while (left := self.max_blocks - sum(point[2] for point in self._counts())) > 1:
             offset = max(spread, 0.001)
-            yield [self._more(centre + side * offset, min(batch, left // 2)) for side in (-1, 1)]
+            pair = [self._more(centre + side * offset, min(batch, left // 2)) for side in (-1, 1)]
+            yield pair
             reach = max(_WINDOW / slope, 2 * offset)
             near = [point for point in self._counts() if abs(point[0] - centre) <= reach]
             crossing = fit_crossing(near, self.target)
-            if crossing is None:  # flatter than it seemed
-                slope = max(slope / 2, 0.01)
+            if crossing is None:  # much steeper than it seemed, or flatter
+                drop = self._probit_at(pair[0].snr_db) - self._probit_at(pair[1].snr_db)
+                slope = drop / (2 * offset) if drop > _WINDOW else max(slope / 2, 0.01)
                 batch, spread = batch * 3 // 2, _SPREAD / slope
                 continue
             self._crossing = crossing

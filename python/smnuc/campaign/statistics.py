@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betaincinv, ndtr, ndtri
 
-Z95 = NormalDist().inv_cdf(0.975)
+# A search chooses its points, and its moment to stop, from the data. With the normal 1.96 its
+# interval then covers only about 92% of the time; the tests hold this value to 95% on known curves.
+Z95 = 2.3
 
 
 def bler_interval(errors: int, blocks: int, stopped_on_errors: bool) -> tuple[float, float]:
@@ -54,12 +55,11 @@ def fit_crossing(points: Sequence[tuple[float, int, int]], target: float) -> Cro
     design = np.stack([np.ones_like(snrs), snrs - origin], axis=1)
     line = ndtri((errors + 0.5) / (blocks + 1))
     for _ in range(25):  # Fisher scoring
-        line = line.clip(-7, 7)
         rate, density = ndtr(line), np.exp(-(line**2) / 2) / math.sqrt(2 * math.pi)
         weighted = design.T * (blocks * density**2 / (rate * (1 - rate)))
         covariance = np.linalg.pinv(weighted @ design)
         coefficients = covariance @ weighted @ (line + (errors / blocks - rate) / density)
-        line, previous = design @ coefficients, line
+        line, previous = (design @ coefficients).clip(-7, 7), line
         if np.abs(line - previous).max() < 1e-7:
             break
     else:
