@@ -77,6 +77,23 @@ def test_a_looped_recording_counts_every_burst_in_the_capture(cli):
     assert (report["blocks"], report["errors"]) == (7, 0)
 
 
+def test_a_capture_of_noise_loses_every_block(cli):
+    cli("record --mcs 16 --bursts 3 -o t")
+    save_capture(np.random.default_rng(0).normal(size=(1, 10**5)))
+    done = cli("record --decode air --sent t --json")
+    assert (done.json["blocks"], done.json["bler"], done.json["payloads"]) == (3, 1, 0)
+    assert "no burst was found" in done.err
+    assert "BLER unknown" in cli("record --decode air --mcs 16").out
+
+
+def test_metadata_that_does_not_fit_the_samples_is_refused(cli):
+    cli("record --mcs 4 --nt 1 --bursts 3 -o t")
+    meta = json.loads(Path("t-tx0.sigmf-meta").read_text())
+    meta["global"]["core:num_channels"] = 3
+    Path("t-tx0.sigmf-meta").write_text(json.dumps(meta))
+    assert "does not fit" in cli("record --decode t-tx0").error
+
+
 def test_payloads_of_another_recording_are_errors(cli):
     cli("record --mcs 16 --bursts 2 -o t")
     cli("record --mcs 16 --bursts 2 --seed 2 -o other")
@@ -88,7 +105,6 @@ def test_payloads_of_another_recording_are_errors(cli):
     [
         ("--decode air", "does not say what was sent"),
         ("--decode air --sent t", "sampled at 10000000 Hz"),
-        ("--decode air --mcs 16 --sample-rate 1e7", "no burst was found"),
         ("--decode nothing", "no such recording"),
         ("--decode t --sent t --mcs 4", "--mcs does not apply"),
         ("--mcs 16 --turbo 2 -o t", "--turbo does not apply"),

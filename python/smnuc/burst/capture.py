@@ -108,11 +108,17 @@ def _check(recording: Any, layout: BurstLayout) -> None:
         )
 
 
-def _chunks(recordings: list[Any], matrix: Samples, samples: int) -> Iterator[Samples]:
+def _chunks(
+    path: PathLike, recordings: list[Any], matrix: Samples, samples: int
+) -> Iterator[Samples]:
     for start in range(0, samples, _CHUNK):
         count = min(_CHUNK, samples - start)
-        rows = [item.read_samples(start, count).reshape(count, -1).T for item in recordings]
-        yield matrix @ np.nan_to_num(np.concatenate(rows), posinf=0, neginf=0)
+        try:
+            rows = [item.read_samples(start, count).reshape(count, -1).T for item in recordings]
+            chunk = matrix @ np.nan_to_num(np.concatenate(rows), posinf=0, neginf=0)
+        except (TypeError, ValueError, OSError) as error:
+            raise InputError(f"{path}: the metadata does not fit the samples ({error})") from None
+        yield chunk
 
 
 def decode_capture(
@@ -149,8 +155,8 @@ def decode_capture(
         for recording in recordings:
             _check(recording, layout)
     blocks = None if blocks is None else check_int("bursts", blocks, 1, 2**53)
-    samples = min(item.sample_count for item in recordings)
-    chunks = _chunks(recordings, matrix, samples)
+    samples = int(min(item.sample_count for item in recordings))
+    chunks = _chunks(path, recordings, matrix, samples)
     reception = receive_stream(layout, chunks, len(matrix), receiver, max_offset_hz)
 
     expected, reports = set(fingerprints), []
@@ -158,6 +164,8 @@ def decode_capture(
         payload = block[HEADER_BYTES:][: int.from_bytes(block[2:HEADER_BYTES])]
         correct = report["crc_ok"] and (not expected or fingerprint(payload) in expected)
         reports.append(report | {"correct": correct})
+    if not reports:
+        _log.warning("no burst was found: check the settings, the signal and --max-offset-hz")
     if any(report["crc_ok"] and not report["correct"] for report in reports):
         _log.warning("some bursts pass their CRC but are not in the transmit recording")
     if blocks is None:
@@ -174,11 +182,10 @@ def _blocks_on_air(
     if not sent:
         _log.info("bursts that were not found are not counted: give --sent or --bursts")
         return len(found)
-    spanned = round((found[-1]["sample"] - found[0]["sample"]) / layout.samples) + 1 if found else 0
-    # A capture that starts anywhere in a burst holds one whole burst less than its length suggests.
-    whole = (
-        (samples - (found[0]["sample"] + layout.margin) % layout.samples + layout.margin)
-        if found
-        else samples
-    )
-    return max(len(found), spanned, min(sent, whole // layout.samples))
+    if not found:
+        return min(sent, samples // layout.samples)
+    first, last = found[0]["sample"], found[-1]["sample"]
+    # The capture may begin with the rest of a burst, which nobody could have decoded.
+    rest = (first + layout.margin) % layout.samples - layout.margin
+    fitting = min(sent, (samples - rest) // layout.samples)
+    return max(len(found), round((last - first) / layout.samples) + 1, fitting)

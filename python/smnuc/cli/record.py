@@ -115,15 +115,10 @@ def _decode(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     sent = _layout(args) if _given(args, _LAYOUT) else args.sent
     receiver, search = options.receiver_from(args), _given(args, "max_offset_hz")
     done = decode_capture(args.decode, sent, receiver, blocks=args.bursts, **search)
-    if not done.bursts:
-        raise InputError(
-            f"no burst was found in {args.decode}: check the settings, the level and "
-            "--max-offset-hz"
-        )
     data = b"".join(done.payloads)
-    if args.output and data:
+    if args.output:
         write_atomically(args.output, data)
-    if not args.json:
+    if done.bursts and not args.json:
         rows = [
             [key, *(f"{f(b[key] for b in done.bursts):.1f}" for f in (min, statistics.median, max))]
             for key in ("snr_db", "carrier_offset_hz", "iterations")
@@ -131,9 +126,10 @@ def _decode(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
         print_table(["", "least", "median", "most"], rows)
     report = {"blocks": done.blocks, "errors": done.errors, "bler": done.bler}
     report |= {"found": len(done.bursts), "payloads": len(done.payloads), "bytes": len(data)}
+    bler = "unknown" if done.bler is None else f"{done.bler:.3g}"
     return report | {"bursts": done.bursts}, (
         f"{len(done.bursts)} bursts found; {done.errors} of {done.blocks} blocks lost, "
-        f"BLER {done.bler:.3g}; {len(done.payloads)} payloads, {len(data)} bytes"
+        f"BLER {bler}; {len(done.payloads)} payloads, {len(data)} bytes"
     )
 
 
