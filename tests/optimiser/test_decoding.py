@@ -9,7 +9,7 @@ from scipy.integrate import trapezoid
 from smnuc import Frame, Receiver, capacity, exit_chart, scheme
 from smnuc.optimiser import pexit
 from smnuc.optimiser.decoding import DecodingModel, mask_bits, standard_assignment
-from smnuc.optimiser.protograph import code_block, protograph
+from smnuc.optimiser.protograph import TWIN_ONES, code_block, light_words, protograph
 
 
 @given(
@@ -80,3 +80,22 @@ def test_the_exit_chart_starts_at_the_bicm_ami_and_its_area_is_the_cm_ami():
     area = trapezoid(chart.demapper.sum(axis=0), chart.prior)
     assert area == pytest.approx(information.cm, abs=0.02)
     assert chart.predicted_threshold_db < 7 and chart.trajectory[-1, 0] > 0.9
+
+
+def test_the_light_words_include_the_one_that_a_simulated_floor_showed():
+    # Failed blocks of base graph 2 had 3, 4 and 3 wrong bits in message columns 4, 7 and 8.
+    words = [{column: ones for column, ones in word if ones} for word in light_words(2).tolist()]
+    assert {4: 3, 7: 4, 8: 3, 13: 4} in words
+    assert {4: TWIN_ONES, 8: TWIN_ONES} in words
+
+
+def test_the_word_bound_is_the_product_of_bhattacharyya_factors_and_has_its_gradient():
+    graph, words = protograph(Frame(10), 6, 48), light_words(2)
+    means = np.random.default_rng(1).uniform(0.1, 1, graph.piece_columns.size)
+    gradient, step = pexit.word_bound(tuple(graph), words, means)[1], 1e-6 * means
+    ends = [pexit.word_bound(tuple(graph), words, means + side * step)[0] for side in (1, -1)]
+    assert gradient @ step == pytest.approx((ends[0] - ends[1]) / 2, rel=1e-4)
+    # Each later row that holds column 2 adds its parity bit to a word with a one there.
+    flips = np.count_nonzero(graph.edge_columns[graph.row_starts[4] :] == 2)
+    bound = pexit.word_bound(tuple(graph), np.array([[[2, 1]]]), np.full(means.size, 0.4))[0]
+    assert bound == pytest.approx(np.exp(-0.1 * (1 + flips)), rel=0.1)

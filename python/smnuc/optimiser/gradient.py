@@ -38,7 +38,7 @@ class Samples:
         self._groups = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
 
     def batch(self) -> Draws:
-        """Draws for one step. They go to other points each time, or each point would fit its own."""
+        """Draws for one step, dealt to the points anew so that no point can fit its own."""
         first = self._rng.integers(len(self.whole) // self._groups) * self._groups
         part = self.whole[first : first + self._groups]
         shift = self._nt * self._rng.integers(self._size // self._nt)

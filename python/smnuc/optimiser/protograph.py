@@ -63,9 +63,9 @@ def code_block(frame: Frame, bits_per_use: int) -> CodeBlock:
 def light_words(base_graph: int) -> Ints:
     """Low-weight words of the core rows, as (word, 5, column and its number of ones).
 
-    Any r + 1 columns that meet only r rows hold a word, whose ones in each column number at most the
-    permanent of the other r (MacKay and Davey). The two punctured columns are too well protected to
-    count.
+    Any r + 1 columns that meet only r rows hold a word, whose ones in each column number at most
+    the permanent of the other r (MacKay and Davey). The two punctured columns are too well
+    protected to count.
     """
     edges = np.array(nr_table(f"bg{base_graph}"), np.int64)[:, :2]
     edges = edges[(edges[:, 0] < CORE_ROWS) & (edges[:, 1] >= 2)]
