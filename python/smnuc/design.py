@@ -1,5 +1,12 @@
 """The optimiser, joined to the coded simulation that it chooses by."""
 
+import logging
+from dataclasses import replace
+from importlib import import_module
+
+from smnuc.campaign.api import threshold
+from smnuc.errors import SetupError
+from smnuc.link import Link
 from smnuc.optimiser.search import search
 from smnuc.optimiser.settings import Design
 from smnuc.optimiser.task import Progress
@@ -14,19 +21,27 @@ def optimize(
     """Design a signal set. Its `provenance` holds the command, `limit_db` and the other figures.
 
     The result depends on the design alone, not on `jobs`. Calls may run in several threads at once.
-    Ctrl-C raises `DesignInterrupted`, which carries the best set so far.
+    Ctrl-C raises `DesignInterrupted`, which carries the best set so far. Without GNU Radio it
+    logs a warning and designs with no coded simulation.
 
     Args:
         progress: called with a line of text at each stage.
     """
-    if not design.simulates:
-        return search(design, None, progress, jobs)
-    import smnuc
+    if design.simulates:
+        try:
+            import_module("smnuc.native")
+        except SetupError as error:
+            logging.getLogger(__name__).warning(
+                "designing by the EXIT analysis alone, as with --finalists 0: %s", error
+            )
+            design = replace(design, finalists=0)
 
     def simulate(signal_set: SignalSet, guess_db: float) -> float:
-        link = smnuc.Link(signal_set, design.frame, design.channel, design.receiver)
-        options = {"precision_db": PRECISION_DB, "seed": design.seed, "jobs": jobs}
-        found_db = smnuc.threshold(link, start_db=guess_db, **options).snr_db
+        assert design.frame is not None
+        link = Link(signal_set, design.frame, design.channel, design.receiver)
+        found_db = threshold(
+            link, precision_db=PRECISION_DB, seed=design.seed, jobs=jobs, start_db=guess_db
+        ).snr_db
         return float("inf") if found_db is None else found_db
 
     return search(design, simulate, progress, jobs)

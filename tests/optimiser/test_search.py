@@ -180,12 +180,17 @@ def test_an_interrupt_carries_the_best_set_so_far(design):
     assert limit_db(stop.value.best, Frame(4)) < limit_db(scheme("sm", 2, 4), Frame(4)) - 0.3
 
 
-def test_a_design_at_a_stated_snr_needs_no_gnu_radio():
-    code = (
-        "import sys; sys.modules['gnuradio'] = sys.modules['smnuc._native'] = None; import smnuc; "
-        "print(smnuc.optimize(smnuc.Design(2, smnuc.Frame(0), snr_db=0, starts=1)).order)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "4\n"
+def test_without_gnu_radio_a_design_goes_unsimulated_and_says_so():
+    code = """
+import sys
+sys.modules["gnuradio"] = sys.modules["smnuc._native"] = None
+from smnuc import Design, Frame, optimize
+for snr_db in (0, None):
+    print(optimize(Design(2, Frame(0), snr_db=snr_db, starts=1)).provenance["command"])
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert ["--finalists 0" in line for line in run.stdout.splitlines()] == [False, True]
+    assert run.stderr.count("EXIT analysis alone") == 1
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import shlex
 from dataclasses import replace
 
 from smnuc.catalogue import table_summary
@@ -18,7 +19,7 @@ from smnuc.cli.output import Progress, print_json, printable
 from smnuc.design import optimize
 from smnuc.files import check_writable
 from smnuc.optimiser.search import DesignInterrupted
-from smnuc.optimiser.settings import FAMILIES, METHODS, OBJECTIVES, Design
+from smnuc.optimiser.settings import CHANNEL_FILE, FAMILIES, METHODS, OBJECTIVES, Design
 from smnuc.signal_set import SignalSet
 from smnuc.table_json import save_table
 
@@ -79,7 +80,9 @@ def run(args: argparse.Namespace) -> int:
     check_writable(args.output)
 
     def save(table: SignalSet) -> SignalSet:
-        command = design.command(args.channel_file or "")
+        command = table.provenance["command"]
+        if args.channel_file is not None:
+            command = command.replace(CHANNEL_FILE, shlex.quote(args.channel_file), 1)
         table = replace(table, provenance={**table.provenance, "command": command})
         save_table(table, args.output)
         return table

@@ -7,14 +7,15 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
+from smnuc.campaign.workers import check_jobs
 from smnuc.channel import Channel
 from smnuc.errors import InputError, check_choice, check_int
 from smnuc.frame import Frame
+from smnuc.link import check_seed
 from smnuc.optimiser.draws import Draws, Floats, draw
 from smnuc.optimiser.kernels import LOG_MAP, MAX_LOG
 from smnuc.optimiser.lanes import WIDTH
-from smnuc.optimiser.meter import by_antenna, measure, worker_count
-from smnuc.optimiser.settings import MAX_SEED
+from smnuc.optimiser.meter import by_antenna, measure
 from smnuc.signal_set import SignalSet
 from smnuc.snr import check_snr
 
@@ -77,7 +78,7 @@ class CapacityMeter:
         self._set, self._channel = signal_set, channel or Channel()
         self._channel.amplitudes(signal_set.nt)
         self._points, self._labels = by_antenna(signal_set)
-        self._seed, self._workers = check_int("seed", seed, 0, MAX_SEED), worker_count(jobs)
+        self._seed, self._workers = check_seed(seed), check_jobs(jobs)
         draws = check_int("draws", draws, 1, MAX_DRAWS)
         paths = signal_set.nt * self._channel.nr
         wanted = min(-(-draws // MIN_BATCHES), MAX_BATCH_DRAWS, 16 * MAX_BATCH_DRAWS // paths)

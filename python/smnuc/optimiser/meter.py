@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from smnuc.errors import check_int
 from smnuc.optimiser import kernels
 from smnuc.optimiser.draws import Complex, Draws, Floats, Ints
 from smnuc.optimiser.lanes import WIDTH
@@ -26,14 +25,6 @@ class Reading(NamedTuple):
     losses: Floats
     gradient: Complex
     scale_slopes: Floats
-
-
-def worker_count(jobs: int | None) -> int:
-    """`jobs`, or the number of cores that this process may use."""
-    if jobs is not None:
-        return check_int("jobs", jobs, 1, 1024)
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 @cache

@@ -4,18 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from smnuc.campaign.workers import check_jobs
 from smnuc.channel import Channel
-from smnuc.errors import InputError, check_int
+from smnuc.errors import InputError
 from smnuc.frame import Frame
+from smnuc.link import check_seed
 from smnuc.optimiser import kernels, pexit
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.capacity import shannon_db
 from smnuc.optimiser.decoding import DecodingModel, mask_bits, standard_assignment
 from smnuc.optimiser.draws import Draws, Floats, draw
 from smnuc.optimiser.families import Free
-from smnuc.optimiser.meter import by_antenna, worker_count
+from smnuc.optimiser.meter import by_antenna
 from smnuc.optimiser.objectives import Information, Threshold
-from smnuc.optimiser.settings import MAX_SEED
 from smnuc.optimiser.task import CEILING_ABOVE_SHANNON_DB
 from smnuc.receiver import Receiver
 from smnuc.signal_set import SignalSet
@@ -55,7 +56,7 @@ def _prepared(
     assignment = signal_set.bit_assignment
     assignment = standard_assignment(bits) if assignment is None else assignment.copy()
     family = Free(signal_set.nt, signal_set.order)
-    rng = np.random.default_rng(check_int("seed", seed, 0, MAX_SEED))
+    rng = np.random.default_rng(check_seed(seed))
     draws = draw(channel or Channel(), family.nt, points.size, DRAWS, rng, signal_set.feedback)
     return Candidate(family, points, labels, np.ones(bits), assignment, snr_db), draws
 
@@ -69,7 +70,7 @@ def with_llr_scales(
 ) -> SignalSet:
     """The same set, with the LLR scales that maximise its Max-Log-MAP GMI at `snr_db`."""
     candidate, draws = _prepared(signal_set, check_snr(snr_db), channel, seed)
-    fitted = Information(kernels.MAX_LOG, worker_count(jobs)).with_best_scales(candidate, draws, 10)
+    fitted = Information(kernels.MAX_LOG, check_jobs(jobs)).with_best_scales(candidate, draws, 10)
     return replace(signal_set, llr_scales=fitted.scales.round(3))
 
 
@@ -89,7 +90,7 @@ def exit_chart(
     snr_db = None if snr_db is None else check_snr(snr_db)
     rate, model = frame.spectral_efficiency(bits), DecodingModel(frame, bits, receiver)
     ceiling_db = shannon_db(rate) + CEILING_ABOVE_SHANNON_DB
-    predictor = Threshold(model, worker_count(jobs), rate, ceiling_db)
+    predictor = Threshold(model, check_jobs(jobs), rate, ceiling_db)
     candidate, draws = _prepared(signal_set, shannon_db(rate) + 5, channel, seed)
     predicted_db = predictor.assess(candidate, draws)[0].cost
     snr_db = round(min(predicted_db, ceiling_db) + 0.1, 2) if snr_db is None else snr_db

@@ -1,5 +1,6 @@
 """Running a design, and recording how its table was made."""
 
+import logging
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -64,7 +65,8 @@ def _recorded(task: Task, measured: bool) -> SignalSet:
     meter = CapacityMeter(table, design.channel, seed=design.seed, jobs=task.workers)
     try:
         limit_db = meter.limit_db(frame) if frame else None
-    except RateOutOfReach:
+    except RateOutOfReach as error:
+        logging.getLogger(__name__).warning("%s", error)
         limit_db = None
     if design.objective == "min-distance" and design.snr_db is None and limit_db is not None:
         record["design_snr_db"] = limit_db

@@ -7,6 +7,7 @@ from typing import Any
 from smnuc.channel import Channel
 from smnuc.errors import InputError, check_choice, check_float, check_int
 from smnuc.frame import Frame
+from smnuc.link import check_seed
 from smnuc.receiver import Receiver
 from smnuc.signal_set import MAX_SLICES, check_size
 from smnuc.snr import check_snr
@@ -14,8 +15,9 @@ from smnuc.snr import check_snr
 FAMILIES = ("shared", "free")
 METHODS = ("gradient", "pso")
 OBJECTIVES = ("exit", "ami", "gmi", "min-distance")
-MAX_SEED = 2**63 - 1
 TURBO_SLICES = 8
+# Stands in a recorded command for the file of measured samples, which a Channel does not know.
+CHANNEL_FILE = "CHANNEL_FILE"
 _FLAGS = {"fading": "channel", "snr_db": "snr", "max_papr_db": "max-papr", "xi_db": "xi"}
 
 
@@ -77,7 +79,7 @@ class Design:
             "particles": check_int("particles", self.particles, 2, 1000),
             "generations": check_int("generations", self.generations, 1, 100_000),
             "xi_db": check_float("xi in dB", self.xi_db, 0, 100),
-            "seed": check_int("seed", self.seed, 0, MAX_SEED),
+            "seed": check_seed(self.seed),
         }
         if self.snr_db is not None:
             checked["snr_db"] = check_snr(self.snr_db)
@@ -153,7 +155,7 @@ class Design:
         """Whether the design runs the coded link, and so needs GNU Radio."""
         return self.snr_db is None and self.finalists > 0 and self.objective != "min-distance"
 
-    def command(self, channel_file: str = "CHANNEL_FILE") -> str:
+    def command(self) -> str:
         """The command line that makes this design, without its `-o FILE`."""
         given: dict[str, Any] = {"nt": self.nt}
         if self.frame is not None:
@@ -161,7 +163,7 @@ class Design:
         given |= _changed(self.channel, Channel())
         if self.channel.samples is not None:
             del given["fading"], given["samples_sha256"]
-            given["channel_file"] = channel_file
+            given["channel_file"] = CHANNEL_FILE
         given |= _changed(self.receiver, Receiver(turbo=self.receiver.turbo))
         given |= {"turbo": self.receiver.turbo} if self.receiver.turbo else {}
         given |= {"family": self.family} | _changed(self, Design(frame=Frame(0)))

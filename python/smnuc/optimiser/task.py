@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from smnuc.campaign.workers import check_jobs
 from smnuc.optimiser import kernels
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.capacity import shannon_db
 from smnuc.optimiser.decoding import DecodingModel
 from smnuc.optimiser.draws import outage_fading
 from smnuc.optimiser.gradient import Samples
-from smnuc.optimiser.meter import worker_count
 from smnuc.optimiser.objectives import Information, Limit, Threshold
 from smnuc.optimiser.settings import Design
 from smnuc.signal_set import SignalSet
@@ -37,7 +37,7 @@ class Task:
         progress: Progress | None = None,
         jobs: int | None = None,
     ) -> None:
-        self.design, self.workers = design, worker_count(jobs)
+        self.design, self.workers = design, check_jobs(jobs)
         self.simulate = simulate if design.simulates else None
         self.say = progress or (lambda text: None)
         self.rng = np.random.default_rng([design.seed, _SEARCH_STREAM])
