@@ -1,5 +1,5 @@
-// Times the link's kernels in a plain loop, one frame at a time and so all in the cache. This is the
-// least that a flowgraph of them could cost.
+// Times the link's kernels in a plain loop, one frame at a time and so all in the cache. This is
+// the least that a flowgraph of them could cost.
 #include <smnuc/channel/miso.h>
 #include <smnuc/nr/encoder.h>
 #include <smnuc/sm/mapper.h>
@@ -48,16 +48,22 @@ py::tuple time_link(py::object link, double snr_db, uint64_t frames, bool separa
     };
     uint64_t errors = 0;
     for (uint64_t i = 0; i < frames; ++i) {
-        timed("payload", [&] { channel::random_bytes({1, channel::payload, i}, sent.size(), sent.data()); });
+        timed("payload", [&] {
+            channel::random_bytes({1, channel::payload, i}, sent.size(), sent.data());
+        });
         timed("encoder", [&] { encoder.encode(sent.data(), bits.data()); });
         timed("mapper", [&] { mapper.map(bits.data(), uses, streams.data()); });
         timed("fading", [&] { fading.generate(i * uses, uses, h.data(), nullptr); });
-        timed("channel", [&] { miso.apply(i * uses, uses, streams.data(), h.data(), variance, y.data()); });
+        timed("channel",
+              [&] { miso.apply(i * uses, uses, streams.data(), h.data(), variance, y.data()); });
         if (separate) {
-            timed("demapper", [&] { demapper.demap({y.data(), h.data(), uses, variance}, nullptr, llrs.data()); });
+            timed("demapper", [&] {
+                demapper.demap({y.data(), h.data(), uses, variance}, nullptr, llrs.data());
+            });
             timed("decoder", [&] { decoder.decode(llrs.data(), received.data()); });
         } else {
-            timed("receiver", [&] { receiver.receive(y.data(), h.data(), variance, received.data()); });
+            timed("receiver",
+                  [&] { receiver.receive(y.data(), h.data(), variance, received.data()); });
         }
         errors += sent != received;
     }

@@ -1,0 +1,14 @@
+# The kernels alone, under ASan and UBSan: cmake -S tests/sanitize -B build-sanitize
+cmake_minimum_required(VERSION 3.18)
+project(smnuc-sanitize LANGUAGES CXX)
+
+set(CMAKE_BUILD_TYPE Sanitize)
+set(CMAKE_CXX_STANDARD 17)
+set(SMNUC_BLOCKS OFF CACHE BOOL "")
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS ${sanitizers})
+add_link_options(${sanitizers})
+add_subdirectory(../.. smnuc)
+
+add_executable(random_links random_links.cc)
+target_link_libraries(random_links PRIVATE smnuc-kernels)

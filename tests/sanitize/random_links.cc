@@ -1,0 +1,142 @@
+// Runs the kernels on seeded random configurations across the stated limits, on every target. CI
+// builds it with ASan and UBSan; every array here has its exact size, so any overrun shows.
+#include <smnuc/channel/fading.h>
+#include <smnuc/channel/miso.h>
+#include <smnuc/nr/encoder.h>
+#include <smnuc/simd.h>
+#include <smnuc/sm/mapper.h>
+#include <smnuc/sm/receiver.h>
+
+#include <cmath>
+#include <cstdio>
+#include <numeric>
+#include <random>
+
+using namespace smnuc;
+
+namespace {
+
+std::mt19937 generator;
+
+// The ends of the range come up often.
+int pick(int low, int high) {
+    const unsigned choice = generator() % 8;
+    return choice == 0 ? low : choice == 1 ? high : low + int(generator() % (high - low + 1));
+}
+
+sm::SignalSet random_set(int nt, int bits) {
+    sm::SignalSet set;
+    set.points.resize(size_t{1} << bits);
+    channel::gaussian({generator(), 0, 0}, 0, set.points.size(), 1, set.points.data());
+    double power = 0;
+    for (Complex point : set.points) power += std::norm(point) / double(set.points.size());
+    for (Complex& point : set.points) point /= float(std::sqrt(power));
+    for (size_t label = 0; label < set.points.size(); ++label) set.antennas.push_back(label % nt);
+    std::shuffle(set.antennas.begin(), set.antennas.end(), generator);
+    if (pick(0, 1)) {
+        set.bit_assignment.resize(bits * pick(1, 64));
+        std::iota(set.bit_assignment.begin(), set.bit_assignment.end(), 0);
+        std::shuffle(set.bit_assignment.begin(), set.bit_assignment.end(), generator);
+    }
+    return set;
+}
+
+channel::FadingSettings random_channel(int nt) {
+    channel::FadingSettings settings;
+    settings.nt = nt;
+    settings.nr = pick(1, 8);
+    settings.coherence = pick(0, 1) ? 1 : pick(1, 5000);
+    settings.rician_k = pick(0, 1) * pick(0, 10);
+    settings.correlation = pick(0, 1) * pick(-10, 10) / 10.0f;
+    settings.estimation_error = pick(0, 1) * pick(0, 99) / 100.0f;
+    if (pick(0, 4) == 0) {
+        settings.sample_rows = pick(1, 50);
+        const auto values = std::make_shared<std::vector<Complex>>(
+            settings.sample_rows * nt * settings.nr, Complex(0.6f, 0.8f));
+        settings.samples = {values, values->data()};
+    }
+    return settings;
+}
+
+std::vector<Complex*> streams_of(std::vector<std::vector<Complex>>& antennas) {
+    std::vector<Complex*> streams;
+    for (auto& antenna : antennas) streams.push_back(antenna.data());
+    return streams;
+}
+
+enum Outcome { refused, failed, decoded, wrong };
+
+Outcome run_link() {
+    const int antenna_bits = pick(0, 4), nt = 1 << antenna_bits;
+    const int bits = pick(std::max(1, antenna_bits), std::min(12, antenna_bits + 10));
+    const int most_prb = std::min(275, (pick(0, 9) ? 256 : 8192) >> std::min(bits, 8));
+    const nr::Frame frame{pick(0, 27),
+                          pick(1, 3),
+                          pick(1, most_prb),
+                          pick(0, 1) ? 156 : pick(1, 168),
+                          pick(0, 1) * pick(0, 3),
+                          pick(0, 65535),
+                          pick(0, 1023)};
+    const auto set = random_set(nt, bits);
+    std::optional<nr::Encoder> encoder;
+    try {
+        encoder.emplace(frame, set.labelling());
+    } catch (const std::invalid_argument&) {
+        return refused;
+    }
+    const size_t uses = encoder->layout().channel_uses;
+    const auto settings = random_channel(nt);
+    const int nr = settings.nr;
+    const channel::Framing framing{generator(), size_t(pick(1, 5000)), generator()};
+    const float variance = channel::noise_variance(pick(-100, 100));
+
+    std::vector<uint8_t> sent(encoder->layout().payload_bytes()), received(sent.size());
+    std::vector<uint8_t> coded(encoder->layout().coded_bits());
+    std::vector<std::vector<Complex>> x(nt, std::vector<Complex>(uses)), turned = x;
+    std::vector<Complex> h(uses * nt * nr), estimate = h, effective = h, y(uses * nr);
+    channel::random_bytes({generator(), channel::payload, 0}, sent.size(), sent.data());
+    encoder->encode(sent.data(), coded.data());
+    sm::Mapper(set).map(coded.data(), uses, streams_of(x).data());
+    channel::Fading(settings, framing).generate(generator(), uses, h.data(), estimate.data());
+    channel::Prescaler(nt, nr).apply(uses, streams_of(x).data(), estimate.data(),
+                                     streams_of(turned).data(), effective.data());
+    channel::Miso(nt, nr, framing)
+        .apply(generator(), uses, streams_of(turned).data(), h.data(), variance, y.data());
+    for (float bad : {NAN, INFINITY, 1e30f})
+        if (pick(0, 3) == 0) y[generator() % y.size()] = effective[generator() % h.size()] = bad;
+
+    const sm::ReceiverSettings receiver{sm::Method(pick(0, 1)), nr::CheckRule(pick(0, 1)),
+                                        pick(1, 6), pick(0, 3)};
+    std::vector<float> llrs(coded.size()), priors(coded.size(), pick(0, 1) ? INFINITY : -2);
+    sm::Demapper(set, sm::Method(pick(0, 2)), nr, settings.estimation_error)
+        .demap({y.data(), effective.data(), uses, variance}, pick(0, 1) ? priors.data() : nullptr,
+               llrs.data());
+    if (!std::all_of(llrs.begin(), llrs.end(), [](float llr) { return std::isfinite(llr); }))
+        return wrong;
+    nr::Decoder(frame, set.labelling(), receiver.decoder, 2).decode(llrs.data(), received.data());
+    const auto result = sm::Receiver(frame, set, receiver, nr, settings.estimation_error)
+                            .receive(y.data(), effective.data(), variance, received.data());
+    return !result.crc_ok ? failed : sent == received ? decoded : wrong;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    const int links = argc > 1 ? std::atoi(argv[1]) : 150;
+    bool good = true;
+    for (const auto& target : simd_targets()) {
+        set_simd_target(target);
+        int counts[4] = {};
+        for (int seed = 0; seed < links; ++seed) {
+            generator.seed(seed);
+            const Outcome outcome = run_link();
+            if (outcome == wrong) std::printf("seed %d gave a wrong result\n", seed);
+            ++counts[outcome];
+        }
+        std::printf("%s: %d links decoded, %d did not, %d were refused, %d were wrong\n",
+                    target.c_str(), counts[decoded], counts[failed], counts[refused],
+                    counts[wrong]);
+        good = good && counts[wrong] == 0 && counts[decoded] > links / 10;
+    }
+    return good ? 0 : 1;
+}
