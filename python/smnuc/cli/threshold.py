@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the most that the 95%% interval may reach to either side (default 0.05)",
     )
     parser.add_argument(
-        "--blocks", type=int, help="stop narrowing it after this many (default 1e6, or 1e4 / target if more)"
+        "--blocks", type=int, help="the most to spend (default 1e6, or 1e4 / target if more)"
     )
     campaigns.add_link_options(parser)
     campaigns.add_runner_options(parser)
