@@ -1,9 +1,12 @@
 """Where work runs: threads on this machine, or the workers of a Dask cluster."""
 
 import contextlib
+import ctypes
 import os
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from smnuc.errors import InputError, SmnucError, check_int, import_extra
@@ -38,6 +41,36 @@ def check_jobs(jobs: Any) -> int:
     return len(available_cores()) if jobs is None else check_int("jobs", jobs, 1, MAX_JOBS)
 
 
+class _OneCoreEach(ThreadPoolExecutor):
+    """Keeps each task, and the threads that it starts, to one core and so to one cache.
+
+    A task stays where the system woke it, which steers clear of cores that other programs use.
+    """
+
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self._cores = available_cores()
+        self._free, self._choosing = set(self._cores), threading.Lock()
+        self._current_core = ctypes.CDLL(None).sched_getcpu
+
+    def submit(self, function: Callable[..., T], /, *args: Any, **options: Any) -> "Future[T]":
+        return super().submit(self._run, partial(function, *args, **options))
+
+    def _run(self, task: Callable[[], T]) -> T:
+        with self._choosing:
+            current = self._current_core()
+            core = current if current in self._free else min(self._free)
+            self._free.remove(core)
+        try:
+            with contextlib.suppress(OSError):
+                os.sched_setaffinity(0, [core])
+            return task()
+        finally:
+            with contextlib.suppress(OSError):
+                os.sched_setaffinity(0, self._cores)
+            self._free.add(core)
+
+
 @contextlib.contextmanager
 def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     """Local threads do for cores, since a flowgraph runs outside Python's lock."""
@@ -47,17 +80,9 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         with _cluster(scheduler) as workers:
             yield workers
         return
-    count, cores = check_jobs(jobs), available_cores()
-    pin = count == len(cores) and hasattr(os, "sched_setaffinity")
-
-    def keep_to_one_core() -> None:
-        # A flowgraph's threads inherit this, so its buffers stay in one core's cache. With cores
-        # to spare, the system is left to choose: other programs may be using some.
-        if pin:
-            with contextlib.suppress(OSError):
-                os.sched_setaffinity(0, [cores.pop()])
-
-    executor = ThreadPoolExecutor(count, "smnuc", keep_to_one_core)
+    count = check_jobs(jobs)
+    pin = count <= len(available_cores()) and hasattr(os, "sched_setaffinity")
+    executor = (_OneCoreEach if pin else ThreadPoolExecutor)(count)
     try:
         yield Workers(executor, lambda: count)
     finally:
