@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -13,6 +14,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 _BLOCK_FILE = "smnuc_sm_mapper.block.yml"
 _REINSTALL = "pip install --force-reinstall --no-deps --no-cache-dir ."
+_OTHER_NUMPY = "ABI mismatch: it was built for another NumPy than the one installed"
+_NUMPY_FIX = "go back to GNU Radio's own NumPy; on Debian 12: pip install 'numpy<2'"
 _EXTRAS = {"plot": "matplotlib", "sigmf": "sigmf", "cluster": "distributed", "pandas": "pandas"}
 
 _GNU_RADIO = "from gnuradio import gr; print(gr.version())"
@@ -37,10 +40,12 @@ from smnuc import _native
 print("vector target", _native.simd_target())
 """
 _GRC_PATHS = """
-import json
+import inspect, json
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(json.dumps(Config(version=gr.version(), prefs=gr.prefs()).block_paths))
+known = {"version": gr.version(), "prefs": gr.prefs(), "install_prefix": gr.prefix()}
+taken = known.keys() & inspect.signature(Config).parameters.keys()
+print(json.dumps(Config(**{name: known[name] for name in taken}).block_paths))
 """
 
 
@@ -63,6 +68,8 @@ def _probe(code: str, python: str = sys.executable, own_path: bool = True) -> tu
         done = subprocess.run(command, capture_output=True, errors="replace", timeout=30)
     except (OSError, subprocess.TimeoutExpired) as error:
         return False, type(error).__name__
+    if done.returncode and re.search("_ARRAY_API|using NumPy 1|numpy.dtype size", done.stderr):
+        return False, _OTHER_NUMPY
     lines = (done.stderr if done.returncode else done.stdout).strip().splitlines()
     return done.returncode == 0, lines[-1] if lines else f"exit status {done.returncode}"
 
@@ -94,13 +101,6 @@ def shell_environment() -> str:
     )
 
 
-def _numpy_fix() -> str:
-    return (
-        "GNU Radio works only with the NumPy it was built for. Let its own show through with "
-        "'pip uninstall numpy', or on Debian 12 run: pip install 'numpy<2'"
-    )
-
-
 def _gnu_radio() -> Check:
     works, text = _probe(_GNU_RADIO)
     if works and text.lstrip("v").startswith("3.10."):
@@ -108,8 +108,8 @@ def _gnu_radio() -> Check:
     if works:
         return Check("GNU Radio", "problem", f"version {text}", "install GNU Radio 3.10")
     if "No module named 'gnuradio" not in text and "cannot import name 'gr'" not in text:
-        fix = _numpy_fix() if "numpy" in text.lower() else "reinstall GNU Radio for this Python"
-        return Check("GNU Radio", "problem", f"it fails to import: {text}", fix)
+        fix = _NUMPY_FIX if text == _OTHER_NUMPY else "reinstall GNU Radio for this Python"
+        return Check("GNU Radio", "problem", f"it fails to import ({text})", fix)
     for python in filter(None, [_grc_python(), "/usr/bin/python3"]):
         if _probe(_GNU_RADIO, python, own_path=False)[0]:
             return Check(
@@ -130,7 +130,7 @@ def _numpy() -> Check:
     works, text = _probe(_NUMPY)
     if works:
         return Check("NumPy", "ok", text)
-    return Check("NumPy", "problem", f"GNU Radio cannot use its arrays: {text}", _numpy_fix())
+    return Check("NumPy", "problem", f"GNU Radio cannot use its arrays: {text}", _NUMPY_FIX)
 
 
 def _blocks() -> Check:
@@ -173,8 +173,10 @@ def _companion() -> Check:
 
 def _optimiser() -> Check:
     works, text = _probe("import scipy.special, numba; print('Numba', numba.__version__)")
-    fix = "" if works else "pip install scipy numba, in versions that suit the installed NumPy"
-    return Check("optimiser", "ok" if works else "problem", text, fix)
+    if works:
+        return Check("optimiser", "ok", text)
+    fix = _NUMPY_FIX if text == _OTHER_NUMPY else "pip install scipy numba"
+    return Check("optimiser", "problem", text, fix)
 
 
 def diagnose() -> list[Check]:

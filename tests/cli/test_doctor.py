@@ -61,6 +61,14 @@ def test_an_extension_with_the_wrong_abi_is_explained(
     assert explanation in problem(cli)
 
 
+def test_a_gnu_radio_built_for_another_numpy_is_explained(cli, tmp_path, monkeypatch):
+    (tmp_path / "gnuradio.py").write_text(
+        'raise ImportError("initialization failed") from AttributeError("_ARRAY_API not found")'
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "pip install 'numpy<2'" in problem(cli)
+
+
 def test_tables_and_exports_work_without_gnu_radio(tmp_path):
     (tmp_path / "gnuradio.py").write_text(
         "raise ModuleNotFoundError(\"No module named 'gnuradio'\")"
