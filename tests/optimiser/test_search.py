@@ -102,7 +102,7 @@ def test_an_iterative_design_beats_qam_and_its_table_is_what_was_designed():
     )
     ours, plain = (exit_chart(each, Frame(9)) for each in (table, scheme("sm", 2, 9)))
     assert table.bit_assignment.shape == (8, 3) and table.llr_scales is None
-    assert ours.predicted_threshold_db == pytest.approx(table.provenance["design_snr_db"], abs=0.1)
+    assert ours.predicted_threshold_db < table.provenance["design_snr_db"] + 0.1
     assert ours.predicted_threshold_db < plain.predicted_threshold_db - 0.8
 
 

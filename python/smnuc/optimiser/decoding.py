@@ -51,9 +51,12 @@ class LocalLosses:
 
 
 class DecodingModel:
-    """The EXIT analysis of one frame and receiver. `kind` names the losses that it takes."""
+    """The EXIT analysis of one frame and receiver. `kind` names the losses that it takes.
 
-    def __init__(self, frame: Frame, bits: int, receiver: Receiver) -> None:
+    With `guard`, a block counts as decoded only once its error floor is low too.
+    """
+
+    def __init__(self, frame: Frame, bits: int, receiver: Receiver, guard: bool = True) -> None:
         self._frame, self._bits = frame, bits
         self._rounds = max(1, receiver.turbo)
         self._iterations = min(receiver.iterations or 1, MAX_ITERATIONS // self._rounds)
@@ -63,7 +66,7 @@ class DecodingModel:
         self._sums = mask_bits(bits)
         block = code_block(frame, bits)
         self._words = light_words(block.base_graph)
-        self._word_weight = block.lifting_size * DECODED / MAX_WORD_BOUND
+        self._word_weight = block.lifting_size * DECODED / MAX_WORD_BOUND if guard else 0.0
 
     def evolve(
         self, losses: Floats, assignment: Ints, with_gradient: bool = False

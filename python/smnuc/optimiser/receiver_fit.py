@@ -88,7 +88,7 @@ def exit_chart(
     if receiver.turbo < 2:
         raise InputError("an EXIT chart needs an iterative receiver: --turbo 2 or more")
     snr_db = None if snr_db is None else check_snr(snr_db)
-    rate, model = frame.spectral_efficiency(bits), DecodingModel(frame, bits, receiver)
+    rate, model = frame.spectral_efficiency(bits), DecodingModel(frame, bits, receiver, guard=False)
     ceiling_db = shannon_db(rate) + CEILING_ABOVE_SHANNON_DB
     predictor = Threshold(model, check_jobs(jobs), rate, ceiling_db)
     candidate, draws = _prepared(signal_set, shannon_db(rate) + 5, channel, seed)
