@@ -43,7 +43,7 @@ def sionna(link, iterations, runs, compiled):
 def speed(link, snr_db):
     """Sionna runs its default decoder, and is credited with its best batch size."""
     theirs = {}
-    for compiled, batches in ((False, (2, 8, 32)), (True, (8,))):
+    for compiled, batches in ((False, (2, 4, 16)), (True, (8,))):
         runs = [(snr_db, batch, 32 // batch) for batch in batches]
         results = sionna(link, DEFAULT_ITERATIONS, runs, compiled)
         theirs[compiled] = max(blocks / seconds for _, _, blocks, seconds in results)
@@ -60,10 +60,9 @@ def speed(link, snr_db):
 
 
 def threshold(link, snr_db):
-    runs = [
-        (snr_db + offset, 8, batches) for offset, batches in ((-0.25, 25), (-0.1, 60), (0, 140))
-    ]
-    points = [result[:3] for result in sionna(link, EQUIVALENT_ITERATIONS, runs, True)]
+    plan = ((-0.3, 25), (-0.15, 70), (0, 200))
+    runs = [(snr_db + offset, 4, batches) for offset, batches in plan]
+    points = [result[:3] for result in sionna(link, EQUIVALENT_ITERATIONS, runs, False)]
     print("  Sionna's (SNR, errors, blocks):", points)
     found = fit_crossing(points, 1e-2)
     low, high = found.ci95_db

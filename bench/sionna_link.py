@@ -47,7 +47,8 @@ def main():
     with torch.no_grad():
         for snr_db, batch, batches in request["runs"]:
             noise_variance = torch.tensor(10 ** (-snr_db / 10))
-            link(batch, noise_variance)  # warms up, and compiles
+            for _ in range(3 if request["compile"] else 1):  # later calls may compile again
+                link(batch, noise_variance)
             started = time.perf_counter()
             errors = sum(int(link(batch, noise_variance)) for _ in range(batches))
             results.append([snr_db, errors, batch * batches, time.perf_counter() - started])

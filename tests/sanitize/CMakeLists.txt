@@ -6,7 +6,8 @@ set(CMAKE_BUILD_TYPE Sanitize)
 set(CMAKE_CXX_STANDARD 17)
 set(SMNUC_BLOCKS OFF CACHE BOOL "")
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS ${sanitizers})
+# Tracking the scope of every inlined vector temporary would take minutes to compile.
+add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS ${sanitizers} -fno-sanitize-address-use-after-scope)
 add_link_options(${sanitizers})
 add_subdirectory(../.. smnuc)
 
