@@ -82,7 +82,8 @@ def test_the_other_blocks_wired_by_hand_give_the_counts_of_smnuc_bler():
         nr=2,
         estimation_error="model.estimation_error",
     )
-    graph["blocks"] = [block for block in graph["blocks"] if block["name"] != "demapper"]
+    unused = ("demapper", "sent_in", "sent_out")
+    graph["blocks"] = [block for block in graph["blocks"] if block["name"] not in unused]
     wires = """source 0 encoder 0, encoder 0 mapper 0, mapper 0 prescaler 0, mapper 1 prescaler 1,
         fading 1 prescaler 2, prescaler 0 channel 0, prescaler 1 channel 1, fading 0 channel 2,
         channel 0 decoder 0, prescaler 2 decoder 1, source 0 counter 0, decoder 0 counter 1"""

@@ -140,3 +140,11 @@ def test_reproduce_writes_a_report_that_stands_alone_and_resumes(cli, tmp_path, 
     assert len((tmp_path / "thresholds.csv").read_text().splitlines()) == 1 + len(ours)
     monkeypatch.setattr("smnuc.flowgraph.run_chunk", None)
     assert cli("reproduce --quick --json -o", tmp_path).json == document
+
+
+def test_a_broken_dependency_points_to_the_doctor(cli, monkeypatch):
+    def broken(name):
+        raise ValueError("numpy.dtype size changed")
+
+    monkeypatch.setattr("smnuc.cli.main.import_module", broken)
+    assert "smnuc doctor" in cli("bler --mcs 0").error

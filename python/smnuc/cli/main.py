@@ -7,10 +7,11 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 from typing import Any, NoReturn
 
 from smnuc import __version__
-from smnuc.errors import InputError, SmnucError
+from smnuc.errors import InputError, SetupError, SmnucError
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit code.
 COMMANDS = {
@@ -42,6 +43,15 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see '{self.prog} --help')")
 
 
+def _load(command: str) -> ModuleType:
+    try:
+        return import_module(f"smnuc.cli.{command}")
+    except SmnucError:
+        raise
+    except (ImportError, ValueError, AttributeError) as error:  # how a mismatched NumPy shows
+        raise SetupError(f"a package does not load ({error}); run 'smnuc doctor'") from error
+
+
 def _parser(command: str | None) -> argparse.ArgumentParser:
     parser = _Parser(prog="smnuc", description="Spatial modulation on a 5G NR LDPC link.")
     parser.add_argument("--version", action="version", version=f"smnuc {__version__}")
@@ -49,7 +59,7 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         subparser = commands.add_parser(name, help=summary, description=summary)
         if name == command:
-            module = import_module(f"smnuc.cli.{name}")
+            module = _load(name)
             subparser.add_argument("--json", action="store_true", help="print one JSON document")
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
