@@ -1,7 +1,10 @@
 import csv
+import os
 import pickle
+import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
@@ -214,3 +217,15 @@ for snr_db in (0, None):
 def test_a_bad_design_is_refused_with_its_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         replace(SMALL, **options)
+
+
+@pytest.mark.parametrize("delay_s", [0.003, 0.011, 0.023, 0.047])
+def test_a_real_signal_inside_a_kernel_is_still_an_interrupt(delay_s):
+    timer = threading.Timer(delay_s, os.kill, [os.getpid(), signal.SIGINT])
+
+    def progress(line):
+        if line.startswith("start 2 "):
+            timer.start()
+
+    with pytest.raises(DesignInterrupted):
+        optimize(Design(4, Frame(22), snr_db=20, starts=1000), 1, progress)

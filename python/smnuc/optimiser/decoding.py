@@ -8,6 +8,7 @@ import numpy as np
 from smnuc.frame import Frame
 from smnuc.optimiser import kernels, pexit
 from smnuc.optimiser.draws import Floats, Ints
+from smnuc.optimiser.lanes import call
 from smnuc.optimiser.protograph import code_block, light_words, protograph
 from smnuc.receiver import Receiver
 
@@ -75,7 +76,8 @@ class DecodingModel:
         iterative = self.kind == kernels.SUBSETS
         if iterative and len(assignment) < MIN_SLICES:
             assignment = subdivided(assignment, -(-MIN_SLICES // len(assignment)))
-        residual, gradient, priors, extrinsics = pexit.evolve(
+        residual, gradient, priors, extrinsics = call(
+            pexit.evolve,
             tuple(protograph(self._frame, self._bits, assignment.size)),
             pexit.tables(),
             losses if iterative else self._sums @ losses[: self._bits],

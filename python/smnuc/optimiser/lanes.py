@@ -41,6 +41,19 @@ def compiled(function: Callable[..., Any]) -> Any:
         return njit(**options)(function)
 
 
+def call(kernel: Any, *arguments: Any) -> Any:
+    """Run a kernel that returns arrays. Numba would turn a Ctrl-C there into a SystemError."""
+    try:
+        return kernel(*arguments)
+    except SystemError as error:
+        cause: BaseException = error
+        while cause.__cause__ is not None:
+            cause = cause.__cause__
+        if isinstance(cause, KeyboardInterrupt):
+            raise cause from None
+        raise
+
+
 class _Lanes(types.Type):
     def __init__(self) -> None:
         super().__init__(name="SmnucLanes")

@@ -9,7 +9,7 @@ import numpy as np
 
 from smnuc.optimiser import kernels
 from smnuc.optimiser.draws import Complex, Draws, Floats, Ints
-from smnuc.optimiser.lanes import WIDTH
+from smnuc.optimiser.lanes import WIDTH, call
 from smnuc.signal_set import SignalSet
 
 # Hypotheses times groups in one task: about a millisecond. Tasks do not depend on the number of
@@ -71,7 +71,8 @@ def measure(
 
     def task(first: int) -> tuple[Any, ...]:
         part = draws[first : first + step]
-        return kernels.measure(kind, part.sent, part.gains, part.noise, part.estimates, *settings)
+        arrays = (part.sent, part.gains, part.noise, part.estimates)
+        return call(kernels.measure, kind, *arrays, *settings)
 
     parts = in_parallel(task, range(0, len(draws), step), workers)
     return Reading(
