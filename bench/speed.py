@@ -1,6 +1,6 @@
 """The link's speed and memory: each kernel, the whole flowgraph, and how they scale.
 
-./run python bench/speed.py [kernels|cores|turbo|prb|memory]...
+./run python bench/speed.py [kernels|cores|turbo|schedule|prb|memory]...
 """
 
 import json
@@ -71,6 +71,17 @@ def turbo():
         )
 
 
+def schedule():
+    for nt, mcs in ((2, 16), (4, 10)):
+        for iterations in (1, 2, 3, 4, 6):
+            link = link_of(nt, mcs, "nuc-id", turbo=20, iterations=iterations)
+            snr_db = smnuc.threshold(link).snr_db
+            seconds = seconds_per_block(link, snr_db, 1000)
+            print(
+                f"Nt = {nt}, MCS {mcs}, {iterations} a round: {snr_db:.2f} dB, {seconds * 1e6:.0f} us"
+            )
+
+
 def prb():
     for size in (25, 50, 100, 250):
         seconds = seconds_per_block(link_of(2, 16, prb=size), 13.8, 200_000 // size)
@@ -89,6 +100,6 @@ def memory():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (memory, kernels, cores, turbo, prb)}
+    parts = {part.__name__: part for part in (memory, kernels, cores, turbo, schedule, prb)}
     for name in sys.argv[1:] or parts:
         parts[name]()
