@@ -115,7 +115,7 @@ def test_bad_parameters_stop_the_compiler(block, parameters):
 
 def test_the_qt_example_follows_its_slider():
     assert grcc(example("bler_qt")).returncode == 0
-    session = """
+    script = """
 import time, bler_qt as example
 application = example.Qt.QApplication([])
 window = example.bler_qt()
@@ -131,7 +131,7 @@ for snr_db in (8, 25):
 window.stop()
 window.wait()
 """
-    assert run_tool(sys.executable, "-c", session).split()[-2:] == ["1.0", "0.0"]
+    assert run_tool(sys.executable, "-c", script).split()[-2:] == ["1.0", "0.0"]
 
 
 def test_every_block_has_a_documented_definition():

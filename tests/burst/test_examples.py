@@ -73,7 +73,7 @@ def test_the_uhd_examples_talk_to_each_other_through_files():
 def test_nuc_decodes_where_sm_beside_it_fails(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     compiled("sm_beside_nuc")
-    session = """
+    script = """
 import time, sm_beside_nuc as example
 application = example.Qt.QApplication([])
 window = example.sm_beside_nuc()
@@ -85,5 +85,5 @@ window.stop()
 window.wait()
 print(window.sm_counter.bler(), window.nuc_counter.bler())
 """
-    sm, nuc = map(float, run_tool(sys.executable, "-c", session).split()[-2:])
+    sm, nuc = map(float, run_tool(sys.executable, "-c", script).split()[-2:])
     assert sm > 0.5 > 0.1 > nuc

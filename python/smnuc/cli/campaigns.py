@@ -10,7 +10,7 @@ from smnuc.campaign.export import Row, labelled, save_csv
 from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.cli import options
 from smnuc.cli.main import INTERRUPTED
-from smnuc.cli.output import Progress, print_json, print_table
+from smnuc.cli.output import Progress, print_json, print_table, printable
 from smnuc.errors import InputError
 from smnuc.files import check_writable
 from smnuc.link import Link
@@ -30,8 +30,14 @@ def links_from(args: argparse.Namespace) -> list[Link]:
     frames = {options.frame_from(args, signal_set) for signal_set in signal_sets}
     if len(frames) > 1:
         raise InputError("the tables were designed for different MCSs: choose one with --mcs")
-    rest = (frames.pop(), options.channel_from(args), options.receiver_from(args))
-    return [Link(signal_set, *rest) for signal_set in signal_sets]
+    frame, channel, receiver = frames.pop(), options.channel_from(args), options.receiver_from(args)
+    for signal_set in signal_sets:
+        designed_for = signal_set.provenance.get("receiver")
+        if not receiver.turbo and isinstance(designed_for, dict) and designed_for.get("turbo"):
+            logger.warning(
+                "%s is designed for --turbo, and runs without", printable(signal_set.name)
+            )
+    return [Link(signal_set, frame, channel, receiver) for signal_set in signal_sets]
 
 
 def add_runner_options(parser: argparse.ArgumentParser, store: bool = True) -> None:

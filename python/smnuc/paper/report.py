@@ -29,7 +29,8 @@ _READING = (
     "The paper states neither its frame nor its decoder, and prints no coordinates. Its gains are "
     "over its own sm column, which in several cases lies well above ours, so the fair comparison "
     "is between our own columns. Its sm-p column for Nt = 4 lies above the capacity limit below by "
-    "an amount that follows no pattern.",
+    "an amount that follows no pattern. Our nuc tables are of its family, but also choose their "
+    "labelling, which its algorithm does not; at low rates that is much of their gain.",
 )
 
 
