@@ -1,10 +1,9 @@
-# The kernels alone, under ASan and UBSan: cmake -S tests/sanitize -B build-sanitize
+# The library under ASan and UBSan: cmake -S tests/sanitize -B build-sanitize
 cmake_minimum_required(VERSION 3.18)
 project(smnuc-sanitize LANGUAGES CXX)
 
 set(CMAKE_BUILD_TYPE Sanitize)
 set(CMAKE_CXX_STANDARD 17)
-set(SMNUC_BLOCKS OFF CACHE BOOL "")
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 # Tracking the scope of every inlined vector temporary would take minutes to compile.
 add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS ${sanitizers} -fno-sanitize-address-use-after-scope)
