@@ -76,10 +76,8 @@ def schedule():
         for iterations in (1, 2, 3, 4, 6):
             link = link_of(nt, mcs, "nuc-id", turbo=20, iterations=iterations)
             snr_db = smnuc.threshold(link).snr_db
-            seconds = seconds_per_block(link, snr_db, 1000)
-            print(
-                f"Nt = {nt}, MCS {mcs}, {iterations} a round: {snr_db:.2f} dB, {seconds * 1e6:.0f} us"
-            )
+            us = 1e6 * seconds_per_block(link, snr_db, 1000)
+            print(f"Nt = {nt}, MCS {mcs}, {iterations} a round: {snr_db:.2f} dB, {us:.0f} us")
 
 
 def prb():
