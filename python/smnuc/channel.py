@@ -104,6 +104,15 @@ class Channel:
         return values | {"antenna_gains_db": list(self.antenna_gains_db)}
 
 
+def estimation_error_from_db(error_db: Any) -> float:
+    """The variance that `Channel.estimation_error` takes.
+
+    >>> estimation_error_from_db(-20)
+    0.01
+    """
+    return 10 ** (check_float("the estimation error in dB", error_db, -200, -0.1) / 10)
+
+
 def _unit_power_samples(samples: Any) -> NDArray[np.complex64]:
     values = np.asarray(samples)
     if values.size > MAX_SAMPLE_VALUES:

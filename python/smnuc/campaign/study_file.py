@@ -11,8 +11,8 @@ from typing import Any
 
 from smnuc.campaign.study import Study
 from smnuc.campaign.tally import StoppingRule
-from smnuc.channel import Channel
-from smnuc.errors import InputError, check_choice, check_float, check_int, suggestion
+from smnuc.channel import Channel, estimation_error_from_db
+from smnuc.errors import InputError, check_choice, check_int, suggestion
 from smnuc.files import PathLike
 from smnuc.frame import Frame
 from smnuc.link import Link, check_seed
@@ -115,10 +115,7 @@ def _channel(settings: Table, study: Path) -> Channel:
     if "estimation_error_db" in settings:
         if "estimation_error" in settings:
             raise InputError("give estimation_error or estimation_error_db, not both")
-        error_db = check_float(
-            "estimation_error_db", settings.pop("estimation_error_db"), -200, -0.1
-        )
-        settings["estimation_error"] = 10 ** (error_db / 10)
+        settings["estimation_error"] = estimation_error_from_db(settings.pop("estimation_error_db"))
     if "file" in settings:
         from smnuc.channel_reader import load_channel_samples
 

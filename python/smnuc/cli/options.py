@@ -4,8 +4,8 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
-from smnuc.channel import Channel
-from smnuc.errors import InputError, check_float
+from smnuc.channel import Channel, estimation_error_from_db
+from smnuc.errors import InputError
 from smnuc.frame import Frame
 from smnuc.receiver import DECODERS, DEMAPPERS, Receiver
 from smnuc.schemes import SCHEMES, scheme
@@ -106,8 +106,7 @@ def numbers(text: str) -> tuple[float, ...]:
 def channel_from(args: argparse.Namespace) -> Channel:
     given = _given(args, Channel)
     if args.estimation_error_db is not None:
-        error_db = check_float("--estimation-error-db", args.estimation_error_db, -200, -0.1)
-        given["estimation_error"] = 10 ** (error_db / 10)
+        given["estimation_error"] = estimation_error_from_db(args.estimation_error_db)
     if args.channel_file is not None:
         from smnuc.channel_reader import load_channel_samples
 
