@@ -3,7 +3,6 @@
 import io
 import json
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ from smnuc import kernels
 from smnuc.burst.layout import HEADER_BYTES, BurstLayout
 from smnuc.burst.link import transmit_bursts
 from smnuc.burst.recording import random_payloads
-from smnuc.errors import InputError, check_int
-from smnuc.files import PathLike, write_atomically
+from smnuc.errors import check_int
+from smnuc.files import PathLike, make_folder, write_atomically
 from smnuc.fixed_point import DEFAULT_WORD_LENGTH, quantize, quantize_values
 from smnuc.hardware_files import mem_text
 from smnuc.snr import check_snr
@@ -117,15 +116,12 @@ def write_golden_vectors(
         "waveform": asdict(layout.waveform),
         "table": to_document(table),
     }
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    output = make_folder(folder)
     for name, text in vectors.texts.items():
-        write_atomically(Path(folder, name), text)
-    export_table(table, Path(folder, "table.mem"), word_length=word_length)
+        write_atomically(output / name, text)
+    export_table(table, output / "table.mem", word_length=word_length)
     exact = io.BytesIO()
     np.savez(exact, **vectors.exact)
-    write_atomically(Path(folder, "vectors.npz"), exact.getvalue())
-    write_atomically(Path(folder, "manifest.json"), json.dumps(manifest, indent=1) + "\n")
+    write_atomically(output / "vectors.npz", exact.getvalue())
+    write_atomically(output / "manifest.json", json.dumps(manifest, indent=1) + "\n")
     return manifest

@@ -19,6 +19,7 @@ from smnuc.burst.layout import BurstLayout
 from smnuc.burst.link import stream_bursts
 from smnuc.errors import InputError, check_choice, check_float, check_int, import_extra
 from smnuc.files import PathLike, check_writable
+from smnuc.link import check_seed
 from smnuc.table_json import to_document
 
 DATATYPES = ("cf32_le", "ci16_le")
@@ -43,7 +44,7 @@ class Recording:
 def random_payloads(layout: BurstLayout, bursts: int, seed: int = 1) -> list[bytes]:
     """Payloads that fill one burst each."""
     count = check_int("bursts", bursts, 1, MAX_BURSTS)
-    rng = np.random.default_rng(check_int("seed", seed, 0, 2**64 - 1))
+    rng = np.random.default_rng(check_seed(seed))
     return [rng.bytes(layout.payload_bytes) for _ in range(count)]
 
 

@@ -13,6 +13,7 @@ from smnuc.cli.options import (
     add_receiver_options,
     channel_from,
     frame_from,
+    given_options,
     receiver_from,
 )
 from smnuc.cli.output import Progress, print_json, printable
@@ -75,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
         frame=None if args.mcs is None else frame_from(args),
         channel=channel_from(args),
         receiver=receiver_from(args),
-        **{name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None},
+        **given_options(args, _SETTINGS),
     )
     check_writable(args.output)
 

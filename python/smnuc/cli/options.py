@@ -1,6 +1,7 @@
 """The groups of options that several commands share, and the settings they stand for."""
 
 import argparse
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -15,9 +16,13 @@ from smnuc.table_reader import load_table
 DEFAULT_NT = 2
 
 
+def given_options(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of the named options that the user gave, so that the rest keep their defaults."""
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+
 def _given(args: argparse.Namespace, settings: type) -> dict[str, Any]:
-    values = {field.name: getattr(args, field.name, None) for field in fields(settings)}
-    return {name: value for name, value in values.items() if value is not None}
+    return given_options(args, (field.name for field in fields(settings)))
 
 
 def add_case_options(parser: argparse.ArgumentParser) -> None:

@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _given(args: argparse.Namespace, names: str) -> dict[str, Any]:
-    return {name: value for name in names.split() if (value := getattr(args, name)) is not None}
+    return options.given_options(args, names.split())
 
 
 def _refuse(args: argparse.Namespace, names: str, job: str) -> None:
