@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from scipy.special import ndtri
+
 from smnuc.campaign.curve import BlerPoint, points_of
 from smnuc.campaign.search import Search, Steps
 from smnuc.campaign.statistics import Crossing, fit_crossing, probit
@@ -103,7 +105,7 @@ class ThresholdSearch(Search[Threshold]):
             low, high = yield from self.halve(low, high, rule)
         above, below = self._probit_at(low), self._probit_at(high)
         slope = max(above - below, 2 * _SPREAD) / (high - low)
-        centre = low + (above - probit(self.target * 1e12, 1e12)) / slope
+        centre = low + (above - float(ndtri(self.target))) / slope
         yield from self._refine(min(max(centre, low), high), slope, rule.blocks)
 
     def _refine(self, centre: float, slope: float, least_batch: int) -> Steps[None]:

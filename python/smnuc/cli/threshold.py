@@ -43,11 +43,13 @@ def run(args: argparse.Namespace) -> int:
     rest = {"simd_target": campaigns.simd_target(args), "interrupted": bool(code)}
     campaigns.report(args, first | rest | {"thresholds": rows, "points": points}, rows)
     campaigns.write_files(args, rows, points)
-    for result, search in zip(results, searches, strict=False) if not code else ():
+    if code:
+        return code
+    for result, search in zip(results, searches, strict=True):
         name = result.link.signal_set.name
         if result.snr_db is None:
             cause = "within --blocks" if search.out_of_blocks else "at any SNR up to 100 dB"
             raise SmnucError(f"{name} shows no crossing of a BLER of {args.bler:g} {cause}")
         if not result.complete:
             logger.warning("%s reached the block limit before the precision; raise --blocks", name)
-    return code
+    return 0
