@@ -17,8 +17,10 @@ const std::vector<int64_t>& available() {
     static const std::vector<int64_t> targets = [] {
         std::vector<int64_t> found;
         // The library may have been built with the other of the two portable targets.
-        for (int64_t left = (hwy::SupportedTargets() | portable) & HWY_TARGETS; left;
-             left &= left - 1)
+        // The compiler's own target always runs, and Highway falls back on it. Yet Highway 1.0.3
+        // reports NEON only with AES instructions, and builds nothing below NEON on aarch64.
+        const int64_t runs = hwy::SupportedTargets() | portable | HWY_STATIC_TARGET;
+        for (int64_t left = runs & HWY_TARGETS; left; left &= left - 1)
             found.push_back(left & -left);
         return found;
     }();
