@@ -42,12 +42,14 @@ public:
     }
 
     void forecast(int, gr_vector_int& required) override {
+        waits_for_input_ = true;
         required.assign(required.size(), bytes_);
     }
 
     int general_work(int outputs, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override {
         const std::lock_guard lock(mutex_);
+        waits_for_input_ = false;
         const int blocks = std::min({outputs, available[0] / bytes_, available[1] / bytes_});
         int done = 0;
         for (; done < blocks && !finished(); ++done) {
@@ -62,6 +64,22 @@ public:
         if (!finished()) return done;
         if (!out.empty()) produce(0, done);
         return WORK_DONE;
+    }
+
+    bool start() override {
+        waits_for_input_ = false;
+        return true;
+    }
+
+    bool stop() override {
+        const std::lock_guard lock(mutex_);
+        // The scheduler ends a sink for want of input without a forecast.
+        const bool starved = waits_for_input_ || detail()->sink_p();
+        if (!has_ended(*this) || !starved || finished()) return true;
+        for (const int port : {0, 1})
+            if (const int rest = unread_items(*this, port); 0 < rest && rest < bytes_)
+                warn_of_rest(*d_logger, "transport block", port, rest, bytes_);
+        return true;
     }
 
     Counts counts() const override {
@@ -115,6 +133,7 @@ private:
     std::vector<Failure> failures_;
     std::vector<bool> recent_;
     int recent_errors_ = 0;
+    bool waits_for_input_ = false;
     const TagKeys keys_;
     std::vector<tag_t> tags_;
 };

@@ -2,6 +2,7 @@
 #include <smnuc/burst/demodulator.h>
 #include <smnuc/burst/pdu.h>
 
+#include <cstring>
 #include <deque>
 
 #include "blocks/support.h"
@@ -24,23 +25,57 @@ public:
         set_msg_handler(port_, [this](const pmt::pmt_t& message) { accept(message); });
     }
 
+    // A restart empties the buffers between here and the outputs, which hold dozens of blocks. So
+    // each block is kept until its burst has begun to leave, and is written again if it never did.
+    void keep_blocks() { keeps_ = true; }
+
+    // `bursts` counts from the last start. Each output calls this from its own thread.
+    void note_begun(uint64_t bursts) {
+        uint64_t known = begun_;
+        while (known < bursts && !begun_.compare_exchange_weak(known, bursts)) {
+        }
+    }
+
+    bool start() override {
+        release_begun();
+        begun_ = released_ = written_ = 0;
+        return true;
+    }
+
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override {
         // The sender's last PDUs may arrive after the scheduler has heard that it is done.
         while (const pmt::pmt_t message = delete_head_nowait(port_)) accept(message);
+        release_begun();
         int produced = 0;
-        for (; produced < room && !queue_.empty(); produced += size_) {
-            size_t length;
-            const uint8_t* pdu = pmt::u8vector_elements(queue_.front(), length);
-            offset_ =
-                splitter_.write(pdu, length, offset_, static_cast<uint8_t*>(out[0]) + produced);
-            if (offset_ < length) continue;
-            queue_.pop_front();
-            offset_ = 0;
+        for (; produced < room; produced += size_, ++written_) {
+            uint8_t* block = static_cast<uint8_t*>(out[0]) + produced;
+            if (const size_t first = (written_ - released_) * size_; first < kept_.size())
+                std::copy_n(kept_.begin() + first, size_, block);
+            else if (!queue_.empty())
+                split(block);
+            else
+                break;
         }
         return produced;
     }
 
 private:
+    void split(uint8_t* block) {
+        size_t length;
+        const uint8_t* pdu = pmt::u8vector_elements(queue_.front(), length);
+        offset_ = splitter_.write(pdu, length, offset_, block);
+        if (keeps_) kept_.insert(kept_.end(), block, block + size_);
+        if (offset_ < length) return;
+        queue_.pop_front();
+        offset_ = 0;
+    }
+
+    void release_begun() {
+        const size_t blocks = std::min<size_t>(begun_ - released_, kept_.size() / size_);
+        kept_.erase(kept_.begin(), kept_.begin() + blocks * size_);
+        released_ += blocks;
+    }
+
     void accept(const pmt::pmt_t& message) {
         const bool bytes = pmt::is_pair(message) && pmt::is_u8vector(pmt::cdr(message));
         const size_t length = bytes ? pmt::length(pmt::cdr(message)) : 0;
@@ -55,6 +90,10 @@ private:
     const int size_;
     std::deque<pmt::pmt_t> queue_;
     size_t offset_ = 0;
+    bool keeps_ = false;
+    std::deque<uint8_t> kept_;  // the blocks from number `released_` on
+    std::atomic<uint64_t> begun_{0};
+    uint64_t released_ = 0, written_ = 0;
 };
 
 class burst_framer_impl : public burst_framer {
@@ -65,6 +104,11 @@ public:
           framer_(plan),
           switched_(switched) {
         set_tag_propagation_policy(TPP_DONT);
+    }
+
+    bool start() override {
+        framer_.restart();
+        return true;
     }
 
     void forecast(int, gr_vector_int& required) override {
@@ -87,6 +131,34 @@ private:
     const bool switched_;
 };
 
+class burst_tagger_impl : public burst_tagger {
+public:
+    burst_tagger_impl(int item_size, int samples, std::shared_ptr<pdu_splitter_impl> splitter)
+        : sync_block("burst_tagger", ports({item_size}), ports({item_size})),
+          item_size_(item_size),
+          samples_(samples),
+          length_(pmt::from_long(samples)),
+          splitter_(std::move(splitter)) {
+        splitter_->keep_blocks();
+    }
+
+    // The item counter starts again with the framer, at the beginning of a burst.
+    int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
+        std::memcpy(out[0], in[0], items * item_size_);
+        const uint64_t first = nitems_written(0);
+        uint64_t bursts = (first + samples_ - 1) / samples_;
+        for (; bursts * samples_ < first + items; ++bursts)
+            add_item_tag(0, bursts * samples_, key_, length_);
+        splitter_->note_begun(bursts);
+        return items;
+    }
+
+private:
+    const size_t item_size_, samples_;
+    const pmt::pmt_t key_ = pmt::intern("packet_len"), length_;
+    const std::shared_ptr<pdu_splitter_impl> splitter_;
+};
+
 class burst_demodulator_impl : public burst_demodulator {
 public:
     burst_demodulator_impl(const burst::Layout& layout, int nr, double sample_rate,
@@ -101,6 +173,21 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         // Room for several bursts, so that this block and the decoder can run side by side.
         for (const int port : {0, 1, 2}) set_min_output_buffer(port, 4 * uses_);
+    }
+
+    bool was_cut_off() const override { return cut_off_; }
+
+    // The part of a burst that had been written is gone, so it is written from its beginning.
+    bool start() override {
+        sent_ = 0;
+        return true;
+    }
+
+    bool stop() override {
+        cut_off_ = has_ended(*this) && !burst_ && demodulator_.drop_unfinished();
+        if (cut_off_)
+            d_logger->warn("the stream ended inside a burst: its transport block is dropped");
+        return true;
     }
 
     void forecast(int, gr_vector_int& required) override {
@@ -149,6 +236,7 @@ private:
     std::vector<const Complex*> inputs_;
     const burst::Burst* burst_ = nullptr;
     size_t sent_ = 0;
+    std::atomic<bool> cut_off_{false};
 };
 
 class pdu_joiner_impl : public pdu_joiner {
@@ -163,6 +251,15 @@ public:
 
     uint64_t bursts() const override { return bursts_; }
     uint64_t crc_failures() const override { return failures_; }
+    bool was_cut_off() const override { return cut_off_; }
+
+    bool stop() override {
+        cut_off_ = has_ended(*this) && joiner_.awaits_part();
+        if (cut_off_)
+            d_logger->warn("the stream ended inside a PDU: its first {} bytes are dropped",
+                           joiner_.pdu().size());
+        return true;
+    }
 
     void forecast(int, gr_vector_int& required) override { required = {size_, 1}; }
 
@@ -206,6 +303,7 @@ private:
     const int size_;
     std::vector<tag_t> tags_;
     std::atomic<uint64_t> bursts_{0}, failures_{0};
+    std::atomic<bool> cut_off_{false};
 };
 
 }  // namespace
@@ -216,6 +314,13 @@ pdu_splitter::sptr pdu_splitter::make(size_t block_bytes) {
 
 burst_framer::sptr burst_framer::make(const burst::Plan& plan, bool switched) {
     return gnuradio::make_block_sptr<burst_framer_impl>(plan, switched);
+}
+
+burst_tagger::sptr burst_tagger::make(int item_size, int samples,
+                                      const pdu_splitter::sptr& splitter) {
+    auto source = std::dynamic_pointer_cast<pdu_splitter_impl>(splitter);
+    require(item_size > 0 && samples > 0 && source, "a burst tagger needs sizes and a splitter");
+    return gnuradio::make_block_sptr<burst_tagger_impl>(item_size, samples, std::move(source));
 }
 
 burst_demodulator::sptr burst_demodulator::make(const burst::Layout& layout, int nr,

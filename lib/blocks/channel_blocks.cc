@@ -11,21 +11,35 @@ std::vector<int> streams_and_matrix(int nt, int nr) {
     return sizes;
 }
 
+// The first channel use of a frame, at or after `position`.
+uint64_t next_frame(uint64_t position, size_t frame_uses) {
+    return (position + frame_uses - 1) / frame_uses * frame_uses;
+}
+
 class fading_source_impl : public fading_source {
 public:
     fading_source_impl(const channel::FadingSettings& settings, const channel::Framing& framing)
         : sync_block("fading_source", ports({}),
                      ports(std::vector<int>(2, matrix_size(settings.nt, settings.nr)), 1)),
-          fading_(settings, framing) {}
+          fading_(settings, framing),
+          frame_uses_(framing.channel_uses) {}
+
+    bool start() override {
+        position_ = next_frame(position_, frame_uses_);
+        return true;
+    }
 
     int work(int uses, gr_vector_const_void_star&, gr_vector_void_star& out) override {
-        fading_.generate(nitems_written(0), uses, static_cast<Complex*>(out[0]),
+        fading_.generate(position_, uses, static_cast<Complex*>(out[0]),
                          out.size() > 1 ? static_cast<Complex*>(out[1]) : nullptr);
+        position_ += uses;
         return uses;
     }
 
 private:
     channel::Fading fading_;
+    const size_t frame_uses_;
+    uint64_t position_ = 0;
 };
 
 class miso_channel_impl : public miso_channel {
@@ -42,21 +56,28 @@ public:
 
     void set_snr_db(double snr_db) override { wanted_ = channel::noise_variance(snr_db); }
 
+    bool start() override {
+        position_ = next_frame(position_, frame_uses_);
+        variance_ = 0;  // the last tag may never have been read, so it is sent again
+        return true;
+    }
+
     int work(int uses, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
-        const uint64_t position = nitems_written(0);
         if (const float wanted = wanted_; wanted != variance_) {
-            if (const size_t offset = position % frame_uses_) {
+            if (const size_t offset = position_ % frame_uses_) {
                 uses = int(std::min<size_t>(uses, frame_uses_ - offset));
             } else {
                 variance_ = wanted;
-                add_item_tag(0, position, keys_.noise_variance, pmt::from_double(variance_));
+                add_item_tag(0, nitems_written(0), keys_.noise_variance,
+                             pmt::from_double(variance_));
             }
         }
-        miso_.apply(position, uses, reinterpret_cast<const Complex* const*>(in.data()),
+        miso_.apply(position_, uses, reinterpret_cast<const Complex* const*>(in.data()),
                     static_cast<const Complex*>(in.back()), variance_,
                     static_cast<Complex*>(out[0]));
         get_tags_in_window(passing_, 0, 0, uses);
         for (const tag_t& tag : passing_) add_item_tag(0, tag);
+        position_ += uses;
         return uses;
     }
 
@@ -65,6 +86,7 @@ private:
     const size_t frame_uses_;
     std::atomic<float> wanted_;
     float variance_ = 0;
+    uint64_t position_ = 0;
     const TagKeys keys_;
     std::vector<tag_t> passing_;
 };

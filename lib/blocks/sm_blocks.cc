@@ -12,7 +12,7 @@ class sm_mapper_impl : public sm_mapper, public group_block {
 public:
     explicit sm_mapper_impl(const sm::SignalSet& set)
         : block("sm_mapper", ports({1}), ports(antenna_streams(set.nt()))), mapper_(set) {
-        set_group({set.bits_per_use()}, 1);
+        set_group({set.bits_per_use()}, 1, "channel use");
     }
 
 private:
@@ -78,7 +78,7 @@ public:
           observing_block(set.nt(), nr, snr_db, follow_tags),
           demapper_(set, method, nr, estimation_error),
           bits_(set.bits_per_use()) {
-        set_group({1, 1, bits_}, bits_);
+        set_group({1, 1, bits_}, bits_, "channel use");
         // The inputs differ in rate, so the scheduler would misplace the tags of the priors.
         set_tag_propagation_policy(TPP_DONT);
     }

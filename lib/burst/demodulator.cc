@@ -28,6 +28,29 @@ struct Demodulator::State {
     int extent() const { return layout.span + 2 * layout.margin; }
     bool has(int64_t end) const { return end <= base + int64_t(filled); }
 
+    bool can_scan() const { return has(detector.position() + detector.block_size()); }
+
+    void scan() {
+        for (size_t r = 0; r < stream.size(); ++r)
+            pointers[r] = &stream[r][detector.position() - base];
+        detector.scan(pointers.data(), candidates);
+    }
+
+    // Whether a candidate is a new burst by its preamble alone. The data of the last burst can
+    // resemble a preamble, and so can the few samples at the edge of a perfect silence.
+    bool is_certain(const Candidate& candidate) const {
+        if (candidate.start < burst_end || candidate.metric <= layout.cut_off_threshold)
+            return false;
+        const int length = layout.references[0].size();
+        const int count = (layout.references.size() - 1) * layout.period + length;
+        std::vector<float> powers(count);
+        for (const Samples& row : stream)
+            for (int n = 0; n < count; ++n) powers[n] += std::norm(row[candidate.start - base + n]);
+        const float least = 1e-4f * *std::max_element(powers.begin(), powers.end());
+        return std::count_if(powers.begin(), powers.end(),
+                             [&](float power) { return power > least; }) > length / 2;
+    }
+
     // A radio's DC offset is removed only where it stands out, since the mean of the burst itself
     // would otherwise land on the subcarriers next to it.
     const Complex* without_dc(int r, int64_t start) {
@@ -52,6 +75,8 @@ struct Demodulator::State {
     std::vector<const Complex*> pointers;
     std::vector<Candidate> candidates;
     Burst burst;
+    int64_t burst_end = INT64_MIN;  // of the last burst found
+    int64_t padding = 0;            // zeros in the stream that the caller did not feed
 };
 
 Demodulator::Demodulator(const Layout& layout, int nr, double max_omega) {
@@ -93,15 +118,34 @@ const Burst* Demodulator::next() {
             s.burst.omega = s.candidates[0].omega;
             s.candidates.erase(s.candidates.begin());
             for (int r = 0; r < nr; ++r) s.pointers[r] = s.without_dc(r, s.burst.start);
-            if (s.estimator.estimate(s.pointers.data(), s.burst)) return &s.burst;
-        } else if (s.has(s.detector.position() + s.detector.block_size())) {
+            if (!s.estimator.estimate(s.pointers.data(), s.burst)) continue;
+            s.burst_end = s.burst.start + s.layout.span;
+            s.burst.start -= s.padding;
+            return &s.burst;
+        } else if (s.can_scan()) {
             // The search goes on inside a burst, so one that is cut off cannot hide the next.
-            for (int r = 0; r < nr; ++r)
-                s.pointers[r] = &s.stream[r][s.detector.position() - s.base];
-            s.detector.scan(s.pointers.data(), s.candidates);
+            s.scan();
         } else {
             return nullptr;
         }
+    }
+}
+
+bool Demodulator::drop_unfinished() {
+    State& s = *state_;
+    const int64_t end = s.base + s.filled;
+    const Samples silence(s.detector.block_size());
+    const std::vector<const Complex*> rows(s.stream.size(), silence.data());
+    bool found = false;
+    // The search lags behind the stream, so silence carries it to the end.
+    for (;;) {
+        for (const Candidate& candidate : s.candidates) found |= s.is_certain(candidate);
+        s.candidates.clear();
+        if (s.detector.horizon() >= end) return found;
+        if (s.can_scan())
+            s.scan();
+        else
+            s.padding += feed(rows.data(), silence.size());
     }
 }
 

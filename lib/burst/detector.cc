@@ -110,7 +110,7 @@ void Detector::scan(const Complex* const* samples, std::vector<Candidate>& found
     for (int n = 0; n < hop_; ++n) {
         if (metric_[n] > best_metric_) {
             best_metric_ = metric_[n];
-            best_ = {first_lag + n, omegas_[choice_[n]]};
+            best_ = {first_lag + n, omegas_[choice_[n]], metric_[n]};
         } else if (best_metric_ > 0 && first_lag + n >= best_.start + hold_) {
             found.push_back(best_);
             best_metric_ = 0;

@@ -10,6 +10,7 @@ namespace smnuc::burst {
 struct Candidate {
     int64_t start;  // the first of the prefix + 1 lags that hold the most of the preamble
     double omega;   // carrier offset in radians per sample
+    float metric;
 };
 
 // Correlates with the preamble by overlap-save, at a comb of carrier offsets. Its metric is the

@@ -22,6 +22,14 @@ public:
     static sptr make(const ::smnuc::burst::Plan& plan, bool switched);
 };
 
+// An output of the transmitter, with a `packet_len` tag on each burst of `samples`. It tells
+// `splitter` which bursts have begun to leave, so that a restart loses none of the others.
+class burst_tagger : virtual public gr::sync_block {
+public:
+    using sptr = std::shared_ptr<burst_tagger>;
+    static sptr make(int item_size, int samples, const pdu_splitter::sptr& splitter);
+};
+
 // One stream of samples per receive antenna in. Out: y with a `noise_variance` tag on each burst,
 // h, and one report per burst.
 class burst_demodulator : virtual public gr::block {
@@ -33,6 +41,8 @@ public:
     // `delay` is that of the filters before this block, in samples.
     static sptr make(const ::smnuc::burst::Layout& layout, int nr, double sample_rate,
                      double max_offset_hz, int delay);
+    // After a run: whether the stream ended inside a burst.
+    virtual bool was_cut_off() const = 0;
 };
 
 // Decoded blocks and their reports in. Whole PDUs leave on "pdus", and every block on "bursts".
@@ -42,6 +52,8 @@ public:
     static sptr make(size_t block_bytes);
     virtual uint64_t bursts() const = 0;
     virtual uint64_t crc_failures() const = 0;
+    // After a run: whether the stream ended between the parts of a PDU.
+    virtual bool was_cut_off() const = 0;
 };
 
 }  // namespace gr::smnuc

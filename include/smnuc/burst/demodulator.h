@@ -31,6 +31,10 @@ public:
     // The next whole burst, valid until the next call; null if that needs more samples.
     const Burst* next();
 
+    // At the end of a stream, once next() has returned null: true if a burst has begun whose rest
+    // is missing. That burst is forgotten, and more samples may follow.
+    bool drop_unfinished();
+
 private:
     struct State;
     std::unique_ptr<State> state_;

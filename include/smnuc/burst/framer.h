@@ -29,6 +29,9 @@ public:
     Progress run(const Complex* const* uses, size_t available, Complex* const* streams,
                  uint8_t* select, size_t room);
 
+    // Gives up the burst under way: the next place is the first of a burst.
+    void restart() { place_ = 0; }
+
 private:
     const Plan plan_;
     size_t place_ = 0;

@@ -40,6 +40,7 @@ struct Layout {
     // Shares of the received energy that the preamble, and then the pilots, must explain.
     double preamble_threshold = 0;
     double pilot_threshold = 0;
+    double cut_off_threshold = 1;  // as preamble_threshold, where no pilots can confirm a find
 
     // Throws std::invalid_argument if a receiver would read outside its buffers.
     const Layout& validated() const;

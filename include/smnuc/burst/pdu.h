@@ -32,6 +32,8 @@ public:
     bool read(const uint8_t* block);
     const std::vector<uint8_t>& pdu() const { return pdu_; }
     unsigned sequence() const { return sequence_; }
+    // True from a PDU's first part until its last.
+    bool awaits_part() const { return open_; }
 
 private:
     size_t capacity_;

@@ -30,6 +30,7 @@ burst::Layout layout_of(const py::dict& fields) {
     read("margin", layout.margin);
     read("preamble_threshold", layout.preamble_threshold);
     read("pilot_threshold", layout.pilot_threshold);
+    read("cut_off_threshold", layout.cut_off_threshold);
     std::vector<std::tuple<int, int, burst::Samples>> training;
     read("training", training);
     for (const auto& [cell, antenna, symbols] : training)
@@ -48,17 +49,21 @@ void bind_burst(py::module_& module) {
                  return burst_framer::make({nt, std::move(values), std::move(antennas)}, switched);
              }),
              "nt"_a, "values"_a, "antennas"_a, "switched"_a);
+    Class<burst_tagger, gr::sync_block>(module, "burst_tagger")
+        .def(py::init(&burst_tagger::make), "item_size"_a, "samples"_a, "splitter"_a);
     Class<burst_demodulator>(module, "burst_demodulator")
         .def(py::init([](const py::dict& layout, int nr, double sample_rate, double max_offset_hz,
                          int delay) {
                  return burst_demodulator::make(layout_of(layout), nr, sample_rate, max_offset_hz,
                                                 delay);
              }),
-             "layout"_a, "nr"_a, "sample_rate"_a, "max_offset_hz"_a, "delay"_a);
+             "layout"_a, "nr"_a, "sample_rate"_a, "max_offset_hz"_a, "delay"_a)
+        .def("was_cut_off", &burst_demodulator::was_cut_off);
     Class<pdu_joiner>(module, "pdu_joiner")
         .def(py::init(&pdu_joiner::make), "block_bytes"_a)
         .def("bursts", &pdu_joiner::bursts)
-        .def("crc_failures", &pdu_joiner::crc_failures);
+        .def("crc_failures", &pdu_joiner::crc_failures)
+        .def("was_cut_off", &pdu_joiner::was_cut_off);
 }
 
 }  // namespace smnuc::bindings

@@ -94,7 +94,9 @@ class burst_transmitter(_PduBlock):
                 shaping = [filter.interp_fir_filter_ccf(layout.row_samples, layout.pulse)]
             else:
                 shaping = [blocks.repeat(size, layout.row_samples)]
-            tagger = blocks.stream_to_tagged_stream(size, 1, layout.samples, "packet_len")
+                # Else newer versions of the block carry the rest of a slot over a restart.
+                shaping[0].set_output_multiple(layout.row_samples)
+            tagger = native.burst_tagger(size, layout.samples, splitter)
             self.connect((framer, port), *shaping, tagger, (self, port))
 
 

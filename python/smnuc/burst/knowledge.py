@@ -10,6 +10,8 @@ from smnuc.burst.layout import BurstLayout
 
 # A false preamble costs only a look at the pilots, so that test is lax and theirs is strict.
 _FALSE_PREAMBLE, _FALSE_PILOTS = 1e-4, 1e-10
+# A burst that the end of a stream cuts off is known by its preamble alone.
+_FALSE_CUT_OFF = 1e-14
 
 
 def delay_basis(layout: BurstLayout) -> NDArray[np.complex128]:
@@ -61,6 +63,9 @@ def receiver_knowledge(layout: BurstLayout) -> dict[str, Any]:
         "margin": layout.margin,
         "preamble_threshold": _chance_share(
             paths * len(preamble), size * len(preamble), _FALSE_PREAMBLE
+        ),
+        "cut_off_threshold": _chance_share(
+            paths * len(preamble), size * len(preamble), _FALSE_CUT_OFF
         ),
         "pilot_threshold": _chance_share(
             max(1, len(basis)) * len(pilots), pilots[0].symbols.size * len(pilots), _FALSE_PILOTS

@@ -1,5 +1,6 @@
 """The burst transmitter and receiver on arrays: each call runs a flowgraph of the same blocks."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,7 @@ from smnuc.errors import InputError
 from smnuc.receiver import Receiver
 
 Samples = NDArray[np.complex64]
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -137,7 +139,14 @@ def receive_stream(
         graph.connect((source, port), (block, port))
     graph.msg_connect(block, "pdus", pdus, "pdus")
     graph.msg_connect(block, "bursts", bursts, "pdus")
+    # GNU Radio logs to stdout, where a command's results go, so these warnings are given here.
+    holders = {"a burst": block.demodulator, "a PDU": block._joiner}
+    for holder in holders.values():
+        holder.set_log_level("error")
     _run(graph, block, source)
+    for name, holder in holders.items():
+        if holder.was_cut_off():
+            _log.warning("the samples ended inside %s, which is dropped", name)
     return Reception([payload for _, payload in pdus.collected()], bursts.collected())
 
 

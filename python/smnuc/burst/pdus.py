@@ -25,7 +25,7 @@ def read_payloads(path: PathLike, pdu_bytes: int) -> list[bytes]:
 
 
 class pdu_source(gr.basic_block):
-    """Sends each payload as a PDU on the port "pdus" when the flowgraph starts, and ends."""
+    """Sends each payload as a PDU on the port "pdus" when the flowgraph first starts, and ends."""
 
     def __init__(self, payloads: Iterable[bytes]):
         self._payloads = [bytes(memoryview(payload)) for payload in payloads]
@@ -35,7 +35,9 @@ class pdu_source(gr.basic_block):
         self.message_port_register_out(_PORT)
 
     def start(self) -> bool:
-        for payload in self._payloads:
+        # GNU Radio calls this again on unlock() and on a later start(), and keeps queued messages.
+        payloads, self._payloads = self._payloads, []
+        for payload in payloads:
             vector = pmt.init_u8vector(len(payload), list(payload))
             self.message_port_pub(_PORT, pmt.cons(pmt.make_dict(), vector))
         done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
