@@ -155,3 +155,65 @@ def test_golden_llrs_follow_from_the_golden_inputs(cli):
     x = [read(f"samples_tx{k}.mem").view(complex) for k in range(2)]
     [(_, block)] = smnuc.receive_bursts(layout_for(), x).bursts
     assert block == exact["blocks"].tobytes()
+
+
+def plays(*parts):
+    """A capture of t: a number is idle time in bursts, and a list holds the bursts on air."""
+    x = [np.fromfile(f"t-tx{k}.sigmf-data", np.complex64).reshape(-1, 10960) for k in range(2)]
+    bursts = np.vstack([x[0] + 0.6j * x[1], np.zeros(10960), x[0][0] + 0.6j * x[1][0]])
+    bursts[-1, 2500:9000] = 0
+    rows = {"lost": -2, "bad": -1}
+    pieces = [
+        bursts[[rows.get(each, each) for each in part]].ravel()
+        if isinstance(part, list)
+        else np.zeros(int(part * 10960))
+        for part in parts
+    ]
+    return through(layout_for(), np.concatenate(pieces)[None], np.ones((1, 1, 1)), 25)
+
+
+@pytest.mark.parametrize(
+    ("parts", "blocks", "errors"),
+    [
+        ([3.3, [0, 1, 2, 3], 6], 4, 0),
+        ([[2, 3], 7.5], 2, 0),
+        ([7.5, [0, 1]], 2, 0),
+        ([[0, 1, 2, 3], 5.4, [0, 1, 2, 3]], 8, 0),
+        ([[0, 1, 2, 3], 4, [0, 1, 2, 3], 4], 8, 0),
+        ([[0], 2.2, [1], 0.4, [2], 3, [3]], 4, 0),
+        ([2, [0, 1, 2, "lost"], 5.4, ["lost", 1, "lost", 3], 2], 8, 3),
+        ([["bad"] * 3 + ["lost"], 6.1, [0, "bad", 2, 3]], 8, 5),
+        ([[0, 1, "lost", "lost", "lost", 1, 2, 3]], 8, 3),
+        ([[0, 1, 0, 1, 2, 3]], 6, 0),
+        ([["bad"] * 4, 9, ["bad"] * 4], 8, 8),
+    ],
+)
+def test_only_bursts_that_were_on_air_count_as_lost(cli, parts, blocks, errors):
+    cli("record --mcs 16 --bursts 4 -o t")
+    save_capture(plays(*parts))
+    report = cli("record --decode air --sent t --json").json
+    assert (report["blocks"], report["errors"]) == (blocks, errors)
+
+
+def test_equal_payloads_are_told_apart_by_their_sequence_number(cli):
+    Path("in").write_bytes(bytes(4 * 1245))
+    cli("record --mcs 16 --payload in -o t")
+    save_capture(plays([0, "lost", 2, 3], 5.5, [0, 1, 2, 3]))
+    done = cli("record --decode air --sent t --json")
+    assert (done.json["blocks"], done.json["errors"]) == (8, 1)
+    assert "room for 5 bursts are taken as idle time" in done.err
+
+
+def test_a_capture_with_headers_that_is_cut_in_mid_sample_decodes(cli):
+    cli("record --mcs 16 --bursts 2 -o t")
+    save_capture(received(), "ci16_le")
+    data, meta = Path("air.sigmf-data").read_bytes(), json.loads(Path("air.sigmf-meta").read_text())
+    Path("air.sigmf-data").write_bytes(b"abc" + data[:40000] + b"defgh" + data[40000:-1])
+    meta["captures"] = [
+        {"core:sample_start": start, "core:header_bytes": size}
+        for start, size in [(0, 3), (10000, 5)]
+    ]
+    Path("air.sigmf-meta").write_text(json.dumps(meta))
+    done = cli("record --decode air --sent t --json")
+    assert (done.json["blocks"], done.json["errors"]) == (2, 0)
+    assert "ends inside a sample" in done.err

@@ -2,20 +2,20 @@
 
 import logging
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from smnuc.burst._dataset import Dataset, SampleReader, open_datasets
+from smnuc.burst._on_air import Find, bursts_on_air
 from smnuc.burst.blocks import DEFAULT_MAX_OFFSET_HZ
 from smnuc.burst.layout import HEADER_BYTES, BurstLayout
 from smnuc.burst.link import Samples, receive_stream
 from smnuc.burst.recording import EXTENSION, fingerprint
 from smnuc.burst.waveform import Waveform
-from smnuc.errors import InputError, check_float, check_int, import_extra
+from smnuc.errors import InputError, check_float, check_int
 from smnuc.files import PathLike
 from smnuc.frame import Frame
 from smnuc.readers.source import brief, naming
@@ -40,30 +40,9 @@ class DecodedCapture:
         return self.errors / self.blocks if self.blocks else None
 
 
-def _open(path: PathLike) -> list[Any]:
-    """The recordings of a collection, or the one recording."""
-    sigmf = import_extra("sigmf", "sigmf")
-    if not any(Path(f"{path}{end}").is_file() for end in ("", ".sigmf-meta", ".sigmf-collection")):
-        raise InputError("there is no such recording")
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            # Captures are often trimmed or annotated afterwards, and each burst has its own CRC.
-            opened = sigmf.sigmffile.fromfile(str(path), skip_checksum=True)
-            recordings = [opened]
-            if isinstance(opened, sigmf.SigMFCollection):
-                recordings = [opened.get_SigMFFile(stream_index=i) for i in range(len(opened))]
-    except Exception as error:  # The package passes on whatever a damaged file provokes.
-        raise InputError(f"cannot read it as SigMF ({type(error).__name__}: {error})") from None
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        _log.info("%s: %s", path, message)
-    if not recordings or not all(isinstance(item, sigmf.SigMFFile) for item in recordings):
-        raise InputError("the collection lists no recordings")
-    return recordings
-
-
-def _sent(recording: Any) -> tuple[BurstLayout, list[str]] | None:
+def _sent(recording: Dataset) -> tuple[BurstLayout, list[str]] | None:
     """The layout and the payloads' fingerprints, if `write_recording` made this metadata."""
-    fields = recording.get_global_info()
+    fields = recording.fields
     if "smnuc:table" not in fields:
         return None
     try:
@@ -80,25 +59,23 @@ def _sent(recording: Any) -> tuple[BurstLayout, list[str]] | None:
         raise InputError(f"its smnuc fields are damaged ({error})") from None
 
 
-def _antennas(recordings: list[Any], layout: BurstLayout) -> tuple[list[Any], Samples]:
+def _antennas(recordings: list[Dataset], layout: BurstLayout) -> tuple[list[Dataset], Samples]:
     """The recordings to read, and the matrix from their channels to the receive antennas."""
-    roles = [item.get_global_field("smnuc:stream") for item in recordings]
+    roles = [item.fields.get("smnuc:stream") for item in recordings]
     nt = layout.signal_set.nt
     if roles[:nt] == [f"tx{k}" for k in range(nt)]:
+        if any(item.channels != 1 for item in recordings[:nt]):
+            raise InputError("core:num_channels does not fit the stream of one transmit antenna")
         _log.info("this is a transmit waveform, so it is decoded through an ideal channel")
         return recordings[:nt], np.fft.fft(np.eye(nt))[:8].astype(np.complex64)
-    channels = sum(item.get_global_field("core:num_channels", 1) for item in recordings)
+    channels = sum(item.channels for item in recordings)
     return recordings, np.eye(
         check_int("the number of channels", channels, 1, 8), dtype="complex64"
     )
 
 
-def _check(recording: Any, layout: BurstLayout) -> None:
-    if not str(recording.get_global_field("core:datatype")).startswith("c"):
-        raise InputError("the samples are real, and the receiver needs complex baseband")
-    if recording.data_file is None and recording.data_buffer is None:
-        raise InputError("its .sigmf-data file is missing")
-    rate = recording.get_global_field("core:sample_rate", layout.sample_rate)
+def _check_rate(recording: Dataset, layout: BurstLayout) -> None:
+    rate = recording.fields.get("core:sample_rate", layout.sample_rate)
     if not math.isclose(
         check_float("core:sample_rate", rate, 0, 1e12), layout.sample_rate, rel_tol=1e-4
     ):
@@ -108,17 +85,10 @@ def _check(recording: Any, layout: BurstLayout) -> None:
         )
 
 
-def _chunks(
-    path: PathLike, recordings: list[Any], matrix: Samples, samples: int
-) -> Iterator[Samples]:
+def _chunks(readers: list[SampleReader], matrix: Samples, samples: int) -> Iterator[Samples]:
     for start in range(0, samples, _CHUNK):
-        count = min(_CHUNK, samples - start)
-        try:
-            rows = [item.read_samples(start, count).reshape(count, -1).T for item in recordings]
-            chunk = matrix @ np.nan_to_num(np.concatenate(rows), posinf=0, neginf=0)
-        except (TypeError, ValueError, OSError) as error:
-            raise InputError(f"{path}: the metadata does not fit the samples ({error})") from None
-        yield chunk
+        rows = [reader.read(start, min(_CHUNK, samples - start)) for reader in readers]
+        yield matrix @ np.nan_to_num(np.concatenate(rows), posinf=0, neginf=0)
 
 
 def decode_capture(
@@ -132,18 +102,18 @@ def decode_capture(
 
     Args:
         sent: the transmit recording, or just its layout; by default the capture's own metadata.
-        blocks: how many bursts were on air during the capture. By default that is all of the
-            transmit recording, or as many as fit in the capture; for one played in a loop, all
-            from the first burst found to the last; and without one, the bursts found.
+        blocks: how many bursts were on air during the capture. By default, each play of the
+            transmit recording of which a burst is found counts as far as it lies in the capture,
+            and idle time does not. Without that recording, the bursts found count.
     """
     with naming(path):
-        recordings = _open(path)
+        recordings = open_datasets(path)
     known: tuple[BurstLayout, list[str]] | None = (
         (sent, []) if isinstance(sent, BurstLayout) else None
     )
     if not isinstance(sent, BurstLayout):
         with naming(sent or path):
-            known = _sent((_open(sent) if sent else recordings)[0])
+            known = _sent((open_datasets(sent) if sent else recordings)[0])
     if known is None:
         raise InputError(
             f"{sent or path} does not say what was sent: give the transmit recording with --sent, "
@@ -152,40 +122,32 @@ def decode_capture(
     layout, fingerprints = known
     with naming(path):
         recordings, matrix = _antennas(recordings, layout)
+        readers = [recording.samples() for recording in recordings]
         for recording in recordings:
-            _check(recording, layout)
+            _check_rate(recording, layout)
     blocks = None if blocks is None else check_int("bursts", blocks, 1, 2**53)
-    samples = int(min(item.sample_count for item in recordings))
-    chunks = _chunks(path, recordings, matrix, samples)
+    samples = min(reader.count for reader in readers)
+    if any(reader.count > samples for reader in readers):
+        _log.info("the recordings differ in length: the first %d samples are used", samples)
+    chunks = _chunks(readers, matrix, samples)
     reception = receive_stream(layout, chunks, len(matrix), receiver, max_offset_hz)
 
-    expected, reports = set(fingerprints), []
+    expected, reports, finds = set(fingerprints), [], []
     for report, block in reception.bursts:
-        payload = block[HEADER_BYTES:][: int.from_bytes(block[2:HEADER_BYTES])]
-        correct = report["crc_ok"] and (not expected or fingerprint(payload) in expected)
+        mark = fingerprint(block[HEADER_BYTES:][: int.from_bytes(block[2:HEADER_BYTES])])
+        correct = report["crc_ok"] and (not expected or mark in expected)
+        finds.append(Find(report["sample"], mark if correct else None, report.get("sequence")))
         reports.append(report | {"correct": correct})
     if not reports:
         _log.warning("no burst was found: check the settings, the signal and --max-offset-hz")
     if any(report["crc_ok"] and not report["correct"] for report in reports):
         _log.warning("some bursts pass their CRC but are not in the transmit recording")
-    if blocks is None:
-        blocks = _blocks_on_air(layout, len(fingerprints), samples, reports)
+    if blocks is None and fingerprints:
+        blocks = bursts_on_air(layout, fingerprints, samples, finds)
+    elif blocks is None:
+        _log.info("bursts that were not found are not counted: give --sent or --bursts")
+        blocks = len(reports)
     elif blocks < len(reports):
         raise InputError(f"{path} holds {len(reports)} bursts, more than the {blocks} given")
     errors = blocks - sum(report["correct"] for report in reports)
     return DecodedCapture(reception.payloads, reports, blocks, errors)
-
-
-def _blocks_on_air(
-    layout: BurstLayout, sent: int, samples: int, found: list[dict[str, Any]]
-) -> int:
-    if not sent:
-        _log.info("bursts that were not found are not counted: give --sent or --bursts")
-        return len(found)
-    if not found:
-        return min(sent, samples // layout.samples)
-    first, last = found[0]["sample"], found[-1]["sample"]
-    # The capture may begin with the rest of a burst, which nobody could have decoded.
-    rest = (first + layout.margin) % layout.samples - layout.margin
-    fitting = min(sent, (samples - rest) // layout.samples)
-    return max(len(found), round((last - first) / layout.samples) + 1, fitting)
