@@ -15,8 +15,13 @@ PACKAGE = Path(__file__).resolve().parent
 _BLOCK_FILE = "smnuc_sm_mapper.block.yml"
 _REINSTALL = "pip install --force-reinstall --no-deps --no-cache-dir ."
 _OTHER_NUMPY = "ABI mismatch: it was built for another NumPy than the one installed"
-_NUMPY_FIX = "go back to GNU Radio's own NumPy; on Debian 12: pip install 'numpy<2'"
-_EXTRAS = {"plot": "matplotlib", "sigmf": "sigmf", "cluster": "distributed", "pandas": "pandas"}
+_EXTRAS = {
+    "plot": "matplotlib",
+    "sigmf": "sigmf",
+    "cluster": "distributed",
+    "pandas": "pandas",
+    "hdf5": "h5py",
+}
 
 _GNU_RADIO = "from gnuradio import gr; print(gr.version())"
 # pybind11 before 2.12 misreads NumPy 2's arrays without any error, so values make a round trip.
@@ -59,11 +64,13 @@ class Check:
     fix: str = ""
 
 
-def _probe(code: str, python: str = sys.executable, own_path: bool = True) -> tuple[bool, str]:
+def _probe(
+    code: str, python: str = sys.executable, own_path: bool = True, flags: tuple[str, ...] = ()
+) -> tuple[bool, str]:
     """Run code in a process of its own, since a wrong ABI can crash; return its last line."""
     prelude = f"import sys; sys.path[:] = {sys.path!r}\n" if own_path else ""
     # Python puts the current folder first, where a checkout's sources could shadow a package.
-    command = [python, "-c", "import sys; del sys.path[0]\n" + prelude + code]
+    command = [python, *flags, "-c", "import sys; del sys.path[0]\n" + prelude + code]
     try:
         done = subprocess.run(command, capture_output=True, errors="replace", timeout=30)
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -82,6 +89,16 @@ def _grc_python() -> str | None:
     with open(script, "rb") as file:
         words = file.readline(500).decode(errors="replace").removeprefix("#!").split()
     return next((shutil.which(word) for word in words if "python" in Path(word).name), None)
+
+
+def _numpy_fix() -> str:
+    """GNU Radio was built for the NumPy that its Python has without pip's additions."""
+    advice = "go back to the NumPy that GNU Radio was built for"
+    for python in filter(None, [_grc_python(), "/usr/bin/python3"]):
+        works, version = _probe(_NUMPY, python, own_path=False, flags=("-s", "-E"))
+        if works:
+            return f"{advice}: pip install 'numpy=={version}'"
+    return f"{advice}: pip uninstall numpy, and install it from where GNU Radio came"
 
 
 def block_folder() -> Path | None:
@@ -108,7 +125,7 @@ def _gnu_radio() -> Check:
     if works:
         return Check("GNU Radio", "problem", f"version {text}", "install GNU Radio 3.10")
     if "No module named 'gnuradio" not in text and "cannot import name 'gr'" not in text:
-        fix = _NUMPY_FIX if text == _OTHER_NUMPY else "reinstall GNU Radio for this Python"
+        fix = _numpy_fix() if text == _OTHER_NUMPY else "reinstall GNU Radio for this Python"
         return Check("GNU Radio", "problem", f"it fails to import ({text})", fix)
     for python in filter(None, [_grc_python(), "/usr/bin/python3"]):
         if _probe(_GNU_RADIO, python, own_path=False)[0]:
@@ -130,7 +147,7 @@ def _numpy() -> Check:
     works, text = _probe(_NUMPY)
     if works:
         return Check("NumPy", "ok", text)
-    return Check("NumPy", "problem", f"GNU Radio cannot use its arrays: {text}", _NUMPY_FIX)
+    return Check("NumPy", "problem", f"GNU Radio cannot use its arrays: {text}", _numpy_fix())
 
 
 def _blocks() -> Check:
@@ -175,7 +192,7 @@ def _optimiser() -> Check:
     works, text = _probe("import scipy.special, numba; print('Numba', numba.__version__)")
     if works:
         return Check("optimiser", "ok", text)
-    fix = _NUMPY_FIX if text == _OTHER_NUMPY else "pip install scipy numba"
+    fix = _numpy_fix() if text == _OTHER_NUMPY else "pip install scipy numba"
     return Check("optimiser", "problem", text, fix)
 
 

@@ -66,7 +66,17 @@ def test_a_gnu_radio_built_for_another_numpy_is_explained(cli, tmp_path, monkeyp
         'raise ImportError("initialization failed") from AttributeError("_ARRAY_API not found")'
     )
     monkeypatch.syspath_prepend(tmp_path)
-    assert "pip install 'numpy<2'" in problem(cli)
+    # Stands for the Python of a distribution whose GNU Radio was built for NumPy 2.
+    (tmp_path / "python").write_text("#!/bin/sh\necho 2.2.4\n")
+    (tmp_path / "python").chmod(0o755)
+    monkeypatch.setattr(doctor, "_grc_python", lambda: str(tmp_path / "python"))
+    assert "pip install 'numpy==2.2.4'" in problem(cli)
+
+
+def test_an_absent_hdf5_extra_is_named(monkeypatch):
+    monkeypatch.setattr(doctor, "_probe", lambda *_, **__: (False, ""))
+    monkeypatch.setattr(doctor, "find_spec", lambda module: module != "h5py")
+    assert doctor.diagnose()[-1].fix == "pip install '.[hdf5]'"
 
 
 def test_tables_and_exports_work_without_gnu_radio(tmp_path):
