@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import qmc
 
 from smnuc.channel import Channel
+from smnuc.optimiser._sobol import sobol_points
 from smnuc.optimiser.lanes import WIDTH
 
 Complex = NDArray[np.complex128]
@@ -108,7 +108,7 @@ def draw(
     total = max(size * WIDTH, 1 << (count - 1).bit_length())
     sweeps, nr, error = total // (size * WIDTH), channel.nr, channel.estimation_error
     paths = 2 * nt * nr
-    sobol = qmc.Sobol(2 * nr + paths * (2 if error else 1), seed=rng).random(total)
+    sobol = sobol_points(2 * nr + paths * (2 if error else 1), total, rng)
     # Each point takes one unbroken run of the sequence, which is evenly spread by itself. Groups
     # are then stored sweep by sweep, so that a prefix is a smaller sample of the same kind.
     sobol = sobol.reshape(size, sweeps, WIDTH, -1).swapaxes(0, 1).reshape(total, -1)
