@@ -1,5 +1,7 @@
 import pytest
 
+from smnuc.cli.output import Progress
+
 
 def test_the_bicm_ami_at_the_limit_is_the_payload(cli):
     report = cli("capacity --nt 2 --mcs 16 --json").json
@@ -20,3 +22,18 @@ def test_several_schemes_are_named_and_drawn(cli, tmp_path):
 def test_a_limit_out_of_reach_is_null_with_a_note(cli):
     outcome = cli("capacity --mcs 28 --estimation-error 0.3 --snr 20 --draws 20000 --json")
     assert outcome.json["limit_db"] is None and "lower MCS" in outcome.err
+
+
+def test_progress_is_shown_for_each_batch_of_the_limits_and_the_points(cli, monkeypatch):
+    lines = []
+    monkeypatch.setattr(Progress, "__call__", lambda self, text: lines.append(text))
+    cli("capacity --mcs 4 --snr 3 --draws 20000")
+    for title in ("sm, BICM limit", "sm, CM limit", "sm, at 3 dB"):
+        assert any(line.startswith(title) and line.endswith("batch 5 of 8") for line in lines)
+
+
+def test_options_without_effect_are_named(cli):
+    line = "capacity --mcs 4 --draws 2000"
+    assert "no effect" not in cli(line, "--prb", 4, "--nr", 2).err
+    err = cli(line, "--coherence", 50, "--rv", 0).err
+    assert "--coherence has no effect" in err and "--rv has no effect" in err

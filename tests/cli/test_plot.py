@@ -38,3 +38,29 @@ def test_one_scheme_in_two_files_stays_two_curves(cli, tmp_path, encoding):
 def test_a_file_of_other_content_is_refused(cli, tmp_path, content, cause):
     (tmp_path / "a.json").write_text(content)
     assert cause in cli("plot bler", tmp_path / "a.json", "-o", tmp_path / "a.png").error
+
+
+@pytest.mark.parametrize("option", ["--decoder min-sum", "--demapper max-log"])
+def test_the_exit_chart_refuses_a_receiver_that_it_does_not_model(cli, tmp_path, option):
+    error = cli(f"plot exit --mcs 9 {option} -o", tmp_path / "a.svg").error
+    assert all(word in error for word in option.split())
+    assert not (tmp_path / "a.svg").exists()
+
+
+def test_options_without_effect_are_named(cli, tmp_path):
+    (tmp_path / "a.json").write_text(json.dumps({"points": [POINT | {"scheme": "sm"}]}))
+
+    def named(line, *words):
+        done = cli(line, *words, "-o", tmp_path / "a.svg")
+        assert done.code == 0
+        return {line.split()[1] for line in done.err.splitlines() if "no effect" in line}
+
+    assert named("plot --mcs 4 --nt 4 --labels") == set()
+    assert named("plot --mcs 4 --channel awgn --snr 0 --turbo 0") == {
+        "--channel",
+        "--snr",
+        "--turbo",
+    }
+    assert named("plot bler", tmp_path / "a.json") == set()
+    assert named("plot bler", tmp_path / "a.json", "--labels", "--nr", 2) == {"--labels", "--nr"}
+    assert named("plot exit --mcs 4 --labels --nr 2") == {"--labels"}

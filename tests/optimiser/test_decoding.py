@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import trapezoid
 
-from smnuc import Frame, Receiver, capacity, exit_chart, scheme
+from smnuc import Channel, Frame, Receiver, capacity, exit_chart, scheme
 from smnuc.optimiser import pexit
 from smnuc.optimiser.decoding import DecodingModel, mask_bits, standard_assignment
 from smnuc.optimiser.protograph import TWIN_ONES, code_block, light_words, protograph
@@ -48,7 +48,7 @@ def test_demapper_slopes_are_the_erasure_model_summed_in_full():
     np.testing.assert_allclose(slopes, expected)
 
 
-@pytest.mark.parametrize("receiver", [Receiver(iterations=6), Receiver(turbo=3)])
+@pytest.mark.parametrize("receiver", [Receiver(iterations=6), Receiver(turbo=3, iterations=3)])
 @pytest.mark.parametrize(("mcs", "loss"), [(0, 0.905), (9, 0.5)])
 def test_the_residuals_gradient_agrees_with_finite_differences(receiver, mcs, loss):
     rng, model = np.random.default_rng(3), DecodingModel(Frame(mcs), 3, receiver)
@@ -99,3 +99,12 @@ def test_the_word_bound_is_the_product_of_bhattacharyya_factors_and_has_its_grad
     flips = np.count_nonzero(graph.edge_columns[graph.row_starts[4] :] == 2)
     bound = pexit.word_bound(tuple(graph), np.array([[[2, 1]]]), np.full(means.size, 0.4))[0]
     assert bound == pytest.approx(np.exp(-0.1 * (1 + flips)), rel=0.1)
+
+
+def test_the_exit_chart_follows_the_coherence_and_every_iteration():
+    def threshold_db(**settings):
+        return exit_chart(scheme("sm", 2, 4), Frame(4), **settings).predicted_threshold_db
+
+    assert threshold_db(channel=Channel(coherence=1000)) > threshold_db() + 1
+    few, many = (threshold_db(receiver=Receiver(turbo=101, iterations=n)) for n in (1, 5))
+    assert many < few

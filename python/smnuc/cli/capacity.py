@@ -5,6 +5,7 @@ import logging
 from dataclasses import asdict
 from typing import Any
 
+from smnuc.cli._ignored import note_ignored
 from smnuc.cli.options import (
     add_channel_options,
     add_signal_set_options,
@@ -57,6 +58,10 @@ def run(args: argparse.Namespace) -> int:
     frames = [_frame(args, signal_set, *signal_sets) for signal_set in signal_sets]
     if args.plot is not None:
         check_figure_path(args.plot)
+    note_ignored(args, "coherence", "on capacity, which is a mean over the fading")
+    note_ignored(args, "rv", "on capacity")
+    if not any(frames):
+        note_ignored(args, "mcs_table prb re_per_prb", "without --mcs")
     limits: list[dict[str, Any]] = []
     points: list[dict[str, Any]] = []
     with Progress() as progress:
@@ -64,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
             name, bits = signal_set.name, signal_set.bits_per_use
             while any(name == limit["scheme"] for limit in limits):
                 name += "'"
-            meter = CapacityMeter(signal_set, channel, args.draws, args.seed, args.jobs)
+            meter = CapacityMeter(signal_set, channel, args.draws, args.seed, args.jobs, progress)
             limit_db = _limit_db(meter, frame, "bicm")
             limits.append(
                 {
@@ -75,7 +80,6 @@ def run(args: argparse.Namespace) -> int:
                 }
             )
             for snr_db in snrs_db or ([] if limit_db is None else [limit_db]):
-                progress(f"{name} at {snr_db:g} dB")
                 ebn0_db = frame.ebn0_db(snr_db, bits) if frame else None
                 points.append({"scheme": name, **asdict(meter.at(snr_db)), "ebn0_db": ebn0_db})
     if not points:

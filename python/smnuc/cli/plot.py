@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from smnuc import plots
+from smnuc.cli._ignored import CHANNEL, FRAME, RECEIVER, note_ignored
 from smnuc.cli.options import (
     add_channel_options,
     add_receiver_options,
@@ -41,11 +42,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _constellations(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     signal_sets = signal_sets_from(args)
+    note_ignored(args, f"snr prb re_per_prb rv {CHANNEL} {RECEIVER}", "on a constellation")
+    if args.table and args.scheme is None:
+        note_ignored(args, "mcs mcs_table", "on the constellation of a table")
     figure = plots.constellation_figure(signal_sets, labels=args.labels, title=args.title)
     return figure, {"schemes": [signal_set.name for signal_set in signal_sets]}
 
 
 def _curves(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+    settings = f"labels snr scheme table nt mcs order {FRAME} {CHANNEL} {RECEIVER}"
+    note_ignored(args, settings, "on saved curves")
     points: list[dict[str, Any]] = []
     for path in args.files:
         # Two files may hold the same scheme under different settings, which must stay two curves.
@@ -61,6 +67,7 @@ def _exit_chart(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     from smnuc.optimiser.receiver_fit import exit_chart
 
     signal_set = signal_set_from(args)
+    note_ignored(args, "labels", "on an EXIT chart")
     args.turbo = 20 if args.turbo is None else args.turbo
     frame = frame_from(args, signal_set)
     chart = exit_chart(signal_set, frame, args.snr, channel_from(args), receiver_from(args))

@@ -65,6 +65,7 @@ class CapacityMeter:
     Args:
         draws: the least number of channel uses to average over.
         jobs: threads; the results do not depend on it.
+        progress: called with a line of text before each batch of draws.
     """
 
     def __init__(
@@ -74,7 +75,9 @@ class CapacityMeter:
         draws: int = DEFAULT_DRAWS,
         seed: int = 1,
         jobs: int | None = None,
+        progress: Callable[[str], None] | None = None,
     ) -> None:
+        self._say = progress or (lambda text: None)
         self._set, self._channel = signal_set, channel or Channel()
         self._channel.amplitudes(signal_set.nt)
         self._points, self._labels = by_antenna(signal_set)
@@ -88,8 +91,9 @@ class CapacityMeter:
         self._room = int(KEPT_BYTES // batch_bytes)
         self._kept: dict[int, Draws] = {}
 
-    def _batches(self, count: int) -> Iterator[Draws]:
+    def _batches(self, count: int, title: str) -> Iterator[Draws]:
         for index in range(count):
+            self._say(f"{self._set.name}, {title}: batch {index + 1} of {count}")
             batch = self._kept.get(index)
             if batch is None:
                 rng = np.random.default_rng([self._seed, index])
@@ -109,7 +113,7 @@ class CapacityMeter:
         losses = np.array(
             [
                 np.concatenate([self._losses(kind, batch, snr_db) for kind in (LOG_MAP, MAX_LOG)])
-                for batch in self._batches(self._batch_count)
+                for batch in self._batches(self._batch_count, f"at {snr_db:g} dB")
             ]
         )
         exact, max_log = 1 - losses[:, :bits], 1 - losses[:, bits + 1 :]
@@ -138,7 +142,8 @@ class CapacityMeter:
 
         def surplus(snr_db: float, batches: int) -> float:
             kernel = MAX_LOG if kind == "gmi" else LOG_MAP
-            losses = [self._losses(kernel, batch, snr_db) for batch in self._batches(batches)]
+            drawn = self._batches(batches, f"{kind.upper()} limit, trying {snr_db:.2f} dB")
+            losses = [self._losses(kernel, batch, snr_db) for batch in drawn]
             return bits - float(np.mean(losses, axis=0)[columns].sum()) - rate
 
         rough = rising_root(lambda snr_db: surplus(snr_db, 1), shannon_db(rate), 4.0, 0.02)

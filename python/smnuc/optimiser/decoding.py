@@ -54,13 +54,21 @@ class LocalLosses:
 class DecodingModel:
     """The EXIT analysis of one frame and receiver. `kind` names the losses that it takes.
 
-    With `guard`, a block counts as decoded only once its error floor is low too.
+    With `guard`, a block counts as decoded only once its error floor is low too. No more than
+    `max_iterations` are followed over all rounds.
     """
 
-    def __init__(self, frame: Frame, bits: int, receiver: Receiver, guard: bool = True) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        bits: int,
+        receiver: Receiver,
+        guard: bool = True,
+        max_iterations: int = MAX_ITERATIONS,
+    ) -> None:
         self._frame, self._bits = frame, bits
         self._rounds = max(1, receiver.turbo)
-        self._iterations = min(receiver.iterations or 1, MAX_ITERATIONS // self._rounds)
+        self._iterations = min(receiver.iterations or 1, max_iterations // self._rounds)
         once = kernels.MAX_LOG if receiver.demapper == "max-log" else kernels.LOG_MAP
         self.kind = kernels.SUBSETS if self._rounds > 1 else once
         # Without priors, the loss of a set of bits is the sum of their own.

@@ -13,7 +13,7 @@ from smnuc.optimiser import kernels, pexit
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.capacity import shannon_db
 from smnuc.optimiser.decoding import DecodingModel, mask_bits, standard_assignment
-from smnuc.optimiser.draws import Draws, Floats, draw
+from smnuc.optimiser.draws import Complex, Draws, Floats, draw, outage_fading
 from smnuc.optimiser.families import Free
 from smnuc.optimiser.meter import by_antenna
 from smnuc.optimiser.objectives import Information, Threshold
@@ -50,14 +50,20 @@ class ExitChart:
 
 
 def _prepared(
-    signal_set: SignalSet, snr_db: float, channel: Channel | None, seed: int
+    signal_set: SignalSet,
+    snr_db: float,
+    channel: Channel | None,
+    seed: int,
+    fades: Complex | None = None,
 ) -> tuple[Candidate, Draws]:
     bits, (points, labels) = signal_set.bits_per_use, by_antenna(signal_set)
     assignment = signal_set.bit_assignment
     assignment = standard_assignment(bits) if assignment is None else assignment.copy()
     family = Free(signal_set.nt, signal_set.order)
     rng = np.random.default_rng(check_seed(seed))
-    draws = draw(channel or Channel(), family.nt, points.size, DRAWS, rng, signal_set.feedback)
+    draws = draw(
+        channel or Channel(), family.nt, points.size, DRAWS, rng, signal_set.feedback, fades
+    )
     return Candidate(family, points, labels, np.ones(bits), assignment, snr_db), draws
 
 
@@ -83,15 +89,25 @@ def exit_chart(
     seed: int = 1,
     jobs: int | None = None,
 ) -> ExitChart:
-    """Analyse an iterative receiver (by default 20 rounds), by default just above its threshold."""
+    """Analyse an iterative receiver (by default 20 rounds), by default just above its threshold.
+
+    The analysis is of the log-MAP demapper and the sum-product decoder, and refuses the others.
+    Under block fading it runs on the fades of the worst 2% of frames.
+    """
     receiver, bits = receiver or Receiver(turbo=20), signal_set.bits_per_use
     if receiver.turbo < 2:
         raise InputError("an EXIT chart needs an iterative receiver: --turbo 2 or more")
+    for name, modelled in (("demapper", "log-map"), ("decoder", "sum-product")):
+        if (given := getattr(receiver, name)) != modelled:
+            raise InputError(f"the EXIT chart models only --{name} {modelled}, not {given}")
     snr_db = None if snr_db is None else check_snr(snr_db)
-    rate, model = frame.spectral_efficiency(bits), DecodingModel(frame, bits, receiver, guard=False)
+    rate, steps = frame.spectral_efficiency(bits), receiver.turbo * (receiver.iterations or 1)
+    model = DecodingModel(frame, bits, receiver, guard=False, max_iterations=steps)
     ceiling_db = shannon_db(rate) + CEILING_ABOVE_SHANNON_DB
     predictor = Threshold(model, check_jobs(jobs), rate, ceiling_db)
-    candidate, draws = _prepared(signal_set, shannon_db(rate) + 5, channel, seed)
+    first_db, rng = shannon_db(rate) + 5, np.random.default_rng([check_seed(seed), 1])
+    fades = outage_fading(channel or Channel(), signal_set.nt, frame.channel_uses, first_db, rng)
+    candidate, draws = _prepared(signal_set, first_db, channel, seed, fades)
     predicted_db = predictor.assess(candidate, draws)[0].cost
     snr_db = round(min(predicted_db, ceiling_db) + 0.1, 2) if snr_db is None else snr_db
     entropies = predictor.read(replace(candidate, snr_db=snr_db), draws).losses

@@ -1,5 +1,6 @@
 """What the two methods share: the draws, the objectives, and the best candidate so far."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -8,6 +9,7 @@ import numpy as np
 
 from smnuc.campaign.workers import check_jobs
 from smnuc.optimiser import kernels
+from smnuc.optimiser._unused import unused_settings
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.capacity import shannon_db
 from smnuc.optimiser.decoding import DecodingModel
@@ -38,6 +40,8 @@ class Task:
         jobs: int | None = None,
     ) -> None:
         self.design, self.workers = design, check_jobs(jobs)
+        for sentence in unused_settings(design):
+            logging.getLogger(__name__).warning("%s", sentence)
         self.simulate = simulate if design.simulates else None
         self.say = progress or (lambda text: None)
         self.rng = np.random.default_rng([design.seed, _SEARCH_STREAM])
