@@ -5,6 +5,7 @@ one stream per antenna. `y` has shape (n, Nr) and `h` has (n, Nr, Nt), or (n,) a
 receive antenna.
 """
 
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,6 +68,22 @@ def _streams(x: ArrayLike, h: ArrayLike) -> tuple[Samples, Samples, int]:
     return x, h, _receive_antennas(h, x.shape[1], len(x))
 
 
+def _number(name: str, value: Any) -> float:
+    array = np.asarray(value, object)
+    if array.size != 1:
+        raise InputError(
+            f"{name} must be one number, not an array of shape {array.shape}: make a call for each"
+        )
+    if not isinstance(number := array.item(), Real):
+        raise InputError(f"{name} must be a real number, not {value!r}")
+    return float(number)
+
+
+def _framing(seed: int, channel_uses: int, first_frame: int) -> tuple[int, int, int]:
+    uses = check_int("channel_uses", channel_uses, 1, 2**63)
+    return check_seed(seed), uses, check_int("first_frame", first_frame, 0, 2**64 - 1)
+
+
 def _decoded(results: tuple[NDArray[Any], ...], shape: tuple[int, ...], tbs: int) -> Decoded:
     payload, *others = results
     return Decoded(np.unpackbits(payload).reshape(*shape, tbs), *(a.reshape(shape) for a in others))
@@ -123,6 +140,7 @@ class NrDecoder:
 def ldpc_encode(message: ArrayLike, base_graph: int, lifting_size: int) -> Bits:
     """Encode (..., 22 Z) or (..., 10 Z) bits into whole codewords, with the 2 Z punctured bits."""
     columns, rows = _GRAPHS[check_int("base_graph", base_graph, 1, 2)]
+    lifting_size = check_int("lifting_size", lifting_size, 2, 384)
     bits = _bits("the message", message)
     shape = _leading("the message", bits, columns * lifting_size)
     codewords = native.ldpc_encode(bits, base_graph, lifting_size, rows)
@@ -165,12 +183,14 @@ def demap(
     """Return LLRs of shape (n, b).
 
     Args:
+        snr_db: one Es/N0 for all channel uses.
         method: "max-log", "log-map", or "hard" for +-1 from the likeliest label.
         priors: a-priori LLRs of shape (n, b). Soft results are then extrinsic.
         estimation_error: the variance v of the error in h, which makes the noise N0 + v |x|^2.
     """
     observation = _observation(y, h, signal_set.nt)
-    llrs = native.demap(signal_set, *observation, snr_db, method, priors, estimation_error)
+    snr_db, error = _number("snr_db", snr_db), _number("estimation_error", estimation_error)
+    llrs = native.demap(signal_set, *observation, snr_db, method, priors, error)
     return llrs.reshape(-1, signal_set.bits_per_use)
 
 
@@ -185,7 +205,8 @@ def receive(
 ) -> Decoded:
     """Demap and decode whole frames, iteratively if `receiver.turbo` says so."""
     observation = _observation(y, h, signal_set.nt)
-    results = native.receive(frame, signal_set, *observation, snr_db, receiver, estimation_error)
+    snr_db, error = _number("snr_db", snr_db), _number("estimation_error", estimation_error)
+    results = native.receive(frame, signal_set, *observation, snr_db, receiver, error)
     return _decoded(results, results[1].shape, frame.tbs(signal_set.bits_per_use))
 
 
@@ -209,7 +230,7 @@ def fading(
     """Return `h` and the receiver's estimate of it, for frames of `channel_uses`."""
     shape = (uses, channel.nr if channel else 1, check_int("nt", nt, 1, 16))
     check_int("uses", uses, 0, MAX_VALUES // (shape[1] * nt))
-    h, estimate = native.fading(nt, uses, channel, check_seed(seed), channel_uses, first_frame)
+    h, estimate = native.fading(nt, uses, channel, *_framing(seed, channel_uses, first_frame))
     return h.reshape(shape), estimate.reshape(shape)
 
 
@@ -223,7 +244,8 @@ def apply_channel(
 ) -> Samples:
     """Return `y = h x + z`, with z of variance N0 = 10^(-snr_db / 10)."""
     x, h, nr = _streams(x, h)
-    y = native.miso(x, h, len(x), nr, snr_db, check_seed(seed), channel_uses, first_frame)
+    framing = _framing(seed, channel_uses, first_frame)
+    y = native.miso(x, h, len(x), nr, _number("snr_db", snr_db), *framing)
     return y.reshape(h.shape[:-1])
 
 
