@@ -1,24 +1,42 @@
-"""Reading the vectors and figures of ../shared."""
+"""The reference vectors and figures of tests/data."""
 
+import base64
 import csv
+import hashlib
 import json
+from pathlib import Path
 
 import numpy as np
 
-
-def vectors(shared, name):
-    return [json.loads(line) for line in (shared / "nr" / name).read_text().splitlines()]
+DATA = Path(__file__).parent / "data"
 
 
-def hex_bits(text, count):
-    return np.unpackbits(np.frombuffer(bytes.fromhex(text + "0" * (len(text) % 2)), np.uint8))[
-        :count
-    ]
+def vectors(name):
+    """NR test vectors, with their inputs for `unpacked` and their outputs as a `digest`.
+
+    `ldpc_codewords.jsonl` has a whole codeword for each base graph and lifting size. `dlsch.jsonl`
+    has transport blocks at 156 RE per PRB; `agrees_with` names the peers that give the same bits,
+    py3gpp 0.6.0 and Sionna 2.2.0.
+    """
+    return [json.loads(line) for line in (DATA / name).read_text().splitlines()]
 
 
-def reference_rows(shared):
-    """reference.csv by (nt, mcs, set), with None for an empty cell."""
-    with (shared / "reference.csv").open() as file:
+def unpacked(text, count):
+    """The bits of Base64 text, the most significant first."""
+    return np.unpackbits(np.frombuffer(base64.b64decode(text), np.uint8))[:count]
+
+
+def digest(bits):
+    """The first half of the SHA-256 of the packed bits."""
+    return hashlib.sha256(np.packbits(bits).tobytes()).hexdigest()[:32]
+
+
+def reference_rows():
+    """Figures of an independent floating-point simulation by (nt, mcs, set); None if unmeasured.
+
+    Its limits are good to about 0.1 dB, and its thresholds to about 0.2 dB.
+    """
+    with (DATA / "reference.csv").open() as file:
         return {
             (int(row.pop("nt")), int(row.pop("mcs")), row.pop("set")): {
                 key: float(value) if value else None for key, value in row.items()

@@ -3,7 +3,7 @@ import pytest
 
 import float_link
 import smnuc
-from reference_data import hex_bits, vectors
+from reference_data import digest, unpacked, vectors
 from smnuc.frame import nr_table
 
 GRAPHS = [(graph, int(z)) for graph in (1, 2) for z, _ in nr_table("lifting_sizes")]
@@ -20,14 +20,14 @@ def noisy(word, z, sigma, rng):
     return llrs
 
 
-def test_every_codeword_vector_matches_bit_for_bit(shared, target):
-    cases = vectors(shared, "ldpc_codewords.jsonl")
+def test_every_codeword_vector_matches_bit_for_bit(target):
+    cases = vectors("ldpc_codewords.jsonl")
     assert len(cases) == 102
     for case in cases:
         word = smnuc.ldpc_encode(
-            hex_bits(case["message"], case["message_bits"]), case["bg"], case["Z"]
+            unpacked(case["message"], case["message_bits"]), case["bg"], case["Z"]
         )
-        assert np.array_equal(word, hex_bits(case["codeword"], case["codeword_bits"]))
+        assert (word.size, digest(word)) == (case["codeword_bits"], case["codeword"])
 
 
 def test_codewords_satisfy_every_parity_check():

@@ -1,11 +1,11 @@
-import csv
+import hashlib
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from reference_data import hex_bits, vectors
+from reference_data import digest, unpacked, vectors
 from smnuc import Frame, InputError, NrDecoder, NrEncoder, Receiver, SignalSet, TransportLayout, qam
 from smnuc.paper.columns import published
 
@@ -27,29 +27,32 @@ def random_payload(encoder, count=1, seed=0):
     return np.random.default_rng(seed).integers(0, 2, (count, encoder.tbs), np.uint8)
 
 
-def test_every_transport_block_vector_matches_bit_for_bit(shared, target):
-    cases = vectors(shared, "dlsch.jsonl")
+def test_every_transport_block_vector_matches_bit_for_bit(target):
+    cases = vectors("dlsch.jsonl")
     assert len(cases) == 75
     for case in cases:
         frame, bits = frame_of(case), case["bits_per_use"]
         layout = TransportLayout(frame, bits)
         sizes = (layout.tbs, layout.base_graph, layout.lifting_size, layout.code_blocks)
         assert sizes == (case["tbs"], case["bg"], case["Z"], case["code_blocks"])
-        payload = hex_bits(case["payload"], case["tbs"])
+        payload = unpacked(case["payload"], case["tbs"])
         for scramble, key in ((False, "coded"), (True, "scrambled")):
             coded = NrEncoder(frame, bits, scramble).encode(payload)
-            assert np.array_equal(coded, hex_bits(case[key], case["coded_bits"]))
+            assert (coded.size, digest(coded)) == (case["coded_bits"], case[key])
 
 
-def test_the_peers_scrambled_bits_decode_to_their_payload(shared, target):
+def test_the_peers_scrambled_bits_decode_to_their_payload(target):
     decoded = 0
-    for case in vectors(shared, "dlsch.jsonl"):
-        llrs = 8.0 * (2.0 * hex_bits(case["scrambled"], case["coded_bits"]) - 1)
+    for case in vectors("dlsch.jsonl"):
+        payload = unpacked(case["payload"], case["tbs"])
+        scrambled = NrEncoder(frame_of(case), case["bits_per_use"]).encode(payload)
+        assert digest(scrambled) == case["scrambled"]
+        llrs = 8.0 * (2.0 * scrambled - 1)
         result = NrDecoder(frame_of(case), case["bits_per_use"]).decode(llrs)
         # Redundancy versions 1 and 2 often hold too few systematic bits to decode alone.
         assert result.crc_ok or case["rv"]
         if result.crc_ok:
-            assert np.array_equal(result.payload, hex_bits(case["payload"], case["tbs"]))
+            assert np.array_equal(result.payload, payload)
             decoded += case["rv"] > 0
     assert decoded >= 8
 
@@ -62,10 +65,9 @@ def test_all_published_code_rates_come_out():
         assert round(layout.tbs / layout.coded_bits, 4) == row["code_rate"]
 
 
-def test_the_shipped_published_figures_are_the_papers(shared):
-    with (shared / "published.csv").open() as file:
-        rows = [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
-    assert rows == list(published().values())
+def test_the_shipped_published_figures_are_the_papers():
+    values = np.array([list(row.values()) for row in published().values()], "<f8")
+    assert hashlib.sha256(values.tobytes()).hexdigest()[:16] == "e08db76624dc8d28"
 
 
 def test_python_and_the_kernels_agree_on_every_tbs():

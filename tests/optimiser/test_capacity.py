@@ -1,10 +1,10 @@
-import csv
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy.special import logsumexp
 
+from reference_data import reference_rows
 from smnuc import (
     Channel,
     Frame,
@@ -77,12 +77,10 @@ def test_the_standard_error_is_the_spread_between_seeds():
 
 @pytest.mark.parametrize(("nt", "mcs"), [(2, 0), (2, 16), (4, 10), (4, 28)])
 @pytest.mark.parametrize("name", ["sm", "sm-p"])
-def test_limits_match_the_independent_simulation(shared, name, nt, mcs):
-    with (shared / "reference.csv").open() as file:
-        rows = {(row["set"], int(row["nt"]), int(row["mcs"])): row for row in csv.DictReader(file)}
+def test_limits_match_the_independent_simulation(name, nt, mcs):
     for kind in ("bicm", "cm") if name == "sm" else ("bicm",):
         found = limit_db(scheme(name, nt, mcs), Frame(mcs), kind=kind, draws=1 << 17)
-        assert found == pytest.approx(float(rows[name, nt, mcs][f"{kind}_limit_db"]), abs=0.15)
+        assert found == pytest.approx(reference_rows()[nt, mcs, name][f"{kind}_limit_db"], abs=0.15)
 
 
 def test_the_phase_of_alpha_changes_nothing_in_rayleigh_fading():

@@ -1,4 +1,3 @@
-import csv
 import os
 import pickle
 import signal
@@ -11,17 +10,15 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
+from reference_data import reference_rows
 from smnuc import (
-    CapacityMeter,
     Channel,
     Design,
     DesignInterrupted,
     Frame,
     InputError,
     Receiver,
-    SignalSet,
     apsk_start,
     capacity,
     exit_chart,
@@ -39,22 +36,18 @@ SWARM = replace(SMALL, method="pso", finalists=1, particles=16, generations=25)
 @pytest.mark.parametrize(
     ("nt", "mcs", "family"), [(2, 0, "shared"), (2, 13, "free"), (4, 9, "free")]
 )
-def test_the_ami_objective_reaches_the_independent_limits(shared, nt, mcs, family):
-    with (shared / "reference.csv").open() as file:
-        rows = {(row["set"], int(row["nt"]), int(row["mcs"])): row for row in csv.DictReader(file)}
+def test_the_ami_objective_reaches_the_independent_limits(nt, mcs, family):
     table = optimize(Design(nt, Frame(mcs), family=family, objective="ami", starts=4, finalists=0))
-    assert table.provenance["limit_db"] < float(rows[family, nt, mcs]["bicm_limit_db"])
+    assert table.provenance["limit_db"] < reference_rows()[nt, mcs, family]["bicm_limit_db"]
     assert table.provenance["limit_db"] == limit_db(table, Frame(mcs))
 
 
-@pytest.mark.parametrize(("order", "rate"), [(16, "6/15"), (16, "11/15"), (64, "8/15")])
-def test_one_antenna_in_awgn_matches_atsc(shared, order, rate):
-    with (shared / "atsc3_nuc.csv").open() as file:
-        rows = [r for r in csv.DictReader(file) if (int(r["m"]), r["code_rate"]) == (order, rate)]
-    points = [complex(float(row["re"]), float(row["im"])) for row in rows]
+@pytest.mark.parametrize(
+    ("order", "rate", "snr_db"), [(16, "6/15", 3.4655), (16, "11/15", 8.9737), (64, "8/15", 9.5617)]
+)
+def test_one_antenna_in_awgn_matches_atsc(order, rate, snr_db):
+    """`snr_db` is where the BICM-AMI of the constellation of ATSC A/322 equals its code rate."""
     awgn, bits = Channel("awgn"), float(Fraction(rate)) * np.log2(order)
-    atsc = CapacityMeter(SignalSet.from_constellation(points, [1]), awgn)
-    snr_db = brentq(lambda snr_db: atsc.at(snr_db).bicm - bits, 0, 20, xtol=1e-4)
     table = optimize(Design(1, order=order, channel=awgn, snr_db=snr_db, starts=8))
     assert table.provenance["ami"] > bits - 5e-4
 

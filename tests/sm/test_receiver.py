@@ -65,11 +65,9 @@ def test_allowing_for_the_estimation_error_lowers_the_bler():
         (2, 10, "sm", Receiver(turbo=10, iterations=4), "iterative_db", 0.4),
     ],
 )
-def test_thresholds_match_the_independent_simulation(
-    shared, nt, mcs, name, receiver, column, tolerance_db
-):
+def test_thresholds_match_the_independent_simulation(nt, mcs, name, receiver, column, tolerance_db):
     found = smnuc.threshold(Link(smnuc.scheme(name, nt, mcs), Frame(mcs), receiver=receiver))
-    assert abs(found.snr_db - reference_rows(shared)[nt, mcs, name][column]) < tolerance_db
+    assert abs(found.snr_db - reference_rows()[nt, mcs, name][column]) < tolerance_db
 
 
 def test_fixed_phases_without_feedback_change_nothing():
