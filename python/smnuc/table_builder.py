@@ -14,19 +14,29 @@ _log = logging.getLogger(__name__)
 
 
 def whole_numbers(name: str, values: NDArray[Any]) -> NDArray[np.int64]:
-    wrong = (values != np.round(values.real)) | (np.abs(values) > 2**53)
-    for value in values[wrong][:1]:
-        raise InputError(f"each {name} must be a whole number, not {np.real_if_close(value):g}")
+    """The values as integers, if each one is real and whole."""
+    not_whole = values != np.round(values.real)  # also true for NaN and for an imaginary part
+    too_large = np.abs(values) > 2**53  # where a float no longer holds every integer
+    wrong = values[not_whole | too_large]
+    if wrong.size:
+        raise InputError(f"each {name} must be a whole number, not {np.real_if_close(wrong[0]):g}")
     return values.real.astype(np.int64)
+
+
+def label_values(labels: NDArray[Any]) -> NDArray[np.int64]:
+    """The labels as integers, with bit strings such as 101 read in base 2."""
+    values = whole_numbers("label", labels)
+    digits = [str(value) for value in values.tolist()]
+    only_zeros_and_ones = set("".join(digits)) <= {"0", "1"}
+    # Beyond two rows, decimal labels include a 2, so labels of only 0s and 1s are bit strings.
+    if only_zeros_and_ones:
+        return np.array([int(text, 2) for text in digits])
+    return values
 
 
 def label_order(labels: NDArray[Any], source: str) -> NDArray[np.intp]:
     """The rows in the order of their labels, which count from 0 or 1 or are bit strings."""
-    values = whole_numbers("label", labels)
-    digits = [str(value) for value in values.tolist()]
-    # Beyond two rows, decimal labels include a 2, so labels of only 0s and 1s are bit strings.
-    if values.max() > 1 and not "".join(digits).strip("01"):
-        values = np.array([int(text, 2) for text in digits])
+    values = label_values(labels)
     count = max(2, 1 << (values.size - 1).bit_length())
     if np.array_equal(np.sort(values), np.arange(1, count + 1)):
         _log.info("%s: labels count from 1, so label 1 is read as all zeros", source)
@@ -54,6 +64,22 @@ def _mean_power(values: NDArray[Any]) -> float:
 def _note_power(power: float, source: str) -> None:
     if abs(power - 1) > POWER_TOLERANCE:
         _log.info("%s: the mean power is %.6g, so the points are scaled to 1", source, power)
+
+
+def _in_one_quadrant(points: NDArray[Any]) -> bool:
+    slack = 1e-9 * np.abs(points).max()  # a point on an axis belongs to both sides
+    return all(part.min() >= -slack or part.max() <= slack for part in (points.real, points.imag))
+
+
+def _warn_of_one_quadrant(signal_set: SignalSet, source: str) -> None:
+    # With one point per antenna, as in space shift keying, that is no sign of a missing part.
+    symbols = signal_set.points if signal_set.constellation is None else signal_set.constellation
+    if signal_set.order > 1 and _in_one_quadrant(symbols):
+        _log.warning(
+            "%s: the points lie in one quadrant, and are used as they are; if the file lists a "
+            "quarter of a symmetric constellation, add the other three",
+            source,
+        )
 
 
 def build_signal_set(
@@ -87,8 +113,8 @@ def build_signal_set(
     order = np.arange(points.size)
     if labels is not None and points.size > 1:
         order = label_order(labels, source)
-    elif antennas is not None:
-        _log.info("%s: no labels are given, so the rows are read as labels 0, 1, ...", source)
+    elif points.size > 1:
+        _log.info("%s: no labels are given, so the labels are the row numbers 0, 1, ...", source)
     power = _mean_power(points)
     if antennas is None:
         if constellation is not None:
@@ -97,7 +123,9 @@ def build_signal_set(
             _log.info("%s: neither antennas nor alpha are given, so Nt = 1", source)
             alpha = np.ones(1)
         _note_power(power * _mean_power(alpha), source)
-        return SignalSet.from_constellation(points[order], alpha, **fields)
+        signal_set = SignalSet.from_constellation(points[order], alpha, **fields)
+        _warn_of_one_quadrant(signal_set, source)
+        return signal_set
     if alpha is not None and constellation is None:
         raise InputError(
             "antennas and alpha are both given, so it is ambiguous whether the points include "
@@ -115,4 +143,5 @@ def build_signal_set(
         points[order], indices, constellation=constellation, alpha=alpha, **fields
     )
     _note_power(power, source)
+    _warn_of_one_quadrant(signal_set, source)
     return signal_set

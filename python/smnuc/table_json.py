@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from smnuc.errors import InputError, suggestion
 from smnuc.files import PathLike, write_atomically
-from smnuc.readers.sheet import parse_number
+from smnuc.readers.cells import parse_number
 from smnuc.readers.source import brief, naming
 from smnuc.signal_set import SignalSet
 from smnuc.table_builder import MAX_LABELS, build_signal_set

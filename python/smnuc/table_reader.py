@@ -1,195 +1,159 @@
-"""Reading a signal set from JSON, delimited text, NumPy or MATLAB files."""
+"""Reading a signal set from JSON, delimited text, NumPy, MATLAB or HDF5 files."""
 
 import logging
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from smnuc.errors import InputError, suggestion
+from smnuc.errors import InputError
 from smnuc.files import PathLike
-from smnuc.readers.arrays import Arrays, read_arrays
-from smnuc.readers.sheet import parse_number, read_sheet
-from smnuc.readers.source import brief, decode_text, naming, read_bytes
+from smnuc.readers.arrays import Arrays, read_arrays, strings
+from smnuc.readers.cells import is_complex, is_number, is_placeholder
+from smnuc.readers.sheet import Sheet, read_sheet
+from smnuc.readers.source import decode_text, listed, naming, read_bytes
 from smnuc.signal_set import SignalSet
 from smnuc.table_builder import MAX_LABELS, build_signal_set
+from smnuc.table_columns import Column, parse_label
 from smnuc.table_json import check_provenance, from_document, parse_document
+from smnuc.table_names import SETTINGS, is_key_name, is_name
+from smnuc.table_roles import assign_roles
 
 MAX_FILE_BYTES = 8 << 20
 _log = logging.getLogger(__name__)
-
-# What each column or variable may be called, in lower case and without punctuation.
-_SPELLINGS = {
-    "labels": "label labels bits bitlabel bitstring",
-    "antennas": "antenna antennas ant tx antennaindex antennaidx txantenna",
-    "points": "point points x symbol symbols value iq",
-    "points_re": "re real i inphase realpart pointre xre rex",
-    "points_im": "im imag imaginary q quadrature imagpart imaginarypart pointim xim imx",
-    "constellation": "constellation const s",
-    "constellation_re": "constellationre constellationreal sre sreal res",
-    "constellation_im": "constellationim constellationimag sim simag ims",
-    "alpha": "alpha alphas prescaling",
-    "alpha_re": "alphare alphareal realpha",
-    "alpha_im": "alphaim alphaimag imalpha",
-    "llr_scales": "llrscales",
-    "bit_assignment": "bitassignment",
-    "feedback": "feedback",
-    "name": "name",
-    "provenance": "provenance",
-    # What `smnuc export` adds for other tools.
-    "derived": "reint imint scale wordlength conventions",
-}
-_ROLES = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
-_SETTINGS = ("llr_scales", "bit_assignment", "feedback", "name", "provenance")
 
 
 def load_table(path: PathLike) -> SignalSet:
     """Read a full signal set, or a constellation and alpha, and scale it to mean power 1.
 
-    The content decides the format. Whatever had to be assumed is logged as a note, and a file that
-    could mean two things raises InputError.
+    The content decides the format. Whatever had to be assumed or was left out is logged as a note,
+    and a file that could mean two things raises InputError.
     """
     source = str(path)
     with naming(path), np.errstate(all="ignore"):
         data = read_bytes(path, MAX_FILE_BYTES)
         if (arrays := read_arrays(data, MAX_FILE_BYTES)) is not None:
-            columns = _array_columns(arrays, source)
+            roles = assign_roles(_array_columns(arrays), source)
         else:
             text = decode_text(data)
             if re.match(r'\s*\{\s*"', text) or Path(path).suffix.lower() == ".json":
                 return from_document(parse_document(text), source)
-            columns = _text_columns(text, source)
-        return build_signal_set(source, **{"name": Path(path).stem} | _join_parts(columns))
+            roles = _text_roles(text, source)
+        values = {role: _value(role, column, source) for role, column in roles.items()}
+        return build_signal_set(source, **{"name": Path(path).stem} | _join_parts(values))
 
 
-def _role(title: str) -> str | None:
-    return _ROLES.get(re.sub(r"[\W_]", "", title.lower()).replace("\u03b1", "alpha"))
-
-
-def _assign_roles(titles: Iterable[str], source: str, skip: Iterable[str] = ()) -> dict[str, str]:
-    """Map each role to the column that has it."""
-    roles: dict[str, str] = {}
-    unknown = []
-    for title in titles:
-        role = _role(title)
-        if role is None or role in skip:
-            unknown.append(title)
-        elif role in roles:
-            raise InputError(f"{brief(roles[role])} and {brief(title)} both name the {role}")
-        elif role != "derived":
-            roles[role] = title
-    # Without antennas or alpha, the unknown column may well be one of those.
-    complete = any(role.startswith(("antennas", "alpha")) for role in roles)
-    for title in filter(None, unknown):
-        if not complete:
-            raise InputError(
-                f"{brief(title)} is not a known name (label, antenna, re, im, point, "
-                f"constellation, alpha){suggestion(title, _ROLES)}"
-            )
-        _log.info("%s: %s is ignored", source, brief(title))
-    return roles
-
-
-def _unnamed_roles(columns: list[NDArray[Any]], source: str) -> dict[str, NDArray[Any]]:
-    layouts = {
-        (1, False): ["points"],
-        (1, True): ["points"],
-        (2, False): ["points_re", "points_im"],
-        (3, True): ["labels", "antennas", "points"],
-        (4, False): ["labels", "antennas", "points_re", "points_im"],
-    }
-    roles = layouts.get((len(columns), any(np.any(column.imag) for column in columns)))
-    counts = len(columns) == 2 and (np.diff(np.sort(columns[0].real)) == 1).all()
-    if roles is None or counts:
-        raise InputError(
-            f"{len(columns)} columns without names are ambiguous: name them label, antenna, re, "
-            "im, or constellation, alpha (in a header, or as arrays of a .npz or .mat file)"
-        )
-    _log.info("%s: the columns have no names, and are read as %s", source, ", ".join(roles))
-    return dict(zip(roles, columns, strict=True))
-
-
-def _parse_label(cell: str) -> complex:
-    """Bit strings are kept as their digits, since only the whole column shows their base."""
-    if cell.lower().startswith(("0b", "0x")):
-        return int(f"{int(cell, 0):b}")
-    return parse_number(cell.replace(" ", "") if re.fullmatch("[01 ]+", cell) else cell)
-
-
-def _text_columns(text: str, source: str) -> dict[str, Any]:
-    sheet = read_sheet(text, lambda title: _role(title) is not None, MAX_LABELS)
-    if sheet.header is None:
-        sheet.check_decimal_mark(range(sheet.width)[-2:])
-        return _unnamed_roles([sheet.numbers(index) for index in range(sheet.width)], source)
-    roles = _assign_roles(sheet.header, source, skip=_SETTINGS)
-    places = {role: sheet.header.index(title) for role, title in roles.items()}
-    sheet.check_decimal_mark([places[role] for role in places.keys() - {"labels", "antennas"}])
-    # A constellation and alpha stand side by side, and either may be the longer.
-    short = "antennas" not in places
-    return {
-        role: sheet.numbers(place, _parse_label if role == "labels" else parse_number, short)
-        for role, place in places.items()
-    }
-
-
-def _numeric(name: str, array: NDArray[Any]) -> NDArray[Any]:
-    if array.dtype.kind not in "iufc":
-        raise InputError(f"{name or 'the array'} must hold numbers")
-    return array.astype(np.complex128)
-
-
-def _array_columns(arrays: Arrays, source: str) -> dict[str, Any]:
-    if len(arrays) == 1:
-        ((title, array),) = arrays.items()
-        if _role(title) is None or np.squeeze(array).ndim > 1:
-            matrix = np.squeeze(_numeric(title, array))
-            if matrix.ndim not in (1, 2) or not matrix.size or matrix[0].size > 4:
-                raise InputError(
-                    f"an array of shape {array.shape} is ambiguous, since it does not say which "
-                    "label each point has: save points and antennas, or constellation and alpha"
-                )
-            return _unnamed_roles(list(matrix.reshape(len(matrix), -1).T), source)
-    columns = {}
-    for role, title in _assign_roles(arrays, source).items():
-        with naming(title):
-            columns[role] = _array_value(role, arrays[title])
+def _array_columns(arrays: Arrays) -> list[Column]:
+    columns = [Column(title, array) for title, array in arrays.items()]
+    if len(columns) == 1 and not columns[0].is_vector:
+        # A lone matrix is the whole table, whatever it is called.
+        return [Column("", columns[0].values)]
     return columns
 
 
-def _array_value(role: str, array: NDArray[Any]) -> Any:
+def _with_header(sheet: Sheet, source: str) -> Sheet:
+    """Tell the header `0,1` from the point 0 + 1j, by the number of points that each leaves."""
+    if (headed := sheet.with_numbered_header()) is None:
+        return sheet
+    rows = len(sheet.rows)
+    one_row = rows == 2 and sheet.width != 3 and all(map(is_complex, sheet.rows[1][1]))
+    if rows & (rows - 1) or not is_number(sheet.rows[0][1][0]) or (one_row and sheet.width > 1):
+        _log.info("%s: line %d only numbers the columns", source, sheet.rows[0][0])
+        return headed
+    return sheet
+
+
+def _text_column(sheet: Sheet, place: int, title: str) -> Column:
+    # A constellation and alpha stand side by side, and either may be the longer.
+    short = not is_placeholder(title) or any(map(is_key_name, sheet.header or ()))
+    try:
+        return Column(title, sheet.numbers(place, short=short), (place,))
+    except InputError as error:
+        fault = str(error)
+    cells = [row[place][:100] for _, row in sheet.rows]
+    try:
+        del cells[sheet.numbers(place, parse_label, short).size :]
+    except InputError as error:
+        fault = str(error)
+        if not short and any(map(is_number, cells)):
+            raise
+    return Column(title, np.array(cells), (place,), fault)
+
+
+def _text_columns(sheet: Sheet) -> list[Column]:
+    places = tuple(range(sheet.width))
+    header = sheet.header
+    if header and (is_key_name(header[0]) or not all(map(is_placeholder, header[1:] or header))):
+        return [_text_column(sheet, place, title) for place, title in enumerate(header)]
+    first = [row[0] for _, row in sheet.rows]
+    if sheet.width > 2 and all(is_name(cell) and not is_number(cell) for cell in first):
+        rows = zip(first, sheet.matrix(places[1:]), strict=True)
+        return [Column(title, values, places[1:]) for title, values in rows]
+    titles = header or [f"column {place + 1}" for place in places]
+    if len(sheet.rows) > 4 or (len(sheet.rows) > 1 and sheet.width - (not titles[0]) <= 4):
+        return [_text_column(sheet, place, title) for place, title in enumerate(titles)]
+    # So few and long rows may hold the points side by side.
+    index = [] if is_placeholder(titles[0]) else [_text_column(sheet, 0, titles[0])]
+    values = sheet.matrix(places[len(index) :])
+    if len(values) == 1 and not values.imag.any() and np.unique(values).size < values.size:
+        raise InputError("one row of real numbers is ambiguous: save re and im as two columns")
+    return [*index, Column("the row" if len(values) == 1 else "", values, places[len(index) :])]
+
+
+def _text_roles(text: str, source: str) -> dict[str, Column]:
+    sheet = _with_header(read_sheet(text, is_name, MAX_LABELS, is_key_name), source)
+    if sheet.width > MAX_LABELS + 1:
+        raise InputError(f"{sheet.width} columns is over the limit of {MAX_LABELS}")
+    if sheet.titles:
+        _log.info("%s: skipped as a title: %s", source, listed(sheet.titles, 3))
+    roles = assign_roles(_text_columns(sheet), source)
+    measured = [column for role, column in roles.items() if role not in ("labels", "antennas")]
+    sheet.check_decimal_mark(sorted({place for column in measured for place in column.places}))
+    return roles
+
+
+def _value(role: str, column: Column, source: str) -> Any:
+    if role in SETTINGS:
+        with naming(column.title):
+            return _setting(role, column)
+    if role == "labels":
+        return column.labels()
+    if role not in ("points", "constellation", "alpha"):
+        return column.numbers()
+    if column.is_pairs:
+        way = "columns" if np.squeeze(column.values).shape[1] == 2 else "rows"
+        _log.info("%s: the two %s of %s are read as re and im", source, way, column)
+    elif role != "alpha" and column.is_numeric and not column.is_complex:
+        _log.info("%s: %s is real, so the points have no imaginary part", source, column)
+    return column.points()
+
+
+def _setting(role: str, column: Column) -> Any:
+    array = column.values
     if role in ("name", "provenance"):
-        if array.dtype.kind != "U" or array.size > 1:
+        if array.dtype.kind not in "US" or array.size > 1:
             raise InputError("it must be text")
-        text = _strings(array)[0] if array.size else ""
+        text = strings(array)[0] if array.size else ""
         return text if role == "name" else check_provenance(parse_document(text))
     if role == "feedback":
         if array.size != 1 or array.dtype.kind not in "biuf" or array.item() not in (0, 1):
             raise InputError("it must be 0 or 1")
         return bool(array.item())
-    if role == "bit_assignment":
-        return array
-    if np.squeeze(array).ndim > 1:
+    if role == "llr_scales" and not column.is_vector:
         raise InputError(f"it must be a vector, not of shape {array.shape}")
-    if role == "labels" and array.dtype.kind == "U":
-        try:
-            return np.array([_parse_label(text) for text in _strings(array)], np.complex128)
-        except (ValueError, OverflowError):
-            raise InputError("each label must be a number or a bit string") from None
-    return array.ravel() if role == "llr_scales" else _numeric("it", array).ravel()
-
-
-def _strings(array: NDArray[np.str_]) -> list[str]:
-    # Decoded here, because NumPy fails badly on a damaged character.
-    codes = array.ravel().astype(array.dtype.newbyteorder("<")).tobytes()
-    text, width = codes.decode("utf-32-le", errors="replace"), array.dtype.itemsize // 4
-    return [text[index * width : (index + 1) * width].rstrip("\0") for index in range(array.size)]
+    return array.ravel() if role == "llr_scales" else array
 
 
 def _join_parts(columns: dict[str, Any]) -> dict[str, Any]:
-    """Replace each pair of real and imaginary columns by a complex one."""
+    """Replace each pair of real and imaginary columns, or of polar ones, by a complex one."""
+    polar = {
+        part: columns.pop(f"points_{part}")
+        for part in ("magnitude", "degrees", "radians", "phase")
+        if f"points_{part}" in columns
+    }
+    if polar:
+        columns["points"] = _from_polar(polar)
     for role in ("points", "constellation", "alpha"):
         re, im = columns.pop(f"{role}_re", None), columns.pop(f"{role}_im", None)
         if re is None and im is None:
@@ -206,3 +170,13 @@ def _join_parts(columns: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"the re and im of {role} must be real numbers")
         columns[role] = re.real + 1j * im.real
     return columns
+
+
+def _from_polar(parts: dict[str, Any]) -> Any:
+    if set(parts) not in ({"magnitude", "degrees"}, {"magnitude", "radians"}):
+        raise InputError("polar points need a magnitude, and either phase_deg or phase_rad")
+    magnitude = parts.pop("magnitude")
+    ((unit, phase),) = parts.items()
+    if magnitude.size != phase.size or magnitude.imag.any() or phase.imag.any():
+        raise InputError("each point needs one real magnitude and one real phase")
+    return magnitude * np.exp(1j * (np.deg2rad(phase.real) if unit == "degrees" else phase))

@@ -6,8 +6,11 @@ import struct
 import sys
 import zipfile
 import zlib
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 _COMPRESSED = 15  # miCOMPRESSED in "MAT-File Format", table 1-1
 
@@ -26,6 +29,37 @@ def _unpacked_size(data: bytes, limit: int) -> int:
     return total
 
 
+def _unread(kind: str) -> NDArray[Any]:
+    """What is not read keeps its name, so that a reader can name it or refuse it."""
+    return np.array(f"not read: {kind}")
+
+
+def _gathered(cells: NDArray[Any]) -> NDArray[Any]:
+    """A cell array, or a field of a struct array, with one number or text in each place."""
+    items = [np.asarray(item) for item in cells.ravel()]
+    kinds = {item.dtype.kind for item in items}
+    if all(item.size == 1 for item in items) and (kinds == {"U"} or kinds <= set("biufc")):
+        return np.array([item.item() for item in items]).reshape(cells.shape)
+    return _unread("a cell or struct array")
+
+
+def _variables(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
+    from scipy.io.matlab import MatlabOpaque
+
+    if isinstance(value, MatlabOpaque):
+        if name == "None":  # SciPy leaves an object's name in its first field
+            name = value[0][0].decode(errors="replace")
+        yield name, _unread("a MATLAB object, such as a table or a string")
+    elif not isinstance(value, np.ndarray):
+        yield name, _unread("a sparse matrix or an object")
+    elif value.dtype.names:
+        for field in value.dtype.names:
+            cells = value[field]
+            yield from _variables(f"{name}.{field}", cells.item() if cells.size == 1 else cells)
+    else:
+        yield name, _gathered(value) if value.dtype.hasobject else value
+
+
 def main() -> None:
     from scipy.io import loadmat, whosmat
 
@@ -34,19 +68,11 @@ def main() -> None:
         math.prod(shape) * 8 > limit for _, shape, _ in whosmat(io.BytesIO(data))
     ):
         sys.exit(f"unpacked, it is over the limit of {limit >> 20} MiB")
-    pending = [item for item in loadmat(io.BytesIO(data)).items() if not item[0].startswith("__")]
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w") as archive:
-        for name, value in pending:
-            array = np.asarray(value)
-            if array.dtype.names and array.size == 1:
-                pending += [(field, array[field].item()) for field in array.dtype.names]
-                continue
-            # Cells and objects keep their name, so that a reader that needs one can refuse it.
-            plain = np.array("not numbers") if array.dtype.hasobject else array
-            with archive.open(f"{name}.npy", "w") as member:
-                np.save(member, plain, allow_pickle=False)
-    sys.stdout.buffer.write(output.getvalue())
+    with zipfile.ZipFile(sys.stdout.buffer, "w") as archive:
+        for variable, value in loadmat(io.BytesIO(data)).items():
+            for name, array in () if variable.startswith("__") else _variables(variable, value):
+                with archive.open(f"{name}.npy", "w") as member:
+                    np.save(member, array, allow_pickle=False)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 """A user's file as bytes or text, with a limit on its size and its name on every error."""
 
 import codecs
-from collections.abc import Iterator
+import io
+import os
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from smnuc.errors import InputError
 from smnuc.files import PathLike
@@ -32,21 +35,34 @@ def brief(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def read_bytes(path: PathLike, limit: int) -> bytes:
-    """Read at most `limit` bytes, so that an endless or huge file is refused at once."""
-    too_large = InputError(f"the file is over the limit of {limit >> 20} MiB")
+def listed(names: Sequence[str], most: int = 40) -> str:
+    """Names for a one-line message."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(brief, names[:most])) + more
+
+
+@contextmanager
+def open_file(path: PathLike, limit: int) -> Iterator[IO[bytes]]:
+    """A seekable file of at most `limit` bytes, so that an endless or huge one is refused."""
     try:
-        if Path(path).stat().st_size > limit:
-            raise too_large
         with Path(path).open("rb") as file:
-            data = file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size, and can be read only once.
+            content = file if size and file.seekable() else io.BytesIO(file.read(limit + 1))
+            if content.seek(0, os.SEEK_END) > limit:
+                raise InputError(f"the file is over the limit of {limit >> 20} MiB")
+            if not content.tell():
+                raise InputError("the file is empty")
+            content.seek(0)
+            yield content
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
-    if len(data) > limit:
-        raise too_large
-    if not data:
-        raise InputError("the file is empty")
-    return data
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """Read at most `limit` bytes, so that an endless or huge file is refused at once."""
+    with open_file(path, limit) as file:
+        return file.read()
 
 
 def decode_text(data: bytes) -> str:
@@ -57,5 +73,5 @@ def decode_text(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError("this is not text, NumPy or MATLAB data")
+        raise InputError("this is not text, NumPy, MATLAB or HDF5 data")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
