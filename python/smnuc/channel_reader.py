@@ -1,144 +1,168 @@
-"""Reading measured channel coefficients from NumPy, MATLAB or delimited text files."""
+"""Reading measured channel coefficients from NumPy, MATLAB, HDF5 or delimited text files."""
 
 import logging
 import re
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.channel import MAX_SAMPLE_VALUES, Channel
+from smnuc.channel import MAX_SAMPLE_VALUES
+from smnuc.channel_axes import PATH_GAINS, Axes, arrange, parse_axes
+from smnuc.channel_columns import from_sheet, join_columns, not_complex, parse_column
 from smnuc.errors import InputError
 from smnuc.files import PathLike
-from smnuc.readers.arrays import Arrays, read_arrays
-from smnuc.readers.sheet import Sheet, is_number, read_sheet
-from smnuc.readers.source import brief, decode_text, naming, read_bytes
+from smnuc.readers.arrays import MAX_TEXT_BYTES, Arrays, describe, is_from_matlab, read_arrays
+from smnuc.readers.sheet import read_sheet
+from smnuc.readers.source import brief, decode_text, listed, naming, open_file
 
 MAX_FILE_BYTES = 16 * MAX_SAMPLE_VALUES + (1 << 20)
-MAX_TEXT_BYTES = 32 << 20
 MAX_TEXT_ROWS = 1 << 20
 _log = logging.getLogger(__name__)
 
-_PARTS = {"re": 1, "real": 1, "i": 1, "im": 1j, "imag": 1j, "q": 1j}
-_WORDS = {"h", "tx", "rx", "ant", "antenna", *_PARTS}
-_INDEX = re.compile(r"(t|n|k|id|idx|index|sample|time\w*|freq\w*|subcarrier|unnamed)?(\W.*)?")
-
-# A column's receive antenna, its transmit antenna, and 1 or 1j for a part or 0 for the whole.
-Column = tuple[int, int, complex]
+# What the channel may be called among several arrays; the first group has precedence.
+_NAMES = (("h", "samples", "channel"), ("pathgains", "channels", "csi", "hest", "coeff"))
+_PART_NAMES = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
 
 
-def load_channel_samples(path: PathLike) -> NDArray[np.complex128]:
+def load_channel_samples(path: PathLike, axes: str | None = None) -> NDArray[np.complex128]:
     """Read h, with shape (n, nt) or (n, nr, nt), as it was measured. `Channel` scales it.
 
     A text file has one row per sample, and either complex cells or named pairs of columns such as
-    `h0_re, h0_im`. With several receive antennas the names are `h<rx>_<tx>`.
+    `h0_re, h0_im`. With several receive antennas the names are `h<rx>_<tx>`. Whatever was assumed
+    or left out is logged as a note.
+
+    Args:
+        axes: the order of the array's axes, such as "n,nr,nt", "nr,nt,n" or "n,path,nt,nr". Paths
+            are added, and several n are joined. By default the shape decides.
     """
-    with naming(path), np.errstate(all="ignore"):
-        data = read_bytes(path, MAX_FILE_BYTES)
-        if (arrays := read_arrays(data, MAX_FILE_BYTES)) is not None:
-            samples = _from_arrays(arrays, path)
-        elif len(data) > MAX_TEXT_BYTES:
-            raise InputError(f"text is limited to {MAX_TEXT_BYTES >> 20} MiB: save it as .npy")
+    order = parse_axes(axes)
+    with naming(path), np.errstate(all="ignore"), open_file(path, MAX_FILE_BYTES) as file:
+        if (arrays := read_arrays(file, MAX_FILE_BYTES)) is not None:
+            samples = _from_arrays(arrays, order, str(path), is_from_matlab(file))
         else:
-            sheet = read_sheet(decode_text(data), lambda name: bool(_column(name)), MAX_TEXT_ROWS)
-            samples = _from_sheet(sheet, path)
-        Channel(samples=samples)
-        power = float(np.mean(np.abs(samples) ** 2))
+            samples = _from_text(file, order, str(path))
+        samples = samples.astype(np.complex128, copy=False)
+        power = _mean_power(samples)
     if abs(power - 1) > 1e-3:
         _log.info("%s: the mean power is %.4g, so the channel is scaled to 1", path, power)
     return samples
 
 
-def _not_complex() -> InputError:
-    return InputError(
-        "all values are real, which is ambiguous: they may be re and im parts, or magnitudes. "
-        "Save complex numbers, or name the columns h0_re, h0_im, h1_re, ..."
-    )
+def _mean_power(samples: NDArray[np.complex128]) -> float:
+    """The power of samples that are fit for a channel, found without a copy of them all."""
+    total, rows = 0.0, 1 << 12
+    for start in range(0, len(samples), rows):
+        piece = samples[start : start + rows]
+        for row in np.nonzero(~np.isfinite(piece))[0][:1]:
+            raise InputError(f"sample {start + row} is NaN or infinite; all must be finite numbers")
+        total += float(np.sum(np.abs(piece) ** 2))
+    if not 0 < total < np.inf:
+        raise InputError(f"the channel samples {'are too large' if total else 'have no power'}")
+    return total / samples.size
 
 
-def _from_arrays(arrays: Arrays, path: PathLike) -> NDArray[Any]:
-    names = [name for name in arrays if name.lower() in ("h", "samples", "channel")]
-    names = names or [name for name, array in arrays.items() if array.dtype.kind == "c"]
-    if len(names) > 1:
-        raise InputError(f"it is ambiguous which of {brief(names)} is the channel: call it h")
-    if not names or arrays[names[0]].dtype.kind != "c":
-        raise _not_complex()
-    samples = arrays[names[0]]
-    if samples.size > MAX_SAMPLE_VALUES:
-        raise InputError(f"{samples.size} channel values is over the limit, {MAX_SAMPLE_VALUES}")
-    if samples.ndim == 1:
-        samples = samples[:, None]
-    if samples.ndim == 2 and samples.shape[0] <= 16 < samples.shape[1]:
-        _log.info("%s: shape %s is read as one row per transmit antenna", path, samples.shape)
-        samples = samples.T
-    return samples.astype(np.complex128)
+def _from_text(file: IO[bytes], axes: Axes, source: str) -> NDArray[Any]:
+    if len(data := file.read(MAX_TEXT_BYTES + 1)) > MAX_TEXT_BYTES:
+        raise InputError(f"text is limited to {MAX_TEXT_BYTES >> 20} MiB: save it as .npy")
+    sheet = read_sheet(decode_text(data), lambda name: bool(parse_column(name)), MAX_TEXT_ROWS)
+    samples = from_sheet(sheet, source)
+    if samples.ndim == 3:
+        return _from_named_columns(samples, axes, source)
+    if not axes and samples.shape[1] <= 16 and len(samples) > 1:
+        axes = ("n", "nt")
+    return arrange(samples, axes, source)
 
 
-def _column(name: str) -> Column | None:
-    """Read a name such as h1, h1_re, Im(h1), h0_1 or tx1_rx0_real."""
-    text = re.sub(r"(?<=[a-z])h|h(?=[a-z])", " h ", name.lower())
-    tokens = re.findall(r"[^\W\d_]+|\d{1,4}", text)
-    words = [token for token in tokens if not token.isdecimal()]
-    numbers = [int(token) for token in tokens if token.isdecimal()]
-    parts = [_PARTS[word] for word in words if word in _PARTS]
-    if not words or not _WORDS.issuperset(words) or len(numbers) > 2 or len(parts) > 1:
-        return None
-    if "rx" in words and (len(numbers) == 1 or "tx" in words[: words.index("rx")]):
-        numbers = [*[0, *numbers][::-1], 0][:2]
-    receive, transmit = [0, 0, *numbers][-2:]
-    return receive, transmit, parts[0] if parts else 0
+def _from_named_columns(samples: NDArray[Any], axes: Axes, source: str) -> NDArray[Any]:
+    if samples.shape[1] > 1 or len(axes) > 2:
+        return arrange(samples, axes or ("n", "nr", "nt"), source)
+    return arrange(samples[:, 0], axes, source) if axes else samples[:, 0]
 
 
-def _named_columns(header: list[str], sheet: Sheet, path: PathLike) -> dict[int, Column]:
-    columns: dict[int, Column] = {}
-    for place, name in enumerate(header):
-        if column := _column(name):
-            if column in columns.values():
-                raise InputError(f"the column {brief(name)} appears twice")
-            columns[place] = column
-        elif _INDEX.fullmatch(name.lower()) or not any(is_number(r[place]) for _, r in sheet.rows):
-            _log.info("%s: the column %s is ignored", path, brief(name))
-        else:
-            raise InputError(
-                f"the column {brief(name)} is not understood: name the columns h0, h1, ... "
-                "or h0_re, h0_im, ..."
-            )
-    if not columns:
-        raise InputError("no column is called h0, h1, ... or h0_re, h0_im, ...")
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.rpartition(".")[2].lower())
+
+
+def _pairs(arrays: Arrays) -> dict[str, tuple[str, ...]]:
+    """The real arrays that are two parts of one, such as H_re and H_im, by their common name."""
+    real = {name.lower(): name for name, array in arrays.items() if array.dtype.kind in "iuf"}
+    pairs: dict[str, tuple[str, ...]] = {}
+    for lower, name in real.items():
+        for part, other_part in _PART_NAMES:
+            for found in re.finditer(f"(?<![^.]){part}|{part}$", lower):
+                other = real.get(lower[: found.start()] + other_part + lower[found.end() :])
+                if other and arrays[other].shape == arrays[name].shape:
+                    stem = (name[: found.start()] + name[found.end() :]).strip("_. ")
+                    pairs.setdefault(stem, (name, other))
+    return pairs
+
+
+def _choose(arrays: Arrays) -> tuple[str, ...]:
+    """The name of the channel's array, or the names of its real and imaginary parts."""
+    choices = _pairs(arrays)
+    choices.update({name: (name,) for name, array in arrays.items() if array.dtype.kind == "c"})
+    for names in _NAMES:
+        if named := {stem: parts for stem, parts in choices.items() if _key(stem) in names}:
+            choices = named
+            break
+        for name, array in arrays.items():
+            # A single number, as in `samples = 1000`, is a setting.
+            if _key(name) in names and (_key(name) == "h" or array.size > 1):
+                if array.dtype.kind in "biuf":
+                    raise not_complex(describe(name, array))
+                raise InputError(f"{describe(name, array)}: save the channel as a complex array")
+    found = list(choices.values())
+    found = [parts for parts in found if len(parts) < 2] or found
+    found = [parts for parts in found if arrays[parts[0]].size > 1] or found
+    if len(found) > 1:
+        names_found = listed([parts[0] for parts in found])
+        raise InputError(f"it is ambiguous which of {names_found} is the channel: call it h")
+    if not found:
+        kinds = "; ".join(describe(*item) for item in list(arrays.items())[:5]) or "it is empty"
+        raise not_complex(f"no array is complex ({kinds})")
+    return found[0]
+
+
+def _vectors(arrays: Arrays) -> dict[str, tuple[int, int, complex]]:
+    """The arrays that are called like the columns of a text file, if the channel is such."""
+    columns = {
+        name: column
+        for name, array in arrays.items()
+        if (column := parse_column(name.rpartition(".")[2]))
+        and array.dtype.kind in ("iuf" if column[2] else "c")
+        and array.size in array.shape
+        and re.search(r"\d", _key(name))
+    }
+    several = len({column[:2] for column in columns.values()}) > 1
+    if not several or any(_key(name) in _NAMES[0] and a.size > 1 for name, a in arrays.items()):
+        return {}
+    if len({arrays[name].size for name in columns}) > 1:
+        raise InputError(f"{listed(list(columns))} must have the same length")
     return columns
 
 
-def _from_sheet(sheet: Sheet, path: PathLike) -> NDArray[np.complex128]:
-    if sheet.header is None:
-        columns: dict[int, Column] = {place: (0, place, 0) for place in range(sheet.width)}
-    else:
-        columns = _named_columns(sheet.header, sheet, path)
-    sheet.check_decimal_mark(list(columns))
-    receivers = sorted({receive for receive, _, _ in columns.values()})
-    transmitters = sorted({transmit for _, transmit, _ in columns.values()})
-    for numbers in (receivers, transmitters):
-        if numbers[0] > 1 or numbers[-1] - numbers[0] >= len(numbers):
-            raise InputError(
-                f"the antennas are numbered {brief(numbers)}: count from 0 or 1 without gaps, "
-                "and write two indices as h<rx>_<tx>"
-            )
-    if len(receivers) > 8 or len(transmitters) > 16:
-        raise InputError(
-            "there are over 8 receive or 16 transmit antennas: save one row per sample"
+def _from_arrays(arrays: Arrays, axes: Axes, source: str, from_matlab: bool) -> NDArray[Any]:
+    columns = _vectors(arrays)
+    names = tuple(columns) or _choose(arrays)
+    if ignored := [name for name in arrays if name not in names]:
+        _log.info(
+            "%s: the channel is %s; ignored: %s", source, listed(names), listed(ignored, 1000)
         )
-    samples = np.zeros((len(sheet.rows), len(receivers), len(transmitters)), np.complex128)
-    for r, k in np.ndindex(samples.shape[1:]):
-        pair = receivers[r], transmitters[k]
-        places = {key[2]: place for place, key in columns.items() if key[:2] == pair}
-        if set(places) not in ({0}, {1, 1j}):
-            raise InputError(f"h{pair[0]}_{pair[1]} needs one complex column, or one re and one im")
-        for part, place in places.items():
-            values = sheet.numbers(place)
-            if part and np.any(values.imag):
-                raise InputError(
-                    f"column {place + 1} is a re or im part, but holds complex numbers"
-                )
-            if not part and not any(re.search("[ijIJ]", row[place]) for _, row in sheet.rows):
-                raise _not_complex()
-            samples[:, r, k] += values * (part or 1)
-    return samples if len(receivers) > 1 else samples[:, 0]
+    samples = arrays[names[0]]
+    if (count := samples.size * max(1, len({c[:2] for c in columns.values()}))) > MAX_SAMPLE_VALUES:
+        raise InputError(f"{count} channel values is over the limit, {MAX_SAMPLE_VALUES}")
+    if columns:
+        joined = join_columns(columns, lambda name: arrays[name].ravel(), samples.size)
+        _log.info("%s: %s are read as one vector per antenna", source, listed(names))
+        return _from_named_columns(joined, axes, source)
+    if len(names) == 2:
+        samples = samples.astype(np.complex128)
+        samples.imag = arrays[names[1]]
+    # With one receive antenna, MATLAB saves path gains with three axes, like n,nr,nt.
+    if not axes and from_matlab and _key(names[0]).startswith("pathgain") and len(samples) > 1:
+        axes = PATH_GAINS
+    if not names[0]:
+        return arrange(samples, axes, source)
+    with naming(brief(names[0])):
+        return arrange(samples, axes, f"{source}: {listed(names)}", from_matlab)
