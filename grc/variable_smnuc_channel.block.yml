@@ -15,6 +15,11 @@ parameters:
     dtype: file_open
     default: ''
     hide: ${ 'none' if fading == 'measured' else 'all' }
+-   id: axes
+    label: Samples Axes
+    dtype: string
+    default: ''
+    hide: ${ ('none' if axes else 'part') if fading == 'measured' else 'all' }
 -   id: nr
     label: Receive Antennas
     dtype: int
@@ -45,7 +50,7 @@ parameters:
     default: '0'
     hide: ${ 'none' if estimation_error else 'part' }
 
-value: ${ smnuc.Channel(fading, nr, coherence, rician_k * (fading == 'rayleigh'), correlation * (fading == 'rayleigh'), antenna_gains_db, estimation_error, smnuc.load_channel_samples(file) if fading == 'measured' else None) }
+value: ${ smnuc.Channel(fading, nr, coherence, rician_k * (fading == 'rayleigh'), correlation * (fading == 'rayleigh'), antenna_gains_db, estimation_error, smnuc.load_channel_samples(file, axes) if fading == 'measured' else None) }
 
 asserts:
 - ${ 1 <= nr <= 8 }
@@ -57,7 +62,7 @@ asserts:
 templates:
     imports: from gnuradio import smnuc
     var_make: |-
-        self.${id} = ${id} = smnuc.Channel('${fading}', ${nr}, ${coherence}, ${rician_k if fading == 'rayleigh' else 0}, ${correlation if fading == 'rayleigh' else 0}, ${antenna_gains_db}, ${estimation_error}, ${ 'smnuc.load_channel_samples({})'.format(file) if fading == 'measured' else None })
+        self.${id} = ${id} = smnuc.Channel('${fading}', ${nr}, ${coherence}, ${rician_k if fading == 'rayleigh' else 0}, ${correlation if fading == 'rayleigh' else 0}, ${antenna_gains_db}, ${estimation_error}, ${ 'smnuc.load_channel_samples({}, {})'.format(file, axes) if fading == 'measured' else None })
 
 documentation: |-
     The statistics of h, whose mean power is always 1. Give its id to the Fading Source or the Rayleigh MISO Channel.
@@ -66,6 +71,8 @@ documentation: |-
 
     Estimation Error: the variance of the receiver's error in each coefficient. Give the receiver channel.estimation_error and channel.nr too.
 
-    Samples File: .npy, .mat or CSV.
+    Samples File: .npy, .npz, .mat, HDF5 or CSV.
+
+    Samples Axes: the order of the array's axes, such as n,nr,nt or nr,nt,n or n,path,nt,nr. If empty, the shape decides.
 
 file_format: 1
