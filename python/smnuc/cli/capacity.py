@@ -49,7 +49,7 @@ def _frame(args: argparse.Namespace, *signal_sets: SignalSet) -> Frame | None:
     designed = next((each for each in signal_sets if each.provenance.get("mcs") is not None), None)
     if args.mcs is None and designed is None and args.snr is not None:
         return None
-    return frame_from(args, designed)
+    return frame_from(args, designed) if designed else frame_from(args)
 
 
 def run(args: argparse.Namespace) -> int:
