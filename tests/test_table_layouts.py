@@ -93,6 +93,7 @@ LISTS = {
     "pasted from Markdown": text("```csv\nindex,re,im", "{n}," + RE_IM) + "```\n",
     "trailing separator": text("", "{x},", order=range(16)),
     "pandas header made decimal": text("0.00,1.00", RE_IM, order=range(16)),
+    "pandas header with exponents": text("0E+00,1.0E+00", RE_IM, order=range(16)),
     "a column per bit": text("b0,b1,b2,b3,re,im", f"{EACH_BIT},{RE_IM}"),
     "unnamed bits": text("", f"{RE_IM},{EACH_BIT}"),
     "unnamed labels": text("", "{n}," + RE_IM),

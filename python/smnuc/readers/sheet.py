@@ -65,7 +65,8 @@ class Sheet:
             for count, cell in enumerate(numbers, first)
         )
         if self.header is None and len(self.rows) > 1 and numbers and counts:
-            return replace(self, header=cells, rows=self.rows[1:])
+            names = [*cells[: -len(numbers)], *map(str, range(first, first + len(numbers)))]
+            return replace(self, header=names, rows=self.rows[1:])
         return None
 
     def numbers(
