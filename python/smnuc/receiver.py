@@ -1,5 +1,6 @@
 """The receiver's settings."""
 
+import math
 from dataclasses import dataclass
 
 from smnuc.errors import check_choice, check_int
@@ -10,6 +11,16 @@ DEFAULT_ITERATIONS = 20
 DEFAULT_ITERATIONS_PER_ROUND = 3
 
 
+# These mark a value that was filled in and not given, so that `dataclasses.replace`, which hands
+# every field back to the constructor, gets the default that suits the new settings.
+class _DefaultDemapper(str):
+    pass
+
+
+class _DefaultIterations(int):
+    pass
+
+
 @dataclass(frozen=True)
 class Receiver:
     """How a frame is demapped and decoded.
@@ -17,7 +28,8 @@ class Receiver:
     Attributes:
         demapper: "max-log" or "log-map". The default is max-log, or log-map with `turbo`.
         decoder: the LDPC check rule, "sum-product" or "min-sum".
-        iterations: the most decoder iterations; with `turbo`, per round.
+        iterations: the most decoder iterations; with `turbo`, per round. The default is 20, shared
+            among the rounds with at least 3 for each.
         turbo: the most rounds of demapping and decoding, or 0 for the plain receiver.
     """
 
@@ -28,12 +40,15 @@ class Receiver:
 
     def __post_init__(self) -> None:
         turbo = check_int("turbo", self.turbo, 0, 200)
-        demapper, iterations = self.demapper, self.iterations
-        if demapper is None:
-            demapper = "log-map" if turbo else "max-log"
-        if iterations is None:
-            iterations = DEFAULT_ITERATIONS_PER_ROUND if turbo else DEFAULT_ITERATIONS
         check_choice("decoder", self.decoder, DECODERS)
+        demapper, iterations = self.demapper, self.iterations
+        if demapper is None or isinstance(demapper, _DefaultDemapper):
+            demapper = _DefaultDemapper("log-map" if turbo else "max-log")
+        if iterations is None or isinstance(iterations, _DefaultIterations):
+            share = math.ceil(DEFAULT_ITERATIONS / max(1, turbo))
+            iterations = _DefaultIterations(max(share, DEFAULT_ITERATIONS_PER_ROUND))
+        else:
+            iterations = check_int("iterations", iterations, 1, 1000)
         object.__setattr__(self, "turbo", turbo)
         object.__setattr__(self, "demapper", check_choice("demapper", demapper, DEMAPPERS))
-        object.__setattr__(self, "iterations", check_int("iterations", iterations, 1, 1000))
+        object.__setattr__(self, "iterations", iterations)
