@@ -1,16 +1,16 @@
 """The channel's settings, shared by the blocks, the campaigns and the optimiser."""
 
-import hashlib
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from smnuc.channel_samples import MAX_SAMPLE_VALUES as MAX_SAMPLE_VALUES
+from smnuc.channel_samples import prepare_samples
 from smnuc.errors import InputError, check_choice, check_float, check_int
 
 FADINGS = ("rayleigh", "awgn", "measured")
-MAX_SAMPLE_VALUES = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -65,12 +65,11 @@ class Channel:
             ),
         }
         if self.samples is not None:
-            samples = _unit_power_samples(self.samples)
+            samples, digest, _ = prepare_samples(self.samples)
             if self.fading == "awgn":
                 raise InputError("an awgn channel takes no measured samples")
             if self.nr not in (1, samples.shape[1]):
                 raise InputError(f"nr is {self.nr}, but the samples have {samples.shape[1]}")
-            digest = hashlib.sha256(repr(samples.shape).encode() + samples.tobytes()).hexdigest()
             checked.update(
                 fading="measured", nr=samples.shape[1], samples=samples, samples_sha256=digest
             )
@@ -95,7 +94,7 @@ class Channel:
         if len(self.antenna_gains_db) != nt:
             raise InputError(f"{len(self.antenna_gains_db)} antenna gains given for Nt = {nt}")
         gains = 10 ** (np.array(self.antenna_gains_db) / 10)
-        powers = 1.0 if self.samples is None else np.mean(np.abs(self.samples) ** 2, axis=(0, 1))
+        powers = 1.0 if self.samples is None else prepare_samples(self.samples).powers
         return np.sqrt(gains / np.mean(gains * powers))
 
     def describe(self) -> dict[str, Any]:
@@ -111,26 +110,3 @@ def estimation_error_from_db(error_db: Any) -> float:
     0.01
     """
     return 10 ** (check_float("the estimation error in dB", error_db, -200, -0.1) / 10)
-
-
-def _unit_power_samples(samples: Any) -> NDArray[np.complex64]:
-    values = np.asarray(samples)
-    if values.size > MAX_SAMPLE_VALUES:
-        raise InputError(f"{values.size} channel values is over the limit, {MAX_SAMPLE_VALUES}")
-    if values.ndim == 2:
-        values = values[:, None, :]
-    if values.ndim != 3 or not values.size or values.shape[1] > 8 or values.shape[2] > 16:
-        raise InputError(
-            "channel samples must have shape (n, nt) or (n, nr, nt), with nr up to 8 and nt up "
-            f"to 16, not {np.shape(samples)}"
-        )
-    if values.dtype.kind not in "iufc" or not np.isfinite(values).all():
-        raise InputError("channel samples must all be finite numbers")
-    power = np.mean(np.abs(values.astype(np.complex128)) ** 2)
-    if not 0 < power < np.inf:
-        raise InputError("the channel samples have no power")
-    # Scaling twice must change nothing, or a copy of a channel would hash differently.
-    scale = 1.0 if abs(power - 1) < 1e-6 else power**-0.5
-    scaled = np.ascontiguousarray(values * scale, dtype=np.complex64)
-    scaled.flags.writeable = False
-    return scaled

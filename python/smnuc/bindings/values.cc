@@ -59,10 +59,14 @@ channel::FadingSettings fading_of(int nt, py::handle value) {
     settings.estimation_error = channel.attr("estimation_error").cast<float>();
     settings.amplitudes = vector_of<float>(channel.attr("amplitudes")(nt));
     if (!channel.attr("samples").is_none()) {
-        const auto samples =
-            std::make_shared<std::vector<Complex>>(vector_of<Complex>(channel.attr("samples")));
-        settings.samples = {samples, samples->data()};
-        settings.sample_rows = samples->size() / (nt * settings.nr);
+        // Every flowgraph reads the channel's own array, which is read-only, and keeps it alive.
+        auto* owner = new Array<Complex>(channel.attr("samples"));
+        settings.sample_rows = owner->size() / (nt * settings.nr);
+        settings.samples = {owner->data(), [owner](const Complex*) {
+                                if (!Py_IsInitialized()) return;
+                                const py::gil_scoped_acquire lock;
+                                delete owner;
+                            }};
     }
     return settings;
 }
