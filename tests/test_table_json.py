@@ -12,7 +12,7 @@ from table_cases import set_with_every_field, signal_sets
 
 def test_a_version_1_file_still_loads_with_every_field():
     table = load_table(Path(__file__).parent / "data" / "version_1.json")
-    assert table.digest == "77b2999f816c76e677679e06c6999edc4dc5be754d095a02fd260b3505e094b9"
+    assert table.digest == "6702f60c07359b7dfbd53bd0b0d56587f452439aabf66df91c73b16d48484bd0"
     assert (table.name, table.provenance, table.feedback) == (
         "all fields",
         {"mcs": 4, "seed": 1},

@@ -93,6 +93,26 @@ class Frame:
             blocks = math.ceil((rounded + 24) / 8424) if rounded > 8424 else 1
         return 8 * blocks * math.ceil((rounded + 24) / (8 * blocks)) - 24
 
+    def check_decodable(self, bits_per_use: int) -> None:
+        """Refuse a frame whose real code rate, with its CRCs, is over the limit.
+
+        In a small frame the CRC and the rounding of the payload take it well past the MCS's rate.
+        """
+        tbs, rate = self.tbs(bits_per_use), self.code_rate(bits_per_use)
+        total = tbs + (24 if tbs > 3824 else 16)
+        # TS 38.212 5.2.2: a payload that is cut into code blocks gets a CRC on each.
+        largest = 3840 if rate <= Fraction(1, 4) else 8448
+        if total > largest:
+            total += 24 * math.ceil(total / (largest - 24))
+        coded_bits = self.channel_uses * bits_per_use
+        if total > MAX_CODE_RATE * coded_bits:
+            raise InputError(
+                f"MCS {self.mcs} with prb {self.prb} and re_per_prb {self.re_per_prb} puts {total} "
+                f"bits, CRC included, into {coded_bits} coded bits: a code rate of "
+                f"{total / coded_bits:.3f}, over the limit of {float(MAX_CODE_RATE)}. Choose a "
+                "lower MCS, a larger frame or a larger set"
+            )
+
     def spectral_efficiency(self, bits_per_use: int) -> float:
         """Payload bits per channel use."""
         return self.tbs(bits_per_use) / self.channel_uses

@@ -1,6 +1,7 @@
 """A whole link: everything but the SNR and the seed that decides whether a frame gets through."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Collection, Iterable
+from dataclasses import MISSING, Field, asdict, dataclass, field, fields
 from typing import Any
 
 from smnuc.channel import Channel
@@ -12,6 +13,30 @@ from smnuc.signal_set import SignalSet
 # Rises with any change to the kernels that alters which frames fail, so that stored counts of
 # different versions never mix.
 SIMULATION_VERSION = 1
+# The settings that every key holds. Any other joins a key only when it is not at its default, so
+# adding a setting leaves all stored counts valid. Its default must then never change.
+KEYED_SETTINGS = frozenset(
+    {"mcs", "mcs_table", "prb", "re_per_prb", "rv", "n_rnti", "n_id"}
+    | {"fading", "nr", "coherence", "rician_k", "correlation", "antenna_gains_db"}
+    | {"estimation_error", "samples_sha256", "demapper", "decoder", "iterations", "turbo"}
+)
+
+
+def identifying(
+    settings: dict[str, Any], parts: Iterable[Any], keyed: Collection[str] = KEYED_SETTINGS
+) -> dict[str, Any]:
+    """`settings` without those fields of the dataclasses `parts` that a key leaves out."""
+    at_default = {
+        each.name
+        for part in parts
+        for each in fields(part)
+        if each.compare and each.name not in keyed and getattr(part, each.name) == _default(each)
+    }
+    return {name: value for name, value in settings.items() if name not in at_default}
+
+
+def _default(setting: Field[Any]) -> Any:
+    return setting.default if setting.default_factory is MISSING else setting.default_factory()
 
 
 def check_seed(seed: Any) -> int:
@@ -30,7 +55,7 @@ class Link:
         for name, kind in kinds.items():
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
-        self.frame.code_rate(self.signal_set.bits_per_use)
+        self.frame.check_decodable(self.signal_set.bits_per_use)
         self.channel.amplitudes(self.signal_set.nt)
 
     @property
@@ -51,6 +76,11 @@ class Link:
             "table_sha256": self.signal_set.digest,
             "simulation_version": SIMULATION_VERSION,
         }
+
+    def identity(self) -> dict[str, Any]:
+        """The settings under which a store keeps the link's counts."""
+        parts = (self.frame, self.channel, self.receiver)
+        return identifying(self.settings(), parts)
 
     def describe(self) -> dict[str, Any]:
         """The settings, with the scheme's name and the sizes that follow from them."""

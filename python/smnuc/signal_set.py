@@ -54,7 +54,7 @@ class SignalSet:
         feedback: the transmitter knows h and removes its phase, as in `sm-p`.
         constellation, alpha: for a set of the form `alpha[k] * constellation[m]`, its factors.
         provenance: how the set was made (command, seed, objective, ...), as JSON values. Its
-            "mcs" and "mcs_table" name the frame that the set was designed for.
+            "mcs", "mcs_table", "frame", "channel" and "receiver" say what it was designed for.
     """
 
     points: NDArray[np.complex128]
@@ -120,10 +120,14 @@ class SignalSet:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of all that affects a simulation; the name and the provenance do not."""
-        parts = [self.points.real, self.points.imag, self.antennas]
-        optional = [self.llr_scales, self.bit_assignment]
-        values = [None if part is None else (part + 0).tolist() for part in [*parts, *optional]]
+        """A hash of all that affects a simulation; the name and the provenance do not.
+
+        Numbers count to 9 decimals: finer than the kernels' single precision, and far coarser than
+        the last bits in which machines differ.
+        """
+        scales = None if self.llr_scales is None else _rounded(self.llr_scales)
+        parts = [_rounded(self.points.real), _rounded(self.points.imag), self.antennas, scales]
+        values = [None if part is None else part.tolist() for part in [*parts, self.bit_assignment]]
         return hashlib.sha256(json.dumps([values, bool(self.feedback)]).encode()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
@@ -210,6 +214,11 @@ def _frozen_array(name: str, value: Any, dtype: type) -> NDArray[Any]:
     array = array.astype(dtype)
     array.flags.writeable = False
     return array
+
+
+def _rounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    # Not at a half, where a number that was saved with 10 decimals would lie on the edge.
+    return np.floor(values * 1e9 + 0.4567891) / 1e9 + 0.0
 
 
 def _rms(values: NDArray[np.complex128]) -> float:

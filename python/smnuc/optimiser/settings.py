@@ -102,7 +102,7 @@ class Design:
             raise InputError("a design needs --mcs, or both --snr and --order")
         bits = self.bits_per_use
         if self.frame is not None:
-            self.frame.code_rate(bits)
+            self.frame.check_decodable(bits)
         self.channel.amplitudes(self.nt)
 
     def _check_search(self) -> None:

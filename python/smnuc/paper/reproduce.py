@@ -112,7 +112,7 @@ def _limit_and_time(link: Link, row: Row, store: Store, jobs: int | None) -> Row
     kind = LIMITS.get(row["column"])
     if kind is None:
         return {}
-    question = ["limit", kind, link.settings(), row["snr_db"]]
+    question = ["limit", kind, link.identity(), row["snr_db"]]
     kept = store.result(question)
     if kept is None:
         figures = {
