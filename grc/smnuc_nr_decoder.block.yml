@@ -42,6 +42,7 @@ templates:
     imports: from gnuradio import smnuc
     make: |-
         smnuc.nr_decoder(${frame}, ${signal_set}, ${receiver}, ${scramble})
+        smnuc.warn_if_designed_otherwise(${signal_set}, ${frame}, receiver=${receiver})
 
 documentation: |-
     Undoes the NR Encoder with a layered LDPC decoder that stops once the CRC passes.

@@ -63,6 +63,7 @@ templates:
     imports: from gnuradio import smnuc
     make: |-
         smnuc.sm_receiver(${frame}, ${signal_set}, ${snr_db}, ${receiver}, ${nr}, ${estimation_error}, ${follow_tags})
+        smnuc.warn_if_designed_otherwise(${signal_set}, ${frame}, receiver=${receiver}, nr=${nr})
     callbacks:
     - set_snr_db(${snr_db})
 

@@ -29,6 +29,7 @@ _EXPORTS = {
     "catalogue": ["shipped_tables", "table_summary"],
     "channel": ["Channel"],
     "channel_reader": ["load_channel_samples"],
+    "designed_for": ["warn_if_designed_otherwise"],
     "doctor": ["diagnose"],
     "design": ["optimize"],
     "errors": ["InputError", "SetupError", "SmnucError"],
@@ -86,6 +87,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("burst", "plots"):
+        return import_module(f"smnuc.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'smnuc' has no attribute {name!r}")
     return getattr(import_module(f"smnuc.{_HOMES[name]}"), name)

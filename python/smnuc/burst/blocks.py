@@ -9,6 +9,7 @@ from gnuradio import blocks, digital, fft, filter, gr
 from smnuc.burst.knowledge import receiver_knowledge
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import Waveform
+from smnuc.designed_for import warn_if_designed_otherwise
 from smnuc.errors import check_float, check_int
 from smnuc.frame import Frame
 from smnuc.native import native
@@ -135,6 +136,7 @@ class burst_receiver(_PduBlock):
     ):
         layout, nr = BurstLayout(frame, signal_set, waveform), check_int("nr", nr, 1, 8)
         max_offset_hz = check_float("max_offset_hz", max_offset_hz, 0, layout.sample_rate / 32)
+        warn_if_designed_otherwise(signal_set, frame, receiver=receiver or Receiver(), nr=nr)
         super().__init__("burst_receiver", _ports(*[_COMPLEX] * nr), _ports())
         self.layout = layout
         # How long after its first sample a burst through a flat channel is read.

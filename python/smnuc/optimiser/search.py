@@ -56,6 +56,7 @@ def _recorded(task: Task, measured: bool) -> SignalSet:
         "family": design.family,
         "objective": design.used_objective,
         **({"mcs": frame.mcs, "mcs_table": frame.mcs_table} if frame else {}),
+        **({"frame": asdict(frame)} if frame else {}),
         "channel": design.channel.describe(),
         "receiver": asdict(design.receiver),
         "design_snr_db": round(best.snr_db, 3),
