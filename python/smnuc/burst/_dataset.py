@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.errors import InputError, check_int, import_extra
-from smnuc.files import PathLike
+from smnuc.files import PathLike, as_input
 from smnuc.readers.source import brief
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
@@ -116,11 +116,12 @@ def _count(fields: dict[str, Any], key: str) -> int:
 
 
 def _mapped(path: Path) -> Bytes:
+    path = as_input(path)
     return np.asarray(np.memmap(path, np.uint8, "r")) if path.stat().st_size else np.zeros(0, "u1")
 
 
 def _from_metadata(path: Path, sigmf: Any) -> Dataset:
-    metadata = json.loads(path.read_bytes())
+    metadata = json.loads(as_input(path).read_bytes())
     data_path = sigmf.sigmffile.get_dataset_filename_from_metadata(path, metadata)
     return Dataset(data_path or path, metadata, _mapped(Path(data_path)) if data_path else None)
 
@@ -133,6 +134,7 @@ def _member(names: list[str], suffix: str) -> str:
 
 
 def _from_archive(path: Path) -> Dataset:
+    path = as_input(path)
     if path.suffix.lower() == ".zip":
         with zipfile.ZipFile(path) as zipped:
             text, data = (zipped.read(_member(zipped.namelist(), end)) for end in (_META, _DATA))
@@ -161,7 +163,8 @@ def _datasets(path: Path, sigmf: Any) -> list[Dataset]:
     if archive.is_file() and (path == archive or not meta.is_file()):
         return [_from_archive(archive)]
     if collection.is_file() and (path == collection or not meta.is_file()):
-        streams = json.loads(collection.read_bytes())["collection"].get("core:streams", [])
+        listing = json.loads(as_input(collection).read_bytes())["collection"]
+        streams = listing.get("core:streams", [])
         files = (sigmf.sigmffile.get_sigmf_filenames(stream["name"]) for stream in streams)
         return [_from_metadata(collection.parent / each["meta_fn"], sigmf) for each in files]
     if meta.is_file():

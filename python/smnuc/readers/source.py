@@ -5,11 +5,10 @@ import io
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import IO
 
 from smnuc.errors import InputError
-from smnuc.files import PathLike
+from smnuc.files import PathLike, as_input
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -45,7 +44,7 @@ def listed(names: Sequence[str], most: int = 40) -> str:
 def open_file(path: PathLike, limit: int) -> Iterator[IO[bytes]]:
     """A seekable file of at most `limit` bytes, so that an endless or huge one is refused."""
     try:
-        with Path(path).open("rb") as file:
+        with as_input(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             # A pipe has no size, and can be read only once.
             content = file if size and file.seekable() else io.BytesIO(file.read(limit + 1))
