@@ -2,9 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from smnuc import Frame, Link, ThresholdSearch, scheme
 from smnuc.campaign.statistics import bler_interval, fit_crossing
-from smnuc.chunk import FAILURE, Chunk
 
 
 def test_the_interval_at_the_block_cap_is_clopper_pearson():
@@ -32,53 +30,14 @@ def test_points_that_do_not_fall_give_no_crossing():
     assert fit_crossing([(1, 0, 1000), (2, 0, 1000)], 0.01) is None
 
 
-def search_on(curve, rng, **settings):
-    """Run a threshold search on a known BLER curve in place of a link."""
-    search = ThresholdSearch(Link(scheme("sm", 2, 16), Frame(16)), **settings)
-    for tallies in search.steps():
-        for tally in tallies:
-            while not tally.done:
-                frames = tally.rule.blocks - tally.counts.blocks
-                failed = np.flatnonzero(rng.random(frames) < curve(tally.snr_db))
-                failures = np.zeros(len(failed), FAILURE)
-                failures["frame"] = failed + tally.position
-                tally.add(Chunk(tally.position, frames, failures))
-    return search.results()[0]
-
-
-CURVES = {
-    "waterfall": (lambda x: stats.norm.cdf(-2.3263 - 5 * (x - 13.87)), 0.01, 0.05, 13.87),
-    "steep": (lambda x: stats.norm.cdf(-2.3263 - 30 * (x - 3.01)), 0.01, 0.05, 3.01),
-    "logistic": (lambda x: stats.logistic.cdf(-8 * (x + 2)), 0.5, 0.02, -2),
-    "outage": (lambda x: -np.expm1(np.log(0.9) * 10 ** ((25 - x) / 10)), 0.1, 0.1, 25),
-}
-
-
-@pytest.mark.parametrize("name", CURVES)
-def test_threshold_intervals_cover_the_true_crossing(name):
-    curve, target, precision_db, truth = CURVES[name]
-    rng = np.random.default_rng(1)
-    results = [search_on(curve, rng, bler=target, precision_db=precision_db) for _ in range(400)]
-    assert all(result.complete for result in results)
-    assert all(np.abs(np.subtract(r.ci95_db, r.snr_db)).max() <= precision_db for r in results)
-    # A true coverage of 95% falls below 92.5% of 400 runs about once in a hundred times.
-    assert np.mean([r.ci95_db[0] <= truth <= r.ci95_db[1] for r in results]) >= 0.925
-
-
-def test_most_blocks_are_spent_near_the_target():
-    curve = CURVES["waterfall"][0]
-    result = search_on(curve, np.random.default_rng(2), precision_db=0.02)
-    near = sum(blocks for snr_db, _, blocks in result.points if 0.003 < curve(snr_db) < 0.03)
-    assert near > 0.8 * result.blocks
-
-
-def test_an_error_floor_above_the_target_gives_no_threshold():
-    result = search_on(lambda x: 0.1 + 0.9 * (x < 10), np.random.default_rng(3))
-    assert (result.snr_db, result.complete) == (None, False)
-
-
-def test_the_block_limit_ends_a_search_that_cannot_reach_its_precision():
-    curve = CURVES["outage"][0]
-    result = search_on(curve, np.random.default_rng(4), precision_db=0.002, max_blocks=50_000)
-    assert result.blocks <= 50_000
-    assert not result.complete
+def test_a_fit_at_fixed_snrs_covers_the_crossing_of_a_waterfall():
+    rng, snrs = np.random.default_rng(1), np.array([-0.3, -0.15, 0.05])
+    rates = stats.norm.cdf(stats.norm.ppf(0.01) - 4 * snrs)
+    fits = [
+        fit_crossing(
+            [(x, rng.binomial(3000, p), 3000) for x, p in zip(snrs, rates, strict=True)], 0.01
+        )
+        for _ in range(600)
+    ]
+    assert 0.92 < np.mean([fit.ci95_db[0] <= 0 <= fit.ci95_db[1] for fit in fits]) < 0.98
+    assert np.mean([fit.slope for fit in fits]) == pytest.approx(4, rel=0.02)

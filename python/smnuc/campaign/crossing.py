@@ -4,21 +4,16 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from scipy.special import ndtri
-
+from smnuc.campaign.bracket import EXISTENCE_RISK, Evidence, Point
 from smnuc.campaign.curve import BlerPoint, points_of
-from smnuc.campaign.search import Search, Steps
-from smnuc.campaign.statistics import Crossing, fit_crossing, probit
+from smnuc.campaign.search import Search, Steps, rough_threshold_db
+from smnuc.campaign.statistics import bler_interval
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
 from smnuc.errors import check_float, check_int
 from smnuc.link import Link
-from smnuc.snr import check_snr
+from smnuc.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 
-# In probit units, where 0.4 is a factor of about 3 at a BLER of 0.01: how far from the crossing
-# new points go at most, and how far the line that is fitted reaches.
-_SPREAD, _WINDOW = 0.2, 0.9
-# Fewer errors than this would not justify the interval's normal approximation.
-_LEAST_ERRORS = 30
+_FIRST_STEP_DB = 0.125
 
 
 @dataclass(frozen=True)
@@ -26,9 +21,13 @@ class Threshold:
     """Where the BLER crosses `target_bler`.
 
     Attributes:
-        snr_db, ci95_db: None if no crossing was found.
+        snr_db, ci95_db: None if no crossing was found. The interval's ends are simulated SNRs, at
+            which the BLER is shown to be above and below the target.
         complete: whether the interval is within `precision_db` of `snr_db`.
         points: each SNR that was simulated, as (snr_db, errors, blocks).
+        stopped_by: "precision"; "floor" if the BLER is shown to stay above the target; "blocks" at
+            the limit of blocks; or "interruption".
+        floor_bler, floor_ci95: with no crossing, the BLER at 100 dB, if the search got there.
     """
 
     link: Link = field(repr=False)
@@ -38,7 +37,10 @@ class Threshold:
     snr_db: float | None
     ci95_db: tuple[float, float] | None
     complete: bool
-    points: tuple[tuple[float, int, int], ...] = field(repr=False)
+    points: tuple[Point, ...] = field(repr=False)
+    stopped_by: str = "precision"
+    floor_bler: float | None = None
+    floor_ci95: tuple[float, float] | None = None
 
     @property
     def blocks(self) -> int:
@@ -50,14 +52,22 @@ class Threshold:
 
     def describe(self) -> dict[str, Any]:
         """The threshold and all its settings, as JSON values."""
-        names = "snr_db ci95_db ebn0_db blocks target_bler precision_db complete seed"
+        names = "snr_db ci95_db ebn0_db blocks target_bler precision_db complete stopped_by"
+        names += " floor_bler floor_ci95 seed"
         values = {name: getattr(self, name) for name in names.split()}
         head = {"kind": "threshold", "scheme": self.link.signal_set.name}
         return head | values | self.link.describe()
 
 
+class _OutOfBlocks(Exception):
+    pass
+
+
 class ThresholdSearch(Search[Threshold]):
-    """Brackets the crossing, then adds blocks on both sides of it until the interval is narrow."""
+    """Shows that the BLER gets below the target, then closes in on the crossing from both sides.
+
+    It assumes only that the BLER does not rise with the SNR, and never counts over `max_blocks`.
+    """
 
     def __init__(
         self,
@@ -75,73 +85,113 @@ class ThresholdSearch(Search[Threshold]):
         if max_blocks is None:
             max_blocks = min(MAX_BLOCKS, round(10_000 / min(self.target, 0.01)))
         self.max_blocks = check_int("blocks", max_blocks, 1, MAX_BLOCKS)
-        self._crossing: Crossing | None = None
-        self._complete = False
-        self.out_of_blocks = False
+        self._stopped_by = "interruption"
+
+    @property
+    def out_of_blocks(self) -> bool:
+        return self._stopped_by == "blocks"
 
     def points(self) -> list[BlerPoint]:
         """Every SNR that the search has simulated."""
         return points_of(self.probes.values())
 
-    def _counts(self) -> list[tuple[float, int, int]]:
+    def _evidence(self) -> Evidence:
         counts = ((snr_db, tally.counts) for snr_db, tally in sorted(self.probes.items()))
-        return [(snr_db, c.errors, c.blocks) for snr_db, c in counts if c.blocks]
+        points = [(snr_db, c.errors, c.blocks) for snr_db, c in counts if c.blocks]
+        return Evidence(points, self.target)
 
-    def _probit_at(self, snr_db: float) -> float:
-        counts = self.probes[snr_db].counts
-        return probit(counts.errors, counts.blocks)
+    def _blocks_left(self) -> int:
+        return self.max_blocks - sum(tally.counts.blocks for tally in self.probes.values())
 
-    def steps(self) -> Steps[None]:
-        cliff = yield from self.find_cliff(self.start_db)
-        if cliff is None:
-            return
-        errors = 6 if self.target < 0.1 else 30
-        rule = StoppingRule(errors, math.ceil(errors / self.target))
-        ends = yield from self.bracket(cliff, 0.125, rule)
-        if ends is None:
-            return
-        low, high = ends
-        while high - low > 0.02 and self._probit_at(low) - self._probit_at(high) > _WINDOW:
-            low, high = yield from self.halve(low, high, rule)
-        above, below = self._probit_at(low), self._probit_at(high)
-        slope = max(above - below, 2 * _SPREAD) / (high - low)
-        centre = low + (above - float(ndtri(self.target))) / slope
-        yield from self._refine(min(max(centre, low), high), slope, rule.blocks)
-
-    def _refine(self, centre: float, slope: float, least_batch: int) -> Steps[None]:
-        batch, spread = least_batch, _SPREAD / slope
-        while (left := self.max_blocks - sum(point[2] for point in self._counts())) > 1:
-            offset = max(spread, 0.001)
-            pair = [self._more(centre + side * offset, min(batch, left // 2)) for side in (-1, 1)]
-            yield pair
-            reach = max(_WINDOW / slope, 2 * offset)
-            near = [point for point in self._counts() if abs(point[0] - centre) <= reach]
-            crossing = fit_crossing(near, self.target)
-            if crossing is None:  # much steeper than it seemed, or flatter
-                drop = self._probit_at(pair[0].snr_db) - self._probit_at(pair[1].snr_db)
-                slope = drop / (2 * offset) if drop > _WINDOW else max(slope / 2, 0.01)
-                batch, spread = batch * 3 // 2, _SPREAD / slope
-                continue
-            self._crossing = crossing
-            excess = crossing.margin_db / self.precision_db
-            if excess <= 1 and sum(point[1] for point in near) >= _LEAST_ERRORS:
-                self._complete = True
-                return
-            centre = min(max(crossing.snr_db, centre - reach), centre + reach)
-            slope = crossing.slope
-            # Closing in keeps the bend of the true curve small beside the interval.
-            spread = min(_SPREAD / slope, 2 * crossing.margin_db)
-            blocks = sum(point[2] for point in near)
-            batch = max(least_batch, min(blocks, round(0.55 * blocks * (excess**2 - 1))))
-        self.out_of_blocks = True
+    def probe(self, snr_db: float, rule: StoppingRule) -> Tally:
+        """As for any search, but cut to the blocks that are left."""
+        left = self._blocks_left()
+        if left <= 0:
+            raise _OutOfBlocks
+        known = self.probes.get(self.rounded(snr_db))
+        most = left + (known.counts.blocks if known else 0)
+        return super().probe(snr_db, StoppingRule(rule.errors, min(rule.blocks, most)))
 
     def _more(self, snr_db: float, blocks: int) -> Tally:
-        tally = self.probe(snr_db, StoppingRule(errors=0, blocks=1))
-        tally.extend(StoppingRule(errors=0, blocks=tally.counts.blocks + blocks))
-        return tally
+        known = self.probes.get(self.rounded(snr_db))
+        total = blocks + (known.counts.blocks if known else 0)
+        return self.probe(snr_db, StoppingRule(errors=0, blocks=min(total, MAX_BLOCKS)))
+
+    def steps(self) -> Steps[None]:
+        try:
+            cliff = yield from self.find_cliff(self.start_db)
+            start = rough_threshold_db(self.link) if cliff is None else cliff
+            if (yield from self._get_below(start)) and (yield from self._get_above(start)):
+                yield from self._close_in()
+                self._stopped_by = "precision"
+            else:
+                self._stopped_by = "floor"
+        except _OutOfBlocks:
+            self._stopped_by = "blocks"
+
+    def _get_below(self, start_db: float) -> Steps[bool]:
+        """Show that some SNR is below the target, or else that the highest is above it."""
+        clean_run = math.ceil(math.log(EXISTENCE_RISK) / math.log1p(-self.target))
+        for snr_db in _walk(start_db, MAX_SNR_DB):
+            if self._evidence().gets_below():
+                return True
+            yield [self.probe(snr_db, StoppingRule(errors=1, blocks=clean_run))]
+        # There is a floor. The best point runs too, in case the BLER rises again beyond it.
+        while not (evidence := self._evidence()).gets_below():
+            wanted = evidence.floor_suspects()
+            if not wanted:
+                return False
+            for snr_db, _, blocks in wanted:
+                yield [self._more(snr_db, max(clean_run // 4, blocks // 3, 10))]
+        return True
+
+    def _get_above(self, start_db: float) -> Steps[bool]:
+        """Show that some SNR is above the target. Unless that is high, the cliff already has."""
+        blocks = math.ceil(2 * math.log(EXISTENCE_RISK) / math.log(self.target))
+        for snr_db in _walk(start_db, MIN_SNR_DB):
+            if self._evidence().strict_bracket:
+                break
+            yield [self._more(snr_db, blocks)]
+        return self._evidence().strict_bracket is not None
+
+    def _close_in(self) -> Steps[None]:
+        while batches := self._evidence().next_batches(2 * self.precision_db - 1e-6):
+            share = min(1, self._blocks_left() / sum(batches.values()))
+            cut = {snr_db: math.floor(share * blocks) for snr_db, blocks in batches.items()}
+            if not any(cut.values()):
+                raise _OutOfBlocks
+            yield [self._more(snr_db, blocks) for snr_db, blocks in cut.items() if blocks]
 
     def results(self) -> list[Threshold]:
-        snr_db, ci95_db = self._crossing[:2] if self._crossing else (None, None)
+        evidence = self._evidence()
+        if not evidence.points:
+            return []
         settings = (self.link, self.seed, self.target, self.precision_db)
-        points = tuple(self._counts())
-        return [Threshold(*settings, snr_db, ci95_db, self._complete, points)] if points else []
+        rest = (tuple(evidence.points), self._stopped_by)
+        if not (evidence.gets_below() and evidence.strict_bracket):
+            return [Threshold(*settings, None, None, False, *rest, *self._floor())]
+        snr_db, complete = evidence.crossing_db(), self._stopped_by == "precision"
+        # A search that was cut short has tried many ends, so only the strict ones count.
+        low, high = evidence.bracket(final=complete)
+        if complete:
+            # Inside the margin by a hair, so that the rounding of a sum cannot take it outside.
+            reach = self.precision_db - 1e-9
+            snr_db = min(max(snr_db, high - reach), low + reach)
+        return [Threshold(*settings, snr_db, (low, high), complete, *rest)]
+
+    def _floor(self) -> tuple[float | None, tuple[float, float] | None]:
+        tally = self.probes.get(MAX_SNR_DB)
+        if not tally or not tally.counts.blocks:
+            return None, None
+        blocks, errors = tally.counts[:2]
+        return errors / blocks, bler_interval(errors, blocks, tally.reached_errors)
+
+
+def _walk(start_db: float, end_db: float) -> list[float]:
+    """SNRs in doubling steps, from one step past `start_db` to `end_db`."""
+    snrs, step = [], math.copysign(_FIRST_STEP_DB, end_db - start_db)
+    while abs(step) < abs(end_db - start_db):
+        start_db += step
+        snrs.append(start_db)
+        step *= 2
+    return [*snrs, end_db]

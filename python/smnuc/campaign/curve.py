@@ -1,7 +1,7 @@
 """BLER over SNR."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +12,7 @@ from smnuc.link import Link
 from smnuc.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 
 logger = logging.getLogger(__name__)
-LOWEST_BLER = 1e-3
+LOWEST_BLER, HIGHEST_BLER = 1e-3, 0.9
 _STEPS_DB = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
 _MOST_POINTS_EACH_WAY = 25
 
@@ -88,18 +88,26 @@ class CurveSearch(Search[BlerPoint]):
         width = yield from self.find_width(cliff)
         step = min(_STEPS_DB, key=lambda candidate: abs(candidate - max(0.1, width / 3)))
         start = round(cliff / step)
-        for indices in range(-1, -_MOST_POINTS_EACH_WAY, -1), range(_MOST_POINTS_EACH_WAY):
-            for index in indices:
-                if not MIN_SNR_DB <= (start + index) * step <= MAX_SNR_DB:
-                    break
-                tally = self._point((start + index) * step)
-                yield [tally]
-                bler = tally.counts.errors / tally.counts.blocks
-                if bler > 0.9 if index < 0 else bler < LOWEST_BLER:
-                    break
+        downwards = range(start - 1, start - _MOST_POINTS_EACH_WAY, -1)
+        upwards = range(start, start + _MOST_POINTS_EACH_WAY)
+        yield from self._follow([n * step for n in downwards], lambda bler: bler > HIGHEST_BLER)
+        yield from self._follow([n * step for n in upwards], lambda bler: bler < LOWEST_BLER)
+
+    def _follow(self, snrs_db: list[float], is_last: Callable[[float], bool]) -> Steps[None]:
+        """Simulate SNRs in turn, until one has a BLER that ends the curve."""
+        for snr_db in snrs_db:
+            if not MIN_SNR_DB <= snr_db <= MAX_SNR_DB:
+                return
+            tally = self._point(snr_db)
+            yield [tally]
+            if is_last(tally.counts.errors / tally.counts.blocks):
+                return
 
     def results(self) -> list[BlerPoint]:
         return points_of(self._points.values())
+
+    def results_with(self, tally: Tally) -> list[BlerPoint]:
+        return points_of([tally] if self._points.get(tally.snr_db) is tally else [])
 
 
 def points_of(tallies: Iterable[Tally]) -> list[BlerPoint]:

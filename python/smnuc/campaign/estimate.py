@@ -10,7 +10,6 @@ from smnuc.campaign.crossing import ThresholdSearch
 from smnuc.campaign.curve import LOWEST_BLER, CurveSearch
 from smnuc.campaign.runner import Runner
 from smnuc.campaign.search import Search, Steps
-from smnuc.campaign.statistics import Z95
 from smnuc.campaign.study import Study
 from smnuc.flowgraph import seconds_per_block
 
@@ -19,7 +18,9 @@ if TYPE_CHECKING:
 
 TRIALS = 6
 # About what a search spends before it settles, in blocks times the BLER sought.
-_SEARCH_ERRORS = 40
+_SEARCH_ERRORS = 12
+# A bracket costs about as much as holding one BLER to this many standard errors.
+_BRACKET_DEVIATIONS = 4
 _NORMAL = NormalDist()
 T = TypeVar("T")
 
@@ -53,7 +54,7 @@ def _sample(cases: Sequence[T]) -> list[T]:
 def _blocks(search: CurveSearch | ThresholdSearch, trial: _Trial) -> float:
     if isinstance(search, ThresholdSearch):
         log_slope = trial.slope * _NORMAL.pdf(_NORMAL.inv_cdf(search.target)) / search.target
-        errors = _SEARCH_ERRORS + (Z95 / (search.precision_db * log_slope)) ** 2
+        errors = _SEARCH_ERRORS + (_BRACKET_DEVIATIONS / (search.precision_db * log_slope)) ** 2
         return min(search.max_blocks, errors / search.target)
     rates = [0.1, 0.01, 3 * LOWEST_BLER, LOWEST_BLER / 3]
     if search.snrs_db is not None:

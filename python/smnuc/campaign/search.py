@@ -36,16 +36,23 @@ class Search(ABC, Generic[R]):
     def results(self) -> Sequence[R]:
         """What is known so far."""
 
+    def results_with(self, tally: Tally) -> Sequence[R]:
+        """Those of the results that a tally's counts bear on."""
+        return self.results()
+
+    @staticmethod
+    def rounded(snr_db: float) -> float:
+        return check_snr(round(min(max(snr_db, MIN_SNR_DB), MAX_SNR_DB) * 1000) / 1000)
+
     def probe(self, snr_db: float, rule: StoppingRule) -> Tally:
         """The tally of an SNR, rounded to 0.001 dB, with `rule` as its new rule.
 
         Each such SNR has frames of its own, apart from those of BLER curves. So probes are
         independent of each other, yet two links with one seed see the same fading and noise.
         """
-        step = round(min(max(snr_db, MIN_SNR_DB), MAX_SNR_DB) * 1000)
-        snr_db = check_snr(step / 1000)
+        snr_db = self.rounded(snr_db)
         if snr_db not in self.probes:
-            first_frame = (step + 200_000) * MAX_BLOCKS
+            first_frame = (round(snr_db * 1000) + 200_000) * MAX_BLOCKS
             self.probes[snr_db] = Tally(self.link, snr_db, self.seed, rule, first_frame)
         self.probes[snr_db].extend(rule)
         return self.probes[snr_db]

@@ -1,15 +1,15 @@
-"""Confidence intervals for an error rate, and for the SNR at which it crosses a target."""
+"""The confidence interval of an error rate, and a line through such rates."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import betaincinv, ndtr, ndtri
 
-# A search chooses its points, and its moment to stop, from the data. With the normal 1.96 its
-# interval then covers only about 92% of the time; the tests hold this value to 95% on known curves.
-Z95 = 2.3
+Floats = NDArray[np.float64]
+Z95 = float(ndtri(0.975))
 
 
 def bler_interval(errors: int, blocks: int, stopped_on_errors: bool) -> tuple[float, float]:
@@ -27,50 +27,66 @@ def bler_interval(errors: int, blocks: int, stopped_on_errors: bool) -> tuple[fl
     return float(low), float(high)
 
 
+class ProbitLine(NamedTuple):
+    """A BLER whose normal quantile falls by `slope` per dB, and is `target` at `crossing_db`.
+
+    The fit's errors in the quantile at `centre_db` and in the slope are independent.
+    """
+
+    crossing_db: float
+    slope: float
+    target: float
+    centre_db: float
+    centre_variance: float
+    slope_variance: float
+
+    def rate(self, snrs_db: Floats) -> Floats:
+        return ndtr(ndtri(self.target) - self.slope * (snrs_db - self.crossing_db))
+
+
+def fit_probit_line(snrs_db: Floats, errors: Floats, blocks: Floats, target: float) -> ProbitLine:
+    """Fit independent counts at two SNRs or more, by maximum likelihood."""
+    # Where no block failed or none passed, a few blocks at the target keep the line finite.
+    one_sided = (errors == 0) | (errors == blocks)
+    added = one_sided * np.minimum(0.1 / min(target, 1 - target), blocks)
+    rates, blocks = (errors + added * target) / (blocks + added), blocks + added
+    line = ndtri(rates)
+    for _ in range(8):  # Fisher scoring
+        fitted, density = ndtr(line), np.exp(-(line**2) / 2) / math.sqrt(2 * math.pi)
+        weights = blocks * density**2 / (fitted * (1 - fitted))
+        quantiles = line + (rates - fitted) / density
+        centre_db, centre = weights @ snrs_db / weights.sum(), weights @ quantiles / weights.sum()
+        offsets = snrs_db - centre_db
+        slope = max(-(weights * offsets) @ quantiles / (weights @ offsets**2), 1e-6)
+        line = (centre - slope * offsets).clip(-7, 7)
+    crossing_db = centre_db + (centre - ndtri(target)) / slope
+    variances = 1 / weights.sum(), 1 / (weights @ offsets**2)
+    return ProbitLine(*map(float, (crossing_db, slope, target, centre_db, *variances)))
+
+
 class Crossing(NamedTuple):
     snr_db: float
     ci95_db: tuple[float, float]
-    slope: float  # the fall of probit(BLER) per dB
-
-    @property
-    def margin_db(self) -> float:
-        return max(self.snr_db - self.ci95_db[0], self.ci95_db[1] - self.snr_db)
-
-
-def probit(errors: float, blocks: float) -> float:
-    """The normal quantile of an observed rate, kept finite."""
-    return float(ndtri((errors + 0.5) / (blocks + 1)))
+    slope: float
 
 
 def fit_crossing(points: Sequence[tuple[float, int, int]], target: float) -> Crossing | None:
-    """Fit a straight probit(BLER) to independent (snr_db, errors, blocks) by maximum likelihood.
+    """The crossing of a waterfall, from (snr_db, errors, blocks) at SNRs chosen beforehand.
 
-    The likelihood does not depend on why each point stopped. The interval is Fieller's. Returns
-    None if the points do not show that the BLER falls.
+    The interval is Fieller's, and holds only if probit(BLER) is straight over the points. Returns
+    None if they do not show that the BLER falls.
     """
     if len(points) < 2:
         return None
-    snrs, errors, blocks = np.array(points, float).T
-    origin = snrs.mean()
-    design = np.stack([np.ones_like(snrs), snrs - origin], axis=1)
-    line = ndtri((errors + 0.5) / (blocks + 1))
-    for _ in range(25):  # Fisher scoring
-        rate, density = ndtr(line), np.exp(-(line**2) / 2) / math.sqrt(2 * math.pi)
-        weighted = design.T * (blocks * density**2 / (rate * (1 - rate)))
-        covariance = np.linalg.pinv(weighted @ design)
-        coefficients = covariance @ weighted @ (line + (errors / blocks - rate) / density)
-        line, previous = (design @ coefficients).clip(-7, 7), line
-        if np.abs(line - previous).max() < 1e-7:
-            break
-    else:
+    snrs_db, errors, blocks = np.array(points, float).T
+    line = fit_probit_line(snrs_db, errors, blocks, target)
+    # The offsets x from the centre at which (slope (x - gap))^2 is within Z95^2 of its variance.
+    gap = line.crossing_db - line.centre_db
+    a = line.slope**2 - Z95**2 * line.slope_variance
+    b = line.slope**2 * gap
+    c = b * gap - Z95**2 * line.centre_variance
+    if a <= 0:
         return None
-    gap, slope = coefficients[0] - ndtri(target), coefficients[1]
-    # The SNRs x at which (gap + slope x)^2 is within Z95^2 of its variance.
-    a = slope**2 - Z95**2 * covariance[1, 1]
-    b = gap * slope - Z95**2 * covariance[0, 1]
-    c = gap**2 - Z95**2 * covariance[0, 0]
-    if slope >= 0 or a <= 0:
-        return None
-    root = math.sqrt(max(0.0, b * b - a * c))
-    ends = float(origin + (-b - root) / a), float(origin + (-b + root) / a)
-    return Crossing(float(origin - gap / slope), ends, float(-slope))
+    root = math.sqrt(b * b - a * c)
+    ends = line.centre_db + (b - root) / a, line.centre_db + (b + root) / a
+    return Crossing(line.crossing_db, ends, line.slope)
