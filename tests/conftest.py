@@ -1,24 +1,15 @@
 import json
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import smnuc
+from smnuc import flowgraph
 from smnuc.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session")
-def shared():
-    """The folder of reference material beside the checkout."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not (folder / "nr").is_dir():
-        pytest.skip("the reference material in ../shared is absent")
-    return folder
 
 
 @dataclass
@@ -58,3 +49,17 @@ def target(request):
     smnuc.set_simd_target(request.param)
     yield request.param
     smnuc.set_simd_target(before)
+
+
+@pytest.fixture
+def simulated(monkeypatch):
+    """The number of frames in each chunk that is really run."""
+    frames, run_chunk = [], flowgraph.run_chunk
+
+    def counting(*arguments):
+        chunk = run_chunk(*arguments)
+        frames.append(chunk.frames)
+        return chunk
+
+    monkeypatch.setattr(flowgraph, "run_chunk", counting)
+    return frames

@@ -14,27 +14,13 @@ from pathlib import Path
 import pytest
 
 import smnuc
-from smnuc import Channel, Frame, Link, Receiver, flowgraph
+from smnuc import Channel, Frame, Link, Receiver
 
 LINK = Link(smnuc.scheme("sm", 2, 4), Frame(4, prb=5))
 SMNUC = [sys.executable, str(Path(__file__).parents[2] / "apps" / "smnuc")]
 STUDY = (
     'scheme = ["sm", "sm-p"]\nmcs = 4\nprb = 5\nsnr = "0:3.5:0.25"\nerrors = 300\nblocks = 12000\n'
 )
-
-
-@pytest.fixture
-def simulated(monkeypatch):
-    """The number of frames in each chunk that is really run."""
-    frames, run_chunk = [], flowgraph.run_chunk
-
-    def counting(*arguments):
-        chunk = run_chunk(*arguments)
-        frames.append(chunk.frames)
-        return chunk
-
-    monkeypatch.setattr(flowgraph, "run_chunk", counting)
-    return frames
 
 
 def query(path, sql):

@@ -4,22 +4,46 @@ import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from concurrent.futures import as_completed
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 from smnuc import __version__
 from smnuc.campaign.runner import Interrupted, Runner
+from smnuc.campaign.store import Store
 from smnuc.campaign.workers import open_workers, result_of
 from smnuc.design import optimize
+from smnuc.designed_for import settings_of
 from smnuc.files import make_folder
+from smnuc.link import KEYED_SETTINGS, identifying
 from smnuc.optimiser.settings import Design
 from smnuc.signal_set import SignalSet
 from smnuc.table_json import from_document, save_table, to_document
 
+# As KEYED_SETTINGS is for a link.
+_KEYED = KEYED_SETTINGS | {
+    *("nt", "frame", "order", "channel", "receiver", "family", "method", "objective", "snr_db"),
+    *("max_papr_db", "starts", "finalists", "slices", "particles", "generations", "xi_db"),
+    *("seed", "name"),
+}
+
 
 def _question(design: Design) -> dict[str, Any]:
-    return asdict(design) | {"channel": design.channel.describe(), "version": __version__}
+    question = {field.name: getattr(design, field.name) for field in fields(design)}
+    for name in ("frame", "channel", "receiver"):
+        if part := question[name]:
+            question[name] = identifying(settings_of(part), [part])
+    return identifying(question, [design], _KEYED) | {"version": __version__}
+
+
+def _stored_table(design: Design, store: Store) -> SignalSet | None:
+    """The design's table, if one was really made with its settings.
+
+    Without GNU Radio, for one, the optimiser leaves out the coded simulation that was asked for.
+    """
+    kept = store.result(["table", _question(design)])
+    table = kept and from_document(kept["table"])
+    return table if table and table.provenance.get("command") == design.command() else None
 
 
 def describe_design(design: Design) -> dict[str, Any]:
@@ -52,7 +76,7 @@ def _designed(designs: dict[int, Design], runner: Runner) -> Iterator[tuple[int,
             yield index, optimize(design, runner.jobs, runner.progress)
         return
     with open_workers(runner.jobs, runner.scheduler) as workers:
-        futures = {workers.executor.submit(optimize, d, 1): index for index, d in designs.items()}
+        futures = {workers.submit(optimize, d, 1): index for index, d in designs.items()}
         for done, future in enumerate(as_completed(futures), start=1):
             yield futures[future], result_of(future)
             if runner.progress:
@@ -66,8 +90,8 @@ def run_designs(designs: Sequence[Design], folder: Path, runner: Runner) -> list
     with runner.open_store() as store:
         try:
             for index, design in enumerate(designs):
-                if store and (kept := store.result(["table", _question(design)])):
-                    rows[index] = _save(design, from_document(kept["table"]), folder)
+                if store and (stored := _stored_table(design, store)):
+                    rows[index] = _save(design, stored, folder)
             missing = {index: d for index, d in enumerate(designs) if index not in rows}
             for index, table in _designed(missing, runner):
                 question = _question(designs[index])

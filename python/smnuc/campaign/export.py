@@ -3,15 +3,21 @@
 import contextlib
 import csv
 import io
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from smnuc.campaign.store import Store
+from smnuc.campaign.stored_rows import is_fitted
 from smnuc.errors import import_extra
 from smnuc.files import PathLike, spreadsheet_text, write_atomically
 
 Row = Mapping[str, Any]
-_INTERVALS = {"ci95": ("ci95_low", "ci95_high"), "ci95_db": ("ci95_low_db", "ci95_high_db")}
+_INTERVALS = {
+    "ci95": ("ci95_low", "ci95_high"),
+    "ci95_db": ("ci95_low_db", "ci95_high_db"),
+    "floor_ci95": ("floor_ci95_low", "floor_ci95_high"),
+}
 
 
 def _flat(row: Row) -> dict[str, Any]:
@@ -40,7 +46,15 @@ def save_csv(rows: Iterable[Row], path: PathLike) -> None:
 def load_results(store: PathLike) -> list[dict[str, Any]]:
     """Every BLER point, threshold and design in a result store, with its settings."""
     with contextlib.closing(Store(store, create=False)) as opened:
-        return [row for row in opened.results() if row["kind"] in ("bler", "threshold", "design")]
+        rows = [row for row in opened.results() if row["kind"] in ("bler", "threshold", "design")]
+    if fitted := sum(map(is_fitted, rows)):
+        logging.getLogger(__name__).warning(
+            "%s: %d of the thresholds come from a fit that assumed a waterfall, and are wrong if "
+            "the curve has a floor. Run their study again to bracket them",
+            store,
+            fitted,
+        )
+    return rows
 
 
 def results_dataframe(store: PathLike) -> Any:

@@ -1,6 +1,7 @@
 """Cuts searches into chunks of frames, hands those to workers, and keeps what comes back."""
 
 import contextlib
+import logging
 import math
 import weakref
 from collections import deque
@@ -10,13 +11,16 @@ from typing import Any, NamedTuple
 
 from smnuc.campaign.search import R, Search, Steps
 from smnuc.campaign.store import Store
+from smnuc.campaign.stored_rows import Row, question_of
 from smnuc.campaign.tally import Tally
 from smnuc.campaign.workers import Workers, check_jobs, open_workers, result_of
 from smnuc.chunk import Chunk
+from smnuc.designed_for import mismatch_warnings
 from smnuc.errors import SmnucError
 from smnuc.files import PathLike
 from smnuc.link import SIMULATION_VERSION, Link
 
+logger = logging.getLogger(__name__)
 # Long enough to hide a flowgraph's start, short enough for Ctrl-C and for little to be lost.
 CHUNK_SECONDS = 0.4
 MAX_CHUNK_FRAMES = 1 << 15
@@ -49,6 +53,7 @@ class Runner:
     ) -> None:
         check_jobs(jobs)
         self.jobs, self.scheduler, self.store, self.progress = jobs, scheduler, store, progress
+        self._warned: set[str] = set()
 
     def open_store(self) -> contextlib.AbstractContextManager[Store | None]:
         if self.store is None:
@@ -57,6 +62,7 @@ class Runner:
 
     def run(self, searches: Sequence[Search[R]]) -> list[R]:
         """Return the results of all the searches, in order. Ctrl-C raises Interrupted."""
+        self._warn_of_mismatches([search.link for search in searches])
         with self.open_store() as store:
             try:
                 with open_workers(self.jobs, self.scheduler) as workers:
@@ -66,22 +72,29 @@ class Runner:
                 raise Interrupted(_results(searches)) from None
         return _results(searches)
 
+    def _warn_of_mismatches(self, links: Sequence[Link]) -> None:
+        for sentence in mismatch_warnings((link.signal_set, link.settings()) for link in links):
+            if sentence not in self._warned:
+                self._warned.add(sentence)
+                logger.warning("%s", sentence)
+
 
 def _results(searches: Sequence[Search[R]]) -> list[R]:
     return [result for search in searches for result in search.results()]
 
 
-def _keep_results(store: Store | None, searches: Sequence[Search[Any]]) -> None:
-    def question(result: Any, row: dict[str, Any]) -> list[Any]:
-        asked = row.get("target_bler", row["snr_db"])
-        return [row["kind"], row["scheme"], result.link.settings(), result.seed, asked]
+def _answers(results: Sequence[Any]) -> list[tuple[Any, Row]]:
+    rows = [(result, result.describe()) for result in results]
+    return [(question_of(row, result.link.identity()), row) for result, row in rows]
 
+
+def _keep_results(store: Store | None, searches: Sequence[Search[Any]]) -> None:
     if store:
-        rows = [(result, result.describe()) for result in _results(searches)]
-        store.add_results((question(result, row), row) for result, row in rows)
+        store.add_results(_answers(_results(searches)))
 
 
 class _Task(NamedTuple):
+    search: Search[Any]
     tally: Tally
     first_frame: int
     end: int
@@ -151,18 +164,18 @@ class _Run:
     def _submit(self, slots: int) -> bool:
         """Start one chunk, for a tally that has none running if there is one."""
         running = [task.tally for task in self._tasks.values()]
-        waiting = [tally for active in self._active for tally in active.tallies]
+        waiting = {tally: active.search for active in self._active for tally in active.tallies}
         for tally in sorted(waiting, key=running.count):
-            task = self._plan(tally, math.ceil(slots / len(waiting)))
+            task = self._plan(waiting[tally], tally, math.ceil(slots / len(waiting)))
             if task:
                 frames = task.end - task.first_frame
                 errors = tally.rule.errors and tally.rule.errors - tally.counts.errors
                 arguments = (tally.link, tally.snr_db, tally.seed, task.first_frame, frames, errors)
-                self._tasks[self._workers.executor.submit(self._run_chunk, *arguments)] = task
+                self._tasks[self._workers.submit(self._run_chunk, *arguments)] = task
                 return True
         return False
 
-    def _plan(self, tally: Tally, shares: int) -> _Task | None:
+    def _plan(self, search: Search[Any], tally: Tally, shares: int) -> _Task | None:
         """The next frames that a tally is likely to need and that nobody has or runs."""
         rule, counts = tally.rule, tally.counts
         first, end = tally.position, tally.first_frame + rule.blocks
@@ -172,7 +185,8 @@ class _Run:
             end = min(end, first + max(least, math.ceil(1.2 * expected)))
         speed = self._frames_per_second.get(id(tally.link), 0)
         size = max(least, min(math.ceil((end - first) / shares), round(speed * CHUNK_SECONDS)))
-        taken = [(task.first_frame, task.end) for task in self._tasks.values() if task[0] is tally]
+        running = (task for task in self._tasks.values() if task.tally is tally)
+        taken = [(task.first_frame, task.end) for task in running]
         taken += [(chunk.first_frame, chunk.end) for chunk in tally.known_ahead()]
         for start, stop in sorted(taken):
             if start > first:
@@ -180,7 +194,7 @@ class _Run:
                 break
             first = max(first, stop)
         end = min(end, first + min(size, MAX_CHUNK_FRAMES))
-        return _Task(tally, first, end) if first < end else None
+        return _Task(search, tally, first, end) if first < end else None
 
     @staticmethod
     def _least_frames(link: Link) -> int:
@@ -189,13 +203,13 @@ class _Run:
         return max(1, 100_000_000 // (work * max(1, link.receiver.turbo // 4)))
 
     def _collect(self, future: Future[Chunk]) -> None:
-        tally = self._tasks.pop(future).tally
+        search, tally, *_ = self._tasks.pop(future)
         chunk = result_of(future)
         if chunk.simulation_version != SIMULATION_VERSION:
             raise SmnucError("a worker runs another version of gr-smnuc, whose counts differ")
-        if self._store:
-            self._store.add_chunk(tally, chunk)
         tally.add(chunk)
+        if self._store:
+            self._store.add_chunk(tally, chunk, _answers(search.results_with(tally)))
         # Short chunks are mostly start-up, so they never lower the estimate.
         speed, known = chunk.frames / chunk.seconds, self._frames_per_second.get(id(tally.link), 0)
         if speed > known or chunk.seconds > CHUNK_SECONDS:

@@ -1,7 +1,6 @@
 """The result store: an SQLite file of finished chunks, and of the results made from them."""
 
 import contextlib
-import hashlib
 import json
 import shutil
 import sqlite3
@@ -11,15 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from smnuc.campaign import stored_rows
+from smnuc.campaign.store_upgrade import rehash_tables
+from smnuc.campaign.stored_rows import Row, canonical, key_of
 from smnuc.campaign.tally import MAX_BLOCKS, Tally
 from smnuc.chunk import FAILURE, Chunk
 from smnuc.errors import InputError, SmnucError
-from smnuc.files import PathLike, check_writable
-from smnuc.table_json import to_document
+from smnuc.files import STORE_APPLICATION_ID, PathLike, check_writable
+from smnuc.table_json import from_document, to_document
 
 FORMAT_VERSION = 1
-APPLICATION_ID = 0x534D4E43  # "SMNC"
+APPLICATION_ID = STORE_APPLICATION_ID
 MIN_FREE_BYTES = 4 << 20
+_MAGIC, _HEADER_BYTES = b"SQLite format 3\0", 100
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS signal_sets (sha256 TEXT PRIMARY KEY, document TEXT NOT NULL);
@@ -36,17 +39,13 @@ COMMIT;
 """
 
 
-def _canonical(values: Any) -> str:
-    return json.dumps(values, sort_keys=True)
-
-
 class Store:
     """Each write is one transaction, so a crash or a full disk leaves the file whole."""
 
     def __init__(self, path: PathLike, create: bool = True) -> None:
         self.path = Path(path)
         if create:
-            check_writable(path)
+            check_writable(path, store=True)
             if shutil.disk_usage(self.path.resolve().parent).free < MIN_FREE_BYTES:
                 raise InputError(f"cannot write {path}: the disk is nearly full")
         elif not self.path.is_file():
@@ -61,42 +60,74 @@ class Store:
 
     def _check_format(self, create: bool) -> None:
         with self._errors():
-            owner, version, tables = self._db.execute(
-                "SELECT *, (SELECT count(*) FROM sqlite_master) "
-                "FROM pragma_application_id, pragma_user_version"
-            ).fetchone()
+            with self._db:  # one reading, so that no other run writes in between
+                self._db.execute("BEGIN")
+                owner, version, tables = self._db.execute(
+                    "SELECT *, (SELECT count(*) FROM sqlite_master) "
+                    "FROM pragma_application_id, pragma_user_version"
+                ).fetchone()
+                # SQLite would read zeros for the rest of a page.
+                if self.path.stat().st_size % self._db.execute("PRAGMA page_size").fetchone()[0]:
+                    raise self._cut_short()
             if owner != APPLICATION_ID and (tables or not create):
                 raise InputError(f"{self.path} is not a result store of smnuc")
             if version > FORMAT_VERSION:
                 raise InputError(f"{self.path} has format {version}, from a newer gr-smnuc")
             if create:  # on an existing store too, which proves that it can be written
                 self._db.executescript(_SCHEMA)
+                rehash_tables(self._db)
+
+    def _cut_short(self) -> SmnucError:
+        return SmnucError(
+            f"the result store {self.path} is cut short, at {self.path.stat().st_size} bytes: "
+            "copy it again from where it was written, or name a new store"
+        )
+
+    def _lacks_pages(self) -> bool:
+        """Whether this is the start of an SQLite file, shorter than its header says."""
+        with self.path.open("rb") as file:
+            header = file.read(_HEADER_BYTES)
+        page_bytes, pages = int.from_bytes(header[16:18]), int.from_bytes(header[28:32])
+        whole = self.path.stat().st_size >= max(_HEADER_BYTES, page_bytes * pages)
+        return _MAGIC.startswith(header[: len(_MAGIC)]) and not whole
 
     @contextlib.contextmanager
     def _errors(self) -> Iterator[None]:
         try:
             yield
-        except sqlite3.Error as error:
+        except sqlite3.OperationalError as error:
             raise SmnucError(f"the result store {self.path}: {error}") from error
+        except (sqlite3.Error, json.JSONDecodeError) as error:
+            if self._lacks_pages():
+                raise self._cut_short() from error
+            raise SmnucError(
+                f"the result store {self.path} is damaged, or is no store: {error}"
+            ) from error
 
     def close(self) -> None:
         self._db.close()
 
     @staticmethod
     def _settings(tally: Tally) -> str:
-        return _canonical(tally.link.settings() | {"snr_db": tally.snr_db, "seed": tally.seed})
+        return canonical(tally.link.identity() | {"snr_db": tally.snr_db, "seed": tally.seed})
 
     def chunks(self, tally: Tally) -> Iterator[Chunk]:
         """The stored chunks among a tally's frames, in order."""
+        return self._chunks(self._settings(tally), tally.first_frame)
+
+    def _chunks(self, settings: str, first_frame: int) -> Iterator[Chunk]:
         with self._errors():
             for first, frames, failures, seconds in self._db.execute(
                 "SELECT first_frame, frames, failures, seconds FROM chunks JOIN points "
                 "ON point = id WHERE settings = ? AND first_frame BETWEEN ? AND ? ORDER BY 1",
-                (self._settings(tally), tally.first_frame, tally.first_frame + MAX_BLOCKS - 1),
+                (settings, first_frame, first_frame + MAX_BLOCKS - 1),
             ):
                 yield Chunk(first, frames, np.frombuffer(failures, FAILURE), seconds)
 
-    def add_chunk(self, tally: Tally, chunk: Chunk) -> None:
+    def add_chunk(
+        self, tally: Tally, chunk: Chunk, results: Iterable[tuple[Any, Row]] = ()
+    ) -> None:
+        """Keep a chunk, and with it the results as they now stand."""
         settings, signal_set = self._settings(tally), tally.link.signal_set
         with self._errors(), self._db as db:
             if db.execute("INSERT OR IGNORE INTO points VALUES (NULL, ?)", (settings,)).rowcount:
@@ -106,27 +137,47 @@ class Store:
                 "INSERT OR IGNORE INTO chunks SELECT id, ?, ?, ?, ? FROM points WHERE settings = ?",
                 (*chunk[:2], chunk.failures.tobytes(), chunk.seconds, settings),
             )
+            self._write(results)
 
-    @staticmethod
-    def _key(question: Any) -> str:
-        return hashlib.sha256(_canonical(question).encode()).hexdigest()
-
-    def add_results(self, results: Iterable[tuple[Any, dict[str, Any]]]) -> None:
-        """Keep answers to questions, unless the stored answer rests on more blocks."""
+    def add_results(self, results: Iterable[tuple[Any, Row]]) -> None:
+        """Keep answers to questions, unless the stored answer is the better one."""
         with self._errors(), self._db as db:
-            db.executemany(
-                "INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET blocks = "
-                "excluded.blocks, document = excluded.document WHERE excluded.blocks >= blocks",
-                [(self._key(key), row.get("blocks", 0), json.dumps(row)) for key, row in results],
-            )
+            db.execute("BEGIN IMMEDIATE")
+            self._write(results)
 
-    def result(self, question: Any) -> dict[str, Any] | None:
+    def _write(self, results: Iterable[tuple[Any, Row]]) -> None:
+        for question, row in results:
+            kept = self.result(question)
+            if kept is None or stored_rows.supersedes(row, kept):
+                self._db.execute(
+                    "INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET "
+                    "blocks = excluded.blocks, document = excluded.document",
+                    (key_of(question), row.get("blocks", 0), json.dumps(row)),
+                )
+
+    def result(self, question: Any) -> Row | None:
         with self._errors():
             query = "SELECT document FROM results WHERE key = ?"
-            row = self._db.execute(query, (self._key(question),)).fetchone()
-        return row and json.loads(row[0])
+            row = self._db.execute(query, (key_of(question),)).fetchone()
+            return row and json.loads(row[0])
 
-    def results(self) -> list[dict[str, Any]]:
+    def results(self) -> list[Row]:
+        """Every result, and then an incomplete BLER point for any chunks that have none."""
         with self._errors():
-            rows = self._db.execute("SELECT document FROM results ORDER BY rowid")
-            return [json.loads(document) for (document,) in rows]
+            documents = self._db.execute("SELECT document FROM results ORDER BY rowid")
+            rows = [json.loads(document) for (document,) in documents]
+            return rows + list(self._unfinished(stored_rows.Answered(rows)))
+
+    def _unfinished(self, answered: stored_rows.Answered) -> Iterator[Row]:
+        for text, first_frame in self._db.execute(
+            "SELECT DISTINCT settings, first_frame / ?1 * ?1 FROM chunks JOIN points "
+            "ON point = id ORDER BY id",
+            (MAX_BLOCKS,),
+        ).fetchall():
+            settings = json.loads(text)
+            if not answered.covers(settings, first_frame):
+                query = "SELECT document FROM signal_sets WHERE sha256 = ?"
+                (document,) = self._db.execute(query, (settings["table_sha256"],)).fetchone()
+                signal_set = from_document(json.loads(document))
+                chunks = self._chunks(text, first_frame)
+                yield from stored_rows.unfinished_rows(settings, signal_set, first_frame, chunks)

@@ -12,6 +12,8 @@ from typing import Any
 from smnuc.campaign.study import Study
 from smnuc.campaign.tally import StoppingRule
 from smnuc.channel import Channel, estimation_error_from_db
+from smnuc.channel_samples import prepare_samples
+from smnuc.designed_for import designed_mcs
 from smnuc.errors import InputError, check_choice, check_int, suggestion
 from smnuc.files import PathLike
 from smnuc.frame import Frame
@@ -19,6 +21,7 @@ from smnuc.link import Link, check_seed
 from smnuc.readers.source import brief, decode_text, naming, read_bytes
 from smnuc.receiver import Receiver
 from smnuc.schemes import scheme
+from smnuc.signal_set import SignalSet
 from smnuc.snr import check_snr, parse_snrs
 from smnuc.table_reader import load_table
 
@@ -37,7 +40,7 @@ _TASKS = {
 _CHANNEL = "fading nr coherence rician_k correlation antenna_gains_db estimation_error"
 _DESIGN = "family method objective snr_db max_papr_db starts finalists slices particles generations"
 _SECTIONS = {
-    "channel": [*_CHANNEL.split(), "estimation_error_db", "file"],
+    "channel": [*_CHANNEL.split(), "estimation_error_db", "file", "axes"],
     "receiver": [field.name for field in fields(Receiver)],
     "design": [*_DESIGN.split(), "xi_db", "name"],
 }
@@ -110,16 +113,37 @@ def _path(key: str, value: Any, study: Path) -> Path:
     return study.parent / value
 
 
-def _channel(settings: Table, study: Path) -> Channel:
+class _Files:
+    """Reads the files that a study names, and each channel file only once."""
+
+    def __init__(self, study: Path) -> None:
+        self._study = study
+        self._samples: dict[tuple[Path, str | None], Any] = {}
+
+    def table(self, name: Any) -> SignalSet:
+        return load_table(_path("table", name, self._study))
+
+    def samples(self, name: Any, axes: Any) -> Any:
+        from smnuc.channel_reader import load_channel_samples
+
+        if not isinstance(axes, str | None):
+            raise InputError(f'axes must be text such as "n,nr,nt", not {brief(axes)}')
+        key = _path("file", name, self._study), axes
+        if key not in self._samples:
+            self._samples[key] = prepare_samples(load_channel_samples(*key)).values
+        return self._samples[key]
+
+
+def _channel(settings: Table, files: _Files) -> Channel:
     settings = dict(settings)
     if "estimation_error_db" in settings:
         if "estimation_error" in settings:
             raise InputError("give estimation_error or estimation_error_db, not both")
         settings["estimation_error"] = estimation_error_from_db(settings.pop("estimation_error_db"))
     if "file" in settings:
-        from smnuc.channel_reader import load_channel_samples
-
-        settings["samples"] = load_channel_samples(_path("file", settings.pop("file"), study))
+        settings["samples"] = files.samples(settings.pop("file"), settings.pop("axes", None))
+    elif "axes" in settings:
+        raise InputError("axes describes a file, and there is none")
     return Channel(**settings)
 
 
@@ -128,31 +152,30 @@ def _snrs(value: Any) -> list[float]:
     return list(dict.fromkeys(itertools.chain(*lists)))
 
 
-def _frames(document: Table, designed: Any = None) -> list[Frame]:
-    if "mcs" not in document:
-        if not designed or designed.get("mcs") is None:
-            raise InputError("mcs is needed, to fix the payload")
-        document = {
-            key: designed[key] for key in ("mcs", "mcs_table") if key in designed
-        } | document
-    return [Frame(**settings) for settings in _grid(document, _FRAME)]
+def _frames(document: Table, tables: Sequence[SignalSet] = ()) -> list[Frame]:
+    """The frames of the grid. The tables supply an mcs or mcs_table that the study leaves out."""
+    cases = [case for given in _grid(document, _FRAME) for case in designed_mcs(tables, given)]
+    if "mcs" not in cases[0]:
+        raise InputError("mcs is needed, to fix the payload")
+    return [Frame(**settings) for settings in cases]
 
 
-def _sets_and_frames(document: Table, study: Path) -> Iterator[tuple[Any, Frame]]:
-    if "scheme" in document or "table" not in document:
+def _sets_and_frames(document: Table, files: _Files) -> Iterator[tuple[Any, Frame]]:
+    names = _axis("table", document["table"]) if "table" in document else []
+    tables = [files.table(name) for name in names]
+    if "scheme" in document or not tables:
         named = cache(scheme)
         for case in _grid({"scheme": "sm", "nt": 2} | document, ["nt", "order", "scheme"]):
             if not all(isinstance(value, str | int) for value in case.values()):
                 raise InputError(f"scheme takes names, and nt and order numbers: not {brief(case)}")
-            for frame in _frames(document):
+            for frame in _frames(document, tables):
                 arguments = (case["nt"], frame.mcs, frame.mcs_table, case.get("order"))
                 yield named(case["scheme"], *arguments), frame
-    for name in _axis("table", document["table"]) if "table" in document else []:
-        table = load_table(_path("table", name, study))
+    for name, table in zip(names, tables, strict=True):
         for key, size in (("nt", table.nt), ("order", table.order)):
             if size not in _axis(key, document.get(key, size)):
                 raise InputError(f"the table {name} has {key} = {size}, which the study leaves out")
-        for frame in _frames(document, table.provenance):
+        for frame in _frames(document, [table] if "mcs" in table.provenance else tables):
             yield table, frame
 
 
@@ -170,8 +193,9 @@ def _study(document: Table, path: Path) -> Study:
     _check_size(math.prod([sets, len(snrs_db or [0]), *axes, *map(len, sections.values())]))
 
     seeds = [check_seed(seed) for seed in _axis("seed", document.get("seed", 1))]
+    files = _Files(path)
     with naming("[channel]"):
-        channels = dict.fromkeys(_channel(settings, path) for settings in sections["channel"])
+        channels = dict.fromkeys(_channel(settings, files) for settings in sections["channel"])
     with naming("[receiver]"):
         receivers = dict.fromkeys(Receiver(**settings) for settings in sections["receiver"])
     conditions = list(itertools.product(channels, receivers))
@@ -192,7 +216,7 @@ def _study(document: Table, path: Path) -> Study:
     # The name is part of the key, since a signal set's equality leaves it out.
     links = {
         (signal_set.name, Link(signal_set, frame, *condition)): None
-        for signal_set, frame in _sets_and_frames(document, path)
+        for signal_set, frame in _sets_and_frames(document, files)
         for condition in conditions
     }
     study = Study(

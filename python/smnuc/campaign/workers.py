@@ -5,19 +5,20 @@ import ctypes
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-from smnuc.errors import InputError, SmnucError, check_int, import_extra
+from smnuc.campaign.cluster import Cluster
+from smnuc.errors import InputError, SmnucError, check_int
 
-CONNECT_TIMEOUT_S = 10
 MAX_JOBS = 1024
 T = TypeVar("T")
 
 
 class Workers(NamedTuple):
-    executor: Executor
+    # Takes a function, and its arguments. The first is a Link or a Design.
+    submit: Callable[..., "Future[Any]"]
     slots: Callable[[], int]  # how many tasks to keep submitted
 
 
@@ -27,6 +28,8 @@ def result_of(future: "Future[T]") -> T:
         return future.result()
     except SmnucError:
         raise
+    except CancelledError as error:
+        raise SmnucError("the cluster dropped a task: its scheduler may have gone down") from error
     except Exception as error:
         raise SmnucError(f"a worker failed: {type(error).__name__}: {error}") from error
 
@@ -77,28 +80,13 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     if scheduler is not None:
         if jobs is not None:
             raise InputError("jobs counts local cores, so it does not go with a scheduler")
-        with _cluster(scheduler) as workers:
-            yield workers
+        with contextlib.closing(Cluster(scheduler)) as cluster:
+            yield Workers(cluster.submit, cluster.slots)
         return
     count = check_jobs(jobs)
     pin = count <= len(available_cores()) and hasattr(os, "sched_setaffinity")
     executor = (_OneCoreEach if pin else ThreadPoolExecutor)(count)
     try:
-        yield Workers(executor, lambda: count)
+        yield Workers(executor.submit, lambda: count)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
-
-
-@contextlib.contextmanager
-def _cluster(address: str) -> Iterator[Workers]:
-    distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise SmnucError(f"no Dask scheduler answers at {address!r}: {error}") from error
-    with client:
-        # Workers come and go. One spare task each hides the round trip; a lost worker's tasks are
-        # run again by Dask.
-        yield Workers(
-            client.get_executor(pure=False), lambda: max(1, 2 * sum(client.nthreads().values()))
-        )

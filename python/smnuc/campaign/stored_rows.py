@@ -1,0 +1,82 @@
+"""The rows of a result store: their keys, which of two is kept, and those that only chunks give."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
+from typing import Any
+
+from smnuc.campaign.curve import points_of
+from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
+from smnuc.chunk import Chunk
+from smnuc.errors import InputError
+from smnuc.frame import Frame
+from smnuc.link import KEYED_SETTINGS, Link
+from smnuc.signal_set import SignalSet
+
+Row = dict[str, Any]
+_ALWAYS_KEYED = (*sorted(KEYED_SETTINGS), "nt", "order", "table_sha256", "simulation_version")
+
+
+def canonical(values: Any) -> str:
+    return json.dumps(values, sort_keys=True)
+
+
+def key_of(question: Any) -> str:
+    return hashlib.sha256(canonical(question).encode()).hexdigest()
+
+
+def question_of(row: Row, identity: Mapping[str, Any] | None = None) -> list[Any]:
+    """What a BLER point or a threshold answers, given its link's `identity` if it has more keys."""
+    identity = identity or {name: row[name] for name in _ALWAYS_KEYED}
+    asked = row.get("target_bler", row["snr_db"])
+    return [row["kind"], row["scheme"], identity, row["seed"], asked]
+
+
+def is_fitted(row: Row) -> bool:
+    """Whether a threshold came from a fit that assumed a waterfall, and not from a bracket."""
+    return row["kind"] == "threshold" and "stopped_by" not in row
+
+
+def supersedes(new: Row, old: Row) -> bool:
+    """More blocks win; but first a bracket beats a fit, and a finished search an unfinished one."""
+
+    def rank(row: Row) -> tuple[bool, bool, int]:
+        return row.get("stopped_by") != "interruption", not is_fitted(row), row.get("blocks", 0)
+
+    return rank(new) >= rank(old)
+
+
+class Answered:
+    """Tells which stored points the result rows already stand for."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        rows = [row for row in rows if row["kind"] in ("bler", "threshold")]
+        self._links = {self._link(row) for row in rows}
+        self._points = {(self._link(row), row["snr_db"]) for row in rows if row["kind"] == "bler"}
+
+    @staticmethod
+    def _link(settings: Row) -> str:
+        return canonical([settings[name] for name in (*_ALWAYS_KEYED, "seed")])
+
+    def covers(self, settings: Row, first_frame: int) -> bool:
+        if first_frame:  # a probe, which only serves a search
+            return self._link(settings) in self._links
+        return (self._link(settings), settings["snr_db"]) in self._points
+
+
+def unfinished_rows(
+    settings: Row, signal_set: SignalSet, first_frame: int, chunks: Iterable[Chunk]
+) -> Iterator[Row]:
+    """The BLER point, if any, that the chunks of a run which was killed add up to."""
+    frame = Frame(**{f.name: settings[f.name] for f in fields(Frame) if f.name in settings})
+    try:
+        link = Link(signal_set, frame)  # for the sizes; the stored settings replace the rest
+    except InputError:  # a code rate that no block could pass
+        return
+    rule = StoppingRule(0, MAX_BLOCKS)
+    tally = Tally(link, settings["snr_db"], settings["seed"], rule, first_frame)
+    for chunk in chunks:
+        tally.add(chunk)
+    for point in points_of([tally]):
+        yield point.describe() | settings
