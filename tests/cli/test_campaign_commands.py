@@ -119,7 +119,7 @@ def test_bad_input_gets_one_line_that_names_the_cause(cli, line, cause):
 
 
 def test_a_scheduler_that_does_not_answer_is_one_line(cli, monkeypatch):
-    monkeypatch.setattr("smnuc.campaign.workers.CONNECT_TIMEOUT_S", 0.3)
+    monkeypatch.setattr("smnuc.campaign.cluster.CONNECT_TIMEOUT_S", 0.3)
     with socket.socket() as closed:  # bound and never listening, so nobody else is reached
         closed.bind(("127.0.0.1", 0))
         line = f"bler {SMALL} --scheduler tcp://127.0.0.1:{closed.getsockname()[1]}"

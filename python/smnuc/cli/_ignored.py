@@ -7,8 +7,8 @@ from smnuc.cli.options import given_options
 
 FRAME = "mcs_table prb re_per_prb rv"
 CHANNEL = (
-    "fading channel_file nr coherence rician_k correlation antenna_gains_db estimation_error "
-    "estimation_error_db"
+    "fading channel_file channel_axes nr coherence rician_k correlation antenna_gains_db "
+    "estimation_error estimation_error_db"
 )
 RECEIVER = "demapper decoder iterations turbo"
 

@@ -3,17 +3,21 @@
 import argparse
 import logging
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from itertools import combinations
 from typing import Any
+
+import numpy as np
 
 from smnuc.campaign.export import Row, labelled, save_csv
 from smnuc.campaign.runner import Interrupted, Runner
+from smnuc.channel import Channel
 from smnuc.cli import options
 from smnuc.cli.main import INTERRUPTED
 from smnuc.cli.output import Progress, print_json, print_table, printable
-from smnuc.errors import InputError
-from smnuc.files import check_writable
+from smnuc.errors import InputError, SmnucError
+from smnuc.files import check_writable, same_file
 from smnuc.link import Link
+from smnuc.snr import MAX_SNR_DB
 
 logger = logging.getLogger(__name__)
 
@@ -27,16 +31,8 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
 
 def links_from(args: argparse.Namespace) -> list[Link]:
     signal_sets = options.signal_sets_from(args)
-    frames = {options.frame_from(args, signal_set) for signal_set in signal_sets}
-    if len(frames) > 1:
-        raise InputError("the tables were designed for different MCSs: choose one with --mcs")
-    frame, channel, receiver = frames.pop(), options.channel_from(args), options.receiver_from(args)
-    for signal_set in signal_sets:
-        designed_for = signal_set.provenance.get("receiver")
-        if not receiver.turbo and isinstance(designed_for, dict) and designed_for.get("turbo"):
-            logger.warning(
-                "%s is designed for --turbo, and runs without", printable(signal_set.name)
-            )
+    frame = options.frame_from(args, *signal_sets)
+    channel, receiver = options.channel_from(args), options.receiver_from(args)
     return [Link(signal_set, frame, channel, receiver) for signal_set in signal_sets]
 
 
@@ -55,8 +51,8 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
 
 def check_files(args: argparse.Namespace) -> None:
     store = getattr(args, "store", None)
-    named = [Path(path).resolve() for path in (args.csv, args.plot, store) if path]
-    if len(set(named)) < len(named):
+    named = [path for path in (args.csv, args.plot, store) if path]
+    if any(same_file(*pair) for pair in combinations(named, 2)):
         raise InputError("the store, --csv and --plot must be different files")
     if args.csv:
         check_writable(args.csv)
@@ -87,13 +83,25 @@ def simd_target(args: argparse.Namespace) -> str:
     return "each worker's best" if args.scheduler else native.simd_target()
 
 
-def print_link(args: argparse.Namespace, link: Link) -> None:
-    receiver, frame = link.receiver, link.frame
+def print_link(args: argparse.Namespace, links: Sequence[Link]) -> None:
+    """The header for links that differ only in their signal sets."""
+    receiver, frame, channel = links[0].receiver, links[0].frame, links[0].channel
+    antennas = sorted({link.signal_set.nt for link in links} - {1}) or [1]
+    payloads = sorted({link.tbs for link in links})
+    mcs_table = "" if frame.mcs_table == 1 else f" of table {frame.mcs_table}"
+    plain = Channel().describe() | {key: None for key in ("fading", "nr", "samples_sha256")}
+    changed = [
+        f"{key} {','.join(f'{number:g}' for number in np.atleast_1d(value))}"
+        for key, value in channel.describe().items()
+        if plain[key] not in (None, value)
+    ]
     rounds = f"{receiver.turbo} rounds of " if receiver.turbo else ""
     print(
-        f"Nt {link.signal_set.nt}, MCS {frame.mcs}: {link.tbs} bits in {frame.channel_uses} "
-        f"channel uses; {receiver.demapper}, {receiver.decoder}, {rounds}{receiver.iterations} "
-        f"iterations; vector target {simd_target(args)}"
+        f"Nt {' and '.join(map(str, antennas))}, Nr {channel.nr}, MCS {frame.mcs}{mcs_table}: "
+        f"{' or '.join(map(str, payloads))} bits in {frame.channel_uses} channel uses; "
+        f"{', '.join([f'{channel.fading} channel', *changed])}; {receiver.demapper}, "
+        f"{receiver.decoder}, {rounds}{receiver.iterations} iterations; vector target "
+        f"{simd_target(args)}"
     )
 
 
@@ -137,14 +145,43 @@ _TABLES: dict[str, tuple[list[str], Callable[[Row], list[str]]]] = {
 }
 
 
+def _remark(row: Row) -> str:
+    if row.get("stopped_by") == "floor" and row["floor_bler"] is not None:
+        return f"floor at {row['floor_bler']:.2e}"
+    return "" if row["complete"] else "incomplete"
+
+
 def print_rows(rows: Sequence[Row]) -> None:
     for kind, (header, cells) in _TABLES.items():
         chosen = labelled(row for row in rows if row["kind"] == kind)
         if chosen:
-            lines = [
-                [r["scheme"], *cells(r), "" if r["complete"] else "incomplete"] for r in chosen
-            ]
+            lines = [[row["scheme"], *cells(row), _remark(row)] for row in chosen]
             print_table(["scheme", *header, ""], lines)
+
+
+def _shortfall(row: Row) -> str:
+    if row["snr_db"] is not None:
+        return f"{row['scheme']} reached the block limit before the precision; raise --blocks"
+    text = f"{row['scheme']} shows no crossing of a BLER of {row['target_bler']:g}"
+    if row["stopped_by"] == "floor":
+        text += f" at any SNR up to {MAX_SNR_DB:g} dB, so no threshold exists"
+    else:
+        text += " within --blocks"
+    if row["floor_ci95"]:
+        low, high = row["floor_ci95"]
+        text += f": its floor is {row['floor_bler']:.3g} (95% interval {low:.3g} to {high:.3g})"
+    return text
+
+
+def note_shortfalls(rows: Sequence[Row], fail: bool = False) -> None:
+    """Warn of each threshold that fell short; with `fail`, one that was not found is an error."""
+    short = [row for row in labelled(rows) if row["kind"] == "threshold" and not row["complete"]]
+    missing = next((row for row in short if row["snr_db"] is None and fail), None)
+    for row in short:
+        if row is not missing:
+            logger.warning("%s", printable(_shortfall(row)))
+    if missing:
+        raise SmnucError(printable(_shortfall(missing)))
 
 
 def write_files(args: argparse.Namespace, rows: Sequence[Row], points: Sequence[Row]) -> None:

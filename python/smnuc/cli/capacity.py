@@ -14,6 +14,8 @@ from smnuc.cli.options import (
     signal_sets_from,
 )
 from smnuc.cli.output import Progress, print_json, print_table, printable
+from smnuc.cli.parser import Listed
+from smnuc.designed_for import warn_if_designed_otherwise
 from smnuc.errors import InputError
 from smnuc.frame import Frame
 from smnuc.optimiser.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
@@ -24,7 +26,10 @@ from smnuc.snr import parse_snrs
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--snr", metavar="LIST", help="Es/N0 in dB: values and START:STOP:STEP (default: the limit)"
+        "--snr",
+        action=Listed,
+        metavar="LIST",
+        help="Es/N0 in dB: values and START:STOP:STEP (default: the limit)",
     )
     parser.add_argument(
         "--draws", type=int, default=DEFAULT_DRAWS, help="channel uses (default %(default)s)"
@@ -45,11 +50,12 @@ def _limit_db(meter: CapacityMeter, frame: Frame | None, kind: str) -> float | N
 
 
 def _frame(args: argparse.Namespace, *signal_sets: SignalSet) -> Frame | None:
-    """The frame of --mcs, or else of the first set that was designed for one."""
-    designed = next((each for each in signal_sets if each.provenance.get("mcs") is not None), None)
-    if args.mcs is None and designed is None and args.snr is not None:
+    """The frame of --mcs, or else the one that the sets were designed for."""
+    designed = [each for each in signal_sets if each.provenance.get("mcs") is not None]
+    if args.mcs is None and not designed and args.snr is not None:
         return None
-    return frame_from(args, designed) if designed else frame_from(args)
+    # Without --mcs each table keeps its own; with it, all must agree on the MCS table.
+    return frame_from(args, *(designed[:1] if args.mcs is None else designed))
 
 
 def run(args: argparse.Namespace) -> int:
@@ -69,6 +75,7 @@ def run(args: argparse.Namespace) -> int:
             name, bits = signal_set.name, signal_set.bits_per_use
             while any(name == limit["scheme"] for limit in limits):
                 name += "'"
+            warn_if_designed_otherwise(signal_set, frame, channel)
             meter = CapacityMeter(signal_set, channel, args.draws, args.seed, args.jobs, progress)
             limit_db = _limit_db(meter, frame, "bicm")
             limits.append(

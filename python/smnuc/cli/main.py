@@ -3,15 +3,15 @@
 import argparse
 import logging
 import os
-import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
-from typing import Any, NoReturn
 
 from smnuc import __version__
+from smnuc.cli.parser import Parser
 from smnuc.errors import InputError, SetupError, SmnucError
+from smnuc.files import protecting
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit code.
 COMMANDS = {
@@ -30,17 +30,8 @@ COMMANDS = {
     "doctor": "check the installation",
 }
 INTERRUPTED = 130
-
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        # Abbreviated flags would break whenever a later flag shares their prefix.
-        super().__init__(allow_abbrev=False, **options)
-        # Lets "--snr -2:0:0.5" and "--snr -2,-1" through as values.
-        self._negative_number_matcher = re.compile(r"^-\.?\d")
-
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see '{self.prog} --help')")
+# The options, of whichever command, that name files to read.
+_INPUTS = ("table", "channel_file", "study", "files", "payload", "decode", "sent")
 
 
 def _load(command: str) -> ModuleType:
@@ -53,7 +44,7 @@ def _load(command: str) -> ModuleType:
 
 
 def _parser(command: str | None) -> argparse.ArgumentParser:
-    parser = _Parser(prog="smnuc", description="Spatial modulation on a 5G NR LDPC link.")
+    parser = Parser(prog="smnuc", description="Spatial modulation on a 5G NR LDPC link.")
     parser.add_argument("--version", action="version", version=f"smnuc {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
@@ -64,6 +55,11 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     return parser
+
+
+def _input_files(args: argparse.Namespace) -> list[str]:
+    values = (getattr(args, name, None) or [] for name in _INPUTS)
+    return [path for value in values for path in ([value] if isinstance(value, str) else value)]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -78,7 +74,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = _parser(words[0] if words else None).parse_args(words)
         args.argv = words
-        code = args.run(args)
+        with protecting(_input_files(args)):
+            code = args.run(args)
         sys.stdout.flush()
         return code
     except BrokenPipeError:

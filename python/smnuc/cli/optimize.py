@@ -83,7 +83,8 @@ def run(args: argparse.Namespace) -> int:
     def save(table: SignalSet) -> SignalSet:
         command = table.provenance["command"]
         if args.channel_file is not None:
-            command = command.replace(CHANNEL_FILE, shlex.quote(args.channel_file), 1)
+            axes = [] if args.channel_axes is None else ["--channel-axes", args.channel_axes]
+            command = command.replace(CHANNEL_FILE, shlex.join([args.channel_file, *axes]), 1)
         table = replace(table, provenance={**table.provenance, "command": command})
         save_table(table, args.output)
         return table

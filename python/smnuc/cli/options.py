@@ -6,6 +6,8 @@ from dataclasses import fields
 from typing import Any
 
 from smnuc.channel import Channel, estimation_error_from_db
+from smnuc.cli.parser import Listed
+from smnuc.designed_for import designed_mcs
 from smnuc.errors import InputError
 from smnuc.frame import Frame
 from smnuc.receiver import DECODERS, DEMAPPERS, Receiver
@@ -40,20 +42,25 @@ def add_case_options(parser: argparse.ArgumentParser) -> None:
 def add_signal_set_options(parser: argparse.ArgumentParser) -> None:
     """Add --scheme and --table, and the options of `add_case_options`."""
     group = parser.add_argument_group("signal set")
-    group.add_argument("--scheme", help=f"{', '.join(SCHEMES)}; commas separate several")
+    group.add_argument(
+        "--scheme", action=Listed, help=f"{', '.join(SCHEMES)}; commas separate several"
+    )
     group.add_argument("--table", action="append", metavar="FILE", help="a table file; may repeat")
     add_case_options(parser)
 
 
-def frame_from(args: argparse.Namespace, signal_set: SignalSet | None = None) -> Frame:
-    """The frame of the options; without --mcs, the one that `signal_set` was designed for."""
-    given = _given(args, Frame)
-    if "mcs" not in given:
-        designed = signal_set.provenance if signal_set else {}
-        if designed.get("mcs") is None:
-            raise InputError("--mcs is needed, to fix the payload")
-        given = {key: designed[key] for key in ("mcs", "mcs_table") if key in designed} | given
-    return Frame(**given)
+def frame_from(args: argparse.Namespace, *signal_sets: SignalSet) -> Frame:
+    """The frame of the options. Tables supply the MCS and the MCS table that they were made for."""
+    settings, *others = designed_mcs(signal_sets, _given(args, Frame))
+    if "mcs" not in settings:
+        raise InputError("--mcs is needed, to fix the payload")
+    if any(other["mcs"] != settings["mcs"] for other in others):
+        raise InputError("the tables were designed for different MCSs: choose one with --mcs")
+    if others:
+        raise InputError(
+            "the tables were designed for different MCS tables: choose one with --mcs-table"
+        )
+    return Frame(**settings)
 
 
 def signal_sets_from(args: argparse.Namespace) -> list[SignalSet]:
@@ -67,7 +74,7 @@ def signal_sets_from(args: argparse.Namespace) -> list[SignalSet]:
     if tables and args.scheme is None:
         return tables
     nt = args.nt if args.nt is not None else tables[0].nt if tables else DEFAULT_NT
-    frame = frame_from(args, tables[0] if tables else None)
+    frame = frame_from(args, *tables)
     listed = "sm" if args.scheme is None else args.scheme
     names = dict.fromkeys(name.strip() for name in listed.split(","))
     return [scheme(name, nt, frame.mcs, frame.mcs_table, args.order) for name in names] + tables
@@ -86,7 +93,10 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--channel", dest="fading", choices=("rayleigh", "awgn"), help="(default rayleigh)"
     )
-    group.add_argument("--channel-file", metavar="FILE", help="measured h: .npy, .mat or CSV")
+    group.add_argument("--channel-file", metavar="FILE", help="measured h: .npy, .mat, .h5 or CSV")
+    group.add_argument(
+        "--channel-axes", metavar="ORDER", help="of that file, such as n,nr,nt or n,path,nt,nr"
+    )
     group.add_argument("--nr", type=int, help="receive antennas, 1 to 8 (default 1)")
     group.add_argument("--coherence", type=int, metavar="USES", help="block fading length")
     group.add_argument("--rician-k", type=float, metavar="K", help="Rician K, linear")
@@ -115,7 +125,9 @@ def channel_from(args: argparse.Namespace) -> Channel:
     if args.channel_file is not None:
         from smnuc.channel_reader import load_channel_samples
 
-        given["samples"] = load_channel_samples(args.channel_file)
+        given["samples"] = load_channel_samples(args.channel_file, args.channel_axes)
+    elif args.channel_axes is not None:
+        raise InputError("--channel-axes describes a --channel-file, and there is none")
     return Channel(**given)
 
 
@@ -124,7 +136,7 @@ def add_receiver_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--demapper", choices=DEMAPPERS, help="(default max-log; turbo: log-map)")
     group.add_argument("--decoder", choices=DECODERS, help="check rule (default sum-product)")
     group.add_argument(
-        "--iterations", type=int, help="decoder iterations (default 20); with --turbo, per round"
+        "--iterations", type=int, help="of the decoder (default 20); with --turbo, per round"
     )
     group.add_argument("--turbo", type=int, metavar="N", help="rounds of iterative demapping")
 

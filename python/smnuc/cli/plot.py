@@ -18,6 +18,7 @@ from smnuc.cli.options import (
     signal_sets_from,
 )
 from smnuc.cli.output import print_json, printable
+from smnuc.designed_for import warn_if_designed_otherwise
 from smnuc.errors import InputError
 from smnuc.plots.results_file import load_points
 
@@ -70,7 +71,9 @@ def _exit_chart(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     note_ignored(args, "labels", "on an EXIT chart")
     args.turbo = 20 if args.turbo is None else args.turbo
     frame = frame_from(args, signal_set)
-    chart = exit_chart(signal_set, frame, args.snr, channel_from(args), receiver_from(args))
+    channel, receiver = channel_from(args), receiver_from(args)
+    warn_if_designed_otherwise(signal_set, frame, channel, receiver)
+    chart = exit_chart(signal_set, frame, args.snr, channel, receiver)
     title = f"{signal_set.name}, Nt = {signal_set.nt}, MCS {frame.mcs}, at {chart.snr_db:.2f} dB"
     values = {key: np.asarray(value).tolist() for key, value in vars(chart).items()}
     return plots.exit_figure(chart, args.title or title), values

@@ -10,6 +10,7 @@ from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import MODES, Waveform
 from smnuc.cli import options
 from smnuc.cli.output import print_json, print_table, printable
+from smnuc.designed_for import warn_if_designed_otherwise
 from smnuc.errors import InputError
 from smnuc.files import check_writable, write_atomically
 
@@ -67,7 +68,10 @@ def _layout(args: argparse.Namespace) -> BurstLayout:
         _refuse(args, "samples_per_slot guard", "OFDM")
     settings = _given(args, " ".join(field.name for field in fields(Waveform)[1:]))
     waveform = Waveform(args.waveform or "ofdm", **settings)
-    return BurstLayout(options.frame_from(args, signal_set), signal_set, waveform)
+    frame = options.frame_from(args, signal_set)
+    if not args.decode:  # a receiver warns by itself
+        warn_if_designed_otherwise(signal_set, frame)
+    return BurstLayout(frame, signal_set, waveform)
 
 
 def run(args: argparse.Namespace) -> int:

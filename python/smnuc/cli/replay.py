@@ -8,6 +8,7 @@ import numpy as np
 
 from smnuc.cli import campaigns
 from smnuc.cli.output import print_json, print_table
+from smnuc.designed_for import warn_if_designed_otherwise
 from smnuc.errors import InputError
 from smnuc.files import check_writable, write_atomically
 
@@ -27,6 +28,7 @@ def run(args: argparse.Namespace) -> int:
     link, *others = campaigns.links_from(args)
     if others:
         raise InputError("replay takes one signal set")
+    warn_if_designed_otherwise(link.signal_set, link.frame, link.channel, link.receiver)
     if args.output:
         check_writable(args.output)
     frame = replay(link, args.snr, args.frame, args.seed)

@@ -32,7 +32,7 @@ def _dry_run(args: argparse.Namespace, study: Study) -> None:
     from smnuc.campaign.estimate import core_seconds
 
     campaigns.check_files(args)
-    check_writable(args.store)
+    check_writable(args.store, store=True)
     cores, seconds = check_jobs(args.jobs), core_seconds(study)
     if study.task == "design":
         from smnuc.campaign.designs import describe_design
@@ -68,4 +68,6 @@ def run(args: argparse.Namespace) -> int:
         return 0
     rows, code = campaigns.run_campaign(args, study.run)
     campaigns.report_mixed(args, rows, store=str(args.store), interrupted=bool(code))
+    if not code:
+        campaigns.note_shortfalls(rows)
     return code

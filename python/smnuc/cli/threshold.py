@@ -1,13 +1,9 @@
 """smnuc threshold"""
 
 import argparse
-import logging
 
 from smnuc.campaign.crossing import ThresholdSearch
 from smnuc.cli import campaigns
-from smnuc.errors import SmnucError
-
-logger = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,19 +33,12 @@ def run(args: argparse.Namespace) -> int:
     rows = [result.describe() for result in results]
     points = [point.describe() for search in searches for point in search.points()]
     if not args.json:
-        campaigns.print_link(args, links[0])
+        campaigns.print_link(args, links)
     # The first scheme's figures stand at the top too, where a script for one scheme expects them.
     first = rows[0] if rows else {"snr_db": None, "ci95_db": None}
     rest = {"simd_target": campaigns.simd_target(args), "interrupted": bool(code)}
     campaigns.report(args, first | rest | {"thresholds": rows, "points": points}, rows)
     campaigns.write_files(args, rows, points)
-    if code:
-        return code
-    for result, search in zip(results, searches, strict=True):
-        name = result.link.signal_set.name
-        if result.snr_db is None:
-            cause = "within --blocks" if search.out_of_blocks else "at any SNR up to 100 dB"
-            raise SmnucError(f"{name} shows no crossing of a BLER of {args.bler:g} {cause}")
-        if not result.complete:
-            logger.warning("%s reached the block limit before the precision; raise --blocks", name)
-    return 0
+    if not code:
+        campaigns.note_shortfalls(rows, fail=True)
+    return code
