@@ -153,4 +153,4 @@ def test_a_broken_dependency_points_to_the_doctor(cli, monkeypatch):
 def test_a_table_for_the_iterative_receiver_says_so_when_run_without(cli):
     line = "bler --mcs 4 --scheme nuc-id --snr 0 --blocks 1"
     assert "designed for --turbo" in cli(line).err
-    assert "designed for" not in cli(f"{line} --turbo 2").err
+    assert "designed for" not in cli(f"{line} --turbo 20").err

@@ -213,7 +213,10 @@ def test_a_bad_design_is_refused_with_its_cause(options, cause):
 
 
 @pytest.mark.parametrize("delay_s", [0.003, 0.011, 0.023, 0.047])
-def test_a_real_signal_inside_a_kernel_is_still_an_interrupt(delay_s):
+def test_a_real_signal_inside_a_kernel_is_still_an_interrupt(delay_s, request):
+    # A shell starts its background jobs with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     timer = threading.Timer(delay_s, os.kill, [os.getpid(), signal.SIGINT])
 
     def progress(line):
