@@ -18,7 +18,7 @@ import time
 import numpy as np
 
 import smnuc
-from smnuc.native import native
+from smnuc.engine.native import native
 
 # Base graph, lifting size and rows.
 CASES = [(1, z, rows) for z in (384, 240, 96) for rows in (46, 22)] + [(2, 96, 42)]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import smnuc
 from smnuc import Frame, Link, Receiver
-from smnuc.campaign.workers import available_cores
+from smnuc.base.cores import available_cores
 
 BUILD = Path(__file__).resolve().parents[1] / "build"
 CORES = available_cores()

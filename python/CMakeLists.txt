@@ -18,7 +18,7 @@ if(SKBUILD)
     # The wheel gets the package's Python files and the command from pyproject.toml.
     set_target_properties(_native PROPERTIES INSTALL_RPATH $ORIGIN)
     install(TARGETS _native LIBRARY DESTINATION smnuc)
-    install(FILES gnuradio/smnuc/__init__.py DESTINATION gnuradio/smnuc)
+    install(FILES gnuradio/smnuc/__init__.py gnuradio/smnuc/__init__.pyi DESTINATION gnuradio/smnuc)
     return()
 endif()
 

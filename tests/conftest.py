@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 import smnuc
-from smnuc import flowgraph
+from smnuc.engine import execution
 from smnuc.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -54,12 +54,12 @@ def target(request):
 @pytest.fixture
 def simulated(monkeypatch):
     """The number of frames in each chunk that is really run."""
-    frames, run_chunk = [], flowgraph.run_chunk
+    frames, run_chunk = [], execution.run_chunk
 
     def counting(*arguments):
         chunk = run_chunk(*arguments)
         frames.append(chunk.frames)
         return chunk
 
-    monkeypatch.setattr(flowgraph, "run_chunk", counting)
+    monkeypatch.setattr(execution, "run_chunk", counting)
     return frames

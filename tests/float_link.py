@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from scipy.special import logsumexp
 
-from smnuc.frame import nr_table
+from smnuc.model.frame import nr_table
 
 
 def cn(rng, *shape):

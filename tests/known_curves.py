@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from smnuc import Frame, Link, ThresholdSearch, scheme
-from smnuc.chunk import FAILURE, Chunk
+from smnuc.engine.chunk import FAILURE, Chunk
 
 LINK = Link(scheme("sm", 2, 16), Frame(16))
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import smnuc
 from smnuc import Channel, Frame, Link, Receiver, StoppingRule
 from smnuc.campaign.tally import Tally
-from smnuc.chunk import FAILURE, Chunk
-from smnuc.flowgraph import run_chunk
-from smnuc.link import SIMULATION_VERSION
+from smnuc.engine.chunk import FAILURE, Chunk
+from smnuc.engine.execution import run_chunk
+from smnuc.model.link import SIMULATION_VERSION
 
 LINK = Link(smnuc.scheme("sm", 2, 4), Frame(4, prb=5))
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import smnuc
 from smnuc import Channel, Design, Frame, Link, Receiver
-from smnuc.campaign import designs
+from smnuc.studies import designs
 
 DATA = Path(__file__).parents[1] / "data"
 LINK = Link(smnuc.scheme("sm", 2, 4), Frame(4, prb=5))

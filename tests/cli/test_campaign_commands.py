@@ -87,7 +87,7 @@ def test_a_design_sweep_writes_tables_and_resumes(cli, tmp_path, monkeypatch):
     designs = cli("sweep --json", study).json["designs"]
     tables = [smnuc.load_table(design["file"]) for design in designs]
     assert [table.provenance["design_snr_db"] for table in tables] == [0, 3]
-    monkeypatch.setattr("smnuc.campaign.designs.optimize", None)
+    monkeypatch.setattr("smnuc.studies.designs.optimize", None)
     assert cli("sweep --json", study).json["designs"] == designs
 
 
@@ -138,7 +138,7 @@ def test_reproduce_writes_a_report_that_stands_alone_and_resumes(cli, tmp_path, 
     assert f"{ours['sm']['snr_db']:.2f} (-1.3)" in page
     assert page.count("src=") == page.count('src="data:image/png') == 4
     assert len((tmp_path / "thresholds.csv").read_text().splitlines()) == 1 + len(ours)
-    monkeypatch.setattr("smnuc.flowgraph.run_chunk", None)
+    monkeypatch.setattr("smnuc.engine.execution.run_chunk", None)
     assert cli("reproduce --quick --json -o", tmp_path).json == document
 
 

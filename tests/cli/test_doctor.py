@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from smnuc import doctor
+from smnuc.engine import doctor
 
 
 def problem(cli):

@@ -9,12 +9,12 @@ from gnuradio import blocks, digital, fft, filter, gr
 from smnuc.burst.knowledge import receiver_knowledge
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import Waveform
-from smnuc.designed_for import warn_if_designed_otherwise
-from smnuc.errors import check_float, check_int
-from smnuc.frame import Frame
-from smnuc.native import native
-from smnuc.receiver import Receiver
-from smnuc.signal_set import SignalSet
+from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.base.errors import check_float, check_int
+from smnuc.model.frame import Frame
+from smnuc.engine.native import native
+from smnuc.model.receiver import Receiver
+from smnuc.model.signal_set import SignalSet
 
 DEFAULT_MAX_OFFSET_HZ = 10e3
 _DATA = 255  # smnuc::burst::Plan::data

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.burst.waveform import Waveform
-from smnuc.errors import InputError
-from smnuc.frame import Frame
-from smnuc.signal_set import SignalSet
+from smnuc.base.errors import InputError
+from smnuc.model.frame import Frame
+from smnuc.model.signal_set import SignalSet
 
 HEADER_BYTES = 4
 MIN_OFDM_PRB = 4

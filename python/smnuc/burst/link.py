@@ -17,8 +17,8 @@ from smnuc.burst.blocks import (
 )
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.pdus import pdu_collector, pdu_source
-from smnuc.errors import InputError
-from smnuc.receiver import Receiver
+from smnuc.base.errors import InputError
+from smnuc.model.receiver import Receiver
 
 Samples = NDArray[np.complex64]
 _log = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ import numpy as np
 import pmt
 
 from gnuradio import gr
-from smnuc.errors import InputError, check_int
-from smnuc.files import PathLike
-from smnuc.readers.source import naming, read_bytes
+from smnuc.base.errors import InputError, check_int
+from smnuc.base.files import PathLike
+from smnuc.formats.readers.source import naming, read_bytes
 
 MAX_PDU_BYTES = 1 << 24
 MAX_FILE_BYTES = 1 << 28

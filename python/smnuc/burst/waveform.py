@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from smnuc.errors import check_choice, check_float, check_int
+from smnuc.base.errors import check_choice, check_float, check_int
 
 MODES = ("ofdm", "single-carrier")
 

@@ -6,8 +6,8 @@ from smnuc.campaign.crossing import Threshold, ThresholdSearch
 from smnuc.campaign.curve import BlerPoint, CurveSearch
 from smnuc.campaign.runner import Runner
 from smnuc.campaign.tally import StoppingRule
-from smnuc.files import PathLike
-from smnuc.link import Link
+from smnuc.base.files import PathLike
+from smnuc.model.link import Link
 
 
 def bler(

@@ -5,12 +5,16 @@ import csv
 import io
 import logging
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
 from typing import Any
 
 from smnuc.campaign.store import Store
 from smnuc.campaign.stored_rows import is_fitted
-from smnuc.errors import import_extra
-from smnuc.files import PathLike, spreadsheet_text, write_atomically
+from smnuc.base.errors import import_extra
+from smnuc.base.files import PathLike, spreadsheet_text, write_atomically
+from smnuc.model.channel import Channel
+from smnuc.model.frame import Frame
+from smnuc.model.receiver import Receiver
 
 Row = Mapping[str, Any]
 _INTERVALS = {
@@ -65,10 +69,13 @@ def results_dataframe(store: PathLike) -> Any:
 def labelled(rows: Iterable[Row]) -> list[dict[str, Any]]:
     """Add to each row's `scheme` the settings in which the rows differ, to name its curve."""
     rows = list(rows)
-    settings = "nt mcs mcs_table prb re_per_prb rv n_rnti n_id fading nr coherence rician_k "
-    settings += "correlation antenna_gains_db estimation_error samples_sha256 demapper decoder "
-    settings += "iterations turbo seed simulation_version"
-    varying = [key for key in settings.split() if len({str(row.get(key)) for row in rows}) > 1]
+    parts = (field.name for part in (Frame, Channel, Receiver) for field in fields(part))
+    settings = ["nt", *parts, "seed", "simulation_version"]
+    # A row from before a setting existed had it at its default.
+    defaults = Channel().describe() | asdict(Receiver())
+    varying = [
+        key for key in settings if len({str(row.get(key, defaults.get(key))) for row in rows}) > 1
+    ]
     names = [
         ", ".join([row["scheme"], *(f"{key} {str(row.get(key))[:24]}" for key in varying)])
         for row in rows

@@ -13,12 +13,13 @@ from smnuc.campaign.search import R, Search, Steps
 from smnuc.campaign.store import Store
 from smnuc.campaign.stored_rows import Row, question_of
 from smnuc.campaign.tally import Tally
-from smnuc.campaign.workers import Workers, check_jobs, open_workers, result_of
-from smnuc.chunk import Chunk
-from smnuc.designed_for import mismatch_warnings
-from smnuc.errors import SmnucError
-from smnuc.files import PathLike
-from smnuc.link import SIMULATION_VERSION, Link
+from smnuc.base.cores import check_jobs
+from smnuc.campaign.workers import Workers, open_workers, result_of
+from smnuc.engine.chunk import Chunk
+from smnuc.model.designed_for import mismatch_warnings
+from smnuc.base.errors import SmnucError
+from smnuc.base.files import PathLike
+from smnuc.model.link import SIMULATION_VERSION, Link
 
 logger = logging.getLogger(__name__)
 # Long enough to hide a flowgraph's start, short enough for Ctrl-C and for little to be lost.
@@ -117,7 +118,7 @@ class _Run:
         store: Store | None,
         progress: Callable[[str], None] | None,
     ) -> None:
-        from smnuc.flowgraph import run_chunk
+        from smnuc.engine.execution import run_chunk
 
         self._run_chunk = run_chunk
         self._queue, self._total = deque(searches), len(searches)

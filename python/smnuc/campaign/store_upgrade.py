@@ -4,7 +4,7 @@ import json
 import sqlite3
 
 from smnuc.campaign.stored_rows import canonical, key_of, question_of, supersedes
-from smnuc.table_json import from_document
+from smnuc.formats.tables.document import from_document
 
 
 def rehash_tables(db: sqlite3.Connection) -> None:

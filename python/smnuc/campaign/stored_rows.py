@@ -8,11 +8,11 @@ from typing import Any
 
 from smnuc.campaign.curve import points_of
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
-from smnuc.chunk import Chunk
-from smnuc.errors import InputError
-from smnuc.frame import Frame
-from smnuc.link import KEYED_SETTINGS, Link
-from smnuc.signal_set import SignalSet
+from smnuc.engine.chunk import Chunk
+from smnuc.base.errors import InputError
+from smnuc.model.frame import Frame
+from smnuc.model.link import KEYED_SETTINGS, Link
+from smnuc.model.signal_set import SignalSet
 
 Row = dict[str, Any]
 _ALWAYS_KEYED = (*sorted(KEYED_SETTINGS), "nt", "order", "table_sha256", "simulation_version")

@@ -4,9 +4,9 @@ import bisect
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from smnuc.chunk import Chunk
-from smnuc.errors import check_int
-from smnuc.link import Link
+from smnuc.engine.chunk import Chunk
+from smnuc.base.errors import check_int
+from smnuc.model.link import Link
 
 # A point owns this many frame indices.
 MAX_BLOCKS = 1 << 32

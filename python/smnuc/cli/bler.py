@@ -6,7 +6,7 @@ from smnuc.campaign.curve import CurveSearch
 from smnuc.campaign.tally import StoppingRule
 from smnuc.cli import campaigns
 from smnuc.cli.parser import Listed
-from smnuc.snr import parse_snrs
+from smnuc.base.snr import parse_snrs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,14 +10,14 @@ import numpy as np
 
 from smnuc.campaign.export import Row, labelled, save_csv
 from smnuc.campaign.runner import Interrupted, Runner
-from smnuc.channel import Channel
+from smnuc.model.channel import Channel
 from smnuc.cli import options
 from smnuc.cli.main import INTERRUPTED
 from smnuc.cli.output import Progress, print_json, print_table, printable
-from smnuc.errors import InputError, SmnucError
-from smnuc.files import check_writable, same_file
-from smnuc.link import Link
-from smnuc.snr import MAX_SNR_DB
+from smnuc.base.errors import InputError, SmnucError
+from smnuc.base.files import check_writable, same_file
+from smnuc.model.link import Link
+from smnuc.base.snr import MAX_SNR_DB
 
 logger = logging.getLogger(__name__)
 
@@ -78,7 +78,7 @@ def run_campaign(
 
 
 def simd_target(args: argparse.Namespace) -> str:
-    from smnuc.native import native
+    from smnuc.engine.native import native
 
     return "each worker's best" if args.scheduler else native.simd_target()
 

@@ -5,7 +5,7 @@ import logging
 from dataclasses import asdict
 from typing import Any
 
-from smnuc.cli._ignored import note_ignored
+from smnuc.cli.ignored import note_ignored
 from smnuc.cli.options import (
     add_channel_options,
     add_signal_set_options,
@@ -15,13 +15,13 @@ from smnuc.cli.options import (
 )
 from smnuc.cli.output import Progress, print_json, print_table, printable
 from smnuc.cli.parser import Listed
-from smnuc.designed_for import warn_if_designed_otherwise
-from smnuc.errors import InputError
-from smnuc.frame import Frame
-from smnuc.optimiser.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
+from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.base.errors import InputError
+from smnuc.model.frame import Frame
+from smnuc.analysis.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
 from smnuc.plots import capacity_figure, check_figure_path, save_figure
-from smnuc.signal_set import SignalSet
-from smnuc.snr import parse_snrs
+from smnuc.model.signal_set import SignalSet
+from smnuc.base.snr import parse_snrs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

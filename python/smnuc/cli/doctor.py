@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 
 from smnuc.cli.output import print_json
-from smnuc.doctor import diagnose, shell_environment
+from smnuc.engine.doctor import diagnose, shell_environment
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

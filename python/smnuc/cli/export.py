@@ -6,8 +6,8 @@ from typing import Any
 
 from smnuc.cli.options import add_signal_set_options, signal_set_from
 from smnuc.cli.output import print_json, printable
-from smnuc.errors import InputError
-from smnuc.table_export import BINARY_FORMATS, EXPORT_FORMATS, choose_format, export_table
+from smnuc.base.errors import InputError
+from smnuc.formats.tables.export import BINARY_FORMATS, EXPORT_FORMATS, choose_format, export_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

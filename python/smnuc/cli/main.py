@@ -10,8 +10,8 @@ from types import ModuleType
 
 from smnuc import __version__
 from smnuc.cli.parser import Parser
-from smnuc.errors import InputError, SetupError, SmnucError
-from smnuc.files import protecting
+from smnuc.base.errors import InputError, SetupError, SmnucError
+from smnuc.base.files import protecting
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit code.
 COMMANDS = {

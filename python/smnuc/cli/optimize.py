@@ -5,7 +5,7 @@ import logging
 import shlex
 from dataclasses import replace
 
-from smnuc.catalogue import table_summary
+from smnuc.schemes.catalogue import table_summary
 from smnuc.cli.options import (
     DEFAULT_NT,
     add_case_options,
@@ -17,12 +17,12 @@ from smnuc.cli.options import (
     receiver_from,
 )
 from smnuc.cli.output import Progress, print_json, printable
-from smnuc.design import optimize
-from smnuc.files import check_writable
+from smnuc.studies.design import optimize
+from smnuc.base.files import check_writable
 from smnuc.optimiser.search import DesignInterrupted
 from smnuc.optimiser.settings import CHANNEL_FILE, FAMILIES, METHODS, OBJECTIVES, Design
-from smnuc.signal_set import SignalSet
-from smnuc.table_json import save_table
+from smnuc.model.signal_set import SignalSet
+from smnuc.formats.tables.document import save_table
 
 _SETTINGS = (
     *("order", "family", "method", "objective", "snr_db", "max_papr_db", "starts", "finalists"),

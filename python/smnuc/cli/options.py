@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
-from smnuc.channel import Channel, estimation_error_from_db
+from smnuc.model.channel import Channel, estimation_error_from_db
 from smnuc.cli.parser import Listed
-from smnuc.designed_for import designed_mcs
-from smnuc.errors import InputError
-from smnuc.frame import Frame
-from smnuc.receiver import DECODERS, DEMAPPERS, Receiver
+from smnuc.model.designed_for import designed_mcs
+from smnuc.base.errors import InputError
+from smnuc.model.frame import Frame
+from smnuc.model.receiver import DECODERS, DEMAPPERS, Receiver
 from smnuc.schemes import SCHEMES, scheme
-from smnuc.signal_set import SignalSet
-from smnuc.table_reader import load_table
+from smnuc.model.signal_set import SignalSet
+from smnuc.formats.tables.reader import load_table
 
 DEFAULT_NT = 2
 
@@ -123,7 +123,7 @@ def channel_from(args: argparse.Namespace) -> Channel:
     if args.estimation_error_db is not None:
         given["estimation_error"] = estimation_error_from_db(args.estimation_error_db)
     if args.channel_file is not None:
-        from smnuc.channel_reader import load_channel_samples
+        from smnuc.formats.channels.reader import load_channel_samples
 
         given["samples"] = load_channel_samples(args.channel_file, args.channel_axes)
     elif args.channel_axes is not None:

@@ -5,7 +5,7 @@ import logging
 import re
 from typing import Any, NoReturn
 
-from smnuc.errors import InputError
+from smnuc.base.errors import InputError
 
 
 class Listed(argparse.Action):

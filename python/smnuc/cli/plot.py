@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from smnuc import plots
-from smnuc.cli._ignored import CHANNEL, FRAME, RECEIVER, note_ignored
+from smnuc.cli.ignored import CHANNEL, FRAME, RECEIVER, note_ignored
 from smnuc.cli.options import (
     add_channel_options,
     add_receiver_options,
@@ -18,8 +18,8 @@ from smnuc.cli.options import (
     signal_sets_from,
 )
 from smnuc.cli.output import print_json, printable
-from smnuc.designed_for import warn_if_designed_otherwise
-from smnuc.errors import InputError
+from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.base.errors import InputError
 from smnuc.plots.results_file import load_points
 
 KINDS = ("constellation", "bler", "capacity", "exit")

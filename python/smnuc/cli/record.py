@@ -10,9 +10,9 @@ from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import MODES, Waveform
 from smnuc.cli import options
 from smnuc.cli.output import print_json, print_table, printable
-from smnuc.designed_for import warn_if_designed_otherwise
-from smnuc.errors import InputError
-from smnuc.files import check_writable, write_atomically
+from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.base.errors import InputError
+from smnuc.base.files import check_writable, write_atomically
 
 DEFAULT_BURSTS = 10
 _LAYOUT = "scheme table nt mcs mcs_table order prb re_per_prb rv waveform sample_rate "
@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
     job = "--decode" if args.decode else "--golden" if args.golden else "writing a recording"
     taken = _TAKES[job].split()
     _refuse(args, " ".join(n for n in " ".join(_TAKES.values()).split() if n not in taken), job)
-    import_module("smnuc.native")  # explains a missing GNU Radio
+    import_module("smnuc.engine.native")  # explains a missing GNU Radio
     report, summary = {"--decode": _decode, "--golden": _golden}.get(job, _write)(args)
     if args.json:
         print_json(report)

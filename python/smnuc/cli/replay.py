@@ -8,9 +8,9 @@ import numpy as np
 
 from smnuc.cli import campaigns
 from smnuc.cli.output import print_json, print_table
-from smnuc.designed_for import warn_if_designed_otherwise
-from smnuc.errors import InputError
-from smnuc.files import check_writable, write_atomically
+from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.base.errors import InputError
+from smnuc.base.files import check_writable, write_atomically
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smnuc.flowgraph import replay
+    from smnuc.engine.replay import replay
 
     link, *others = campaigns.links_from(args)
     if others:

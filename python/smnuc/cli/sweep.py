@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from smnuc.campaign.export import labelled
-from smnuc.campaign.study import Study
-from smnuc.campaign.study_file import load_study
-from smnuc.campaign.workers import check_jobs
+from smnuc.studies.study import Study
+from smnuc.studies.study_file import load_study
+from smnuc.base.cores import check_jobs
 from smnuc.cli import campaigns
 from smnuc.cli.output import print_json, printable
-from smnuc.files import check_writable
+from smnuc.base.files import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,13 +29,13 @@ def _duration(seconds: float) -> str:
 
 
 def _dry_run(args: argparse.Namespace, study: Study) -> None:
-    from smnuc.campaign.estimate import core_seconds
+    from smnuc.studies.estimate import core_seconds
 
     campaigns.check_files(args)
     check_writable(args.store, store=True)
     cores, seconds = check_jobs(args.jobs), core_seconds(study)
     if study.task == "design":
-        from smnuc.campaign.designs import describe_design
+        from smnuc.studies.designs import describe_design
 
         cases = [describe_design(design) for design in study.designs]
         lines = [case["command"] for case in cases]

@@ -5,12 +5,12 @@ import json
 
 import numpy as np
 
-from smnuc.catalogue import shipped_tables, table_summary
+from smnuc.schemes.catalogue import shipped_tables, table_summary
 from smnuc.cli.options import add_signal_set_options, signal_set_from
 from smnuc.cli.output import print_json, print_table, printable
-from smnuc.errors import InputError
-from smnuc.signal_set import SignalSet
-from smnuc.table_json import to_document
+from smnuc.base.errors import InputError
+from smnuc.model.signal_set import SignalSet
+from smnuc.formats.tables.document import to_document
 
 _COLUMNS = {
     "scheme": "scheme",

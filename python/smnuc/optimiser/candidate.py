@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.optimiser.decoding import mask_bits, standard_assignment
-from smnuc.optimiser.draws import Complex, Floats, Ints
+from smnuc.analysis.decoding import mask_bits, standard_assignment
+from smnuc.analysis.draws import Complex, Floats, Ints
 from smnuc.optimiser.families import Family, Free, Shared
-from smnuc.signal_set import SignalSet
+from smnuc.model.signal_set import SignalSet
 
 
 @dataclass(frozen=True, eq=False)

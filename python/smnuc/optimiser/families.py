@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smnuc.optimiser.draws import Complex
+from smnuc.analysis.draws import Complex
 from smnuc.optimiser.starts import mirrored
 
 

@@ -6,9 +6,9 @@ from itertools import count, islice
 
 import numpy as np
 
-from smnuc.optimiser import kernels
+from smnuc.analysis import kernels
 from smnuc.optimiser.candidate import Candidate
-from smnuc.optimiser.decoding import standard_assignment
+from smnuc.analysis.decoding import standard_assignment
 from smnuc.optimiser.families import Shared
 from smnuc.optimiser.gradient import descend
 from smnuc.optimiser.labelling import added, relabel

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from smnuc.optimiser import kernels
+from smnuc.analysis import kernels
 from smnuc.optimiser.candidate import Candidate
-from smnuc.optimiser.decoding import REACH_DB, DecodingModel, LocalLosses
-from smnuc.optimiser.draws import Draws, Floats
-from smnuc.optimiser.meter import Reading, measure
+from smnuc.analysis.decoding import REACH_DB, DecodingModel, LocalLosses
+from smnuc.analysis.draws import Draws, Floats
+from smnuc.analysis.meter import Reading, measure
 
 SCALE_RANGE = (1 / 32, 2.0)
 SLOPE_STEP_DB = 0.25
@@ -70,9 +70,10 @@ class Limit(Information):
             local = self.local_losses(candidate, draws)
             shift_db = self._shift_db(candidate, local)
             cost = candidate.snr_db + shift_db
-            stuck = cost > self.ceiling_db == candidate.snr_db
+            was_at_ceiling = candidate.snr_db == self.ceiling_db
             candidate = replace(candidate, snr_db=min(cost, self.ceiling_db), cost=cost)
-            if stuck:
+            if was_at_ceiling and cost > self.ceiling_db:
+                # No SNR is enough, so what is still lost tells such candidates apart.
                 cost += float(local.losses.mean())
                 return replace(candidate, cost=cost), self._weights(candidate, local.losses)
             if abs(shift_db) < 0.4:

@@ -4,23 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from smnuc.campaign.workers import check_jobs
-from smnuc.channel import Channel
-from smnuc.errors import InputError
-from smnuc.frame import Frame
-from smnuc.link import check_seed
-from smnuc.optimiser import kernels, pexit
+from smnuc.base.cores import check_jobs
+from smnuc.model.channel import Channel
+from smnuc.base.errors import InputError
+from smnuc.model.frame import Frame
+from smnuc.model.link import check_seed
+from smnuc.analysis import kernels, pexit
 from smnuc.optimiser.candidate import Candidate
-from smnuc.optimiser.capacity import shannon_db
-from smnuc.optimiser.decoding import DecodingModel, mask_bits, standard_assignment
-from smnuc.optimiser.draws import Complex, Draws, Floats, draw, outage_fading
+from smnuc.analysis.capacity import shannon_db
+from smnuc.analysis.decoding import DecodingModel, mask_bits, standard_assignment
+from smnuc.analysis.draws import Complex, Draws, Floats, draw, outage_fading
 from smnuc.optimiser.families import Free
-from smnuc.optimiser.meter import by_antenna
+from smnuc.analysis.meter import by_antenna
 from smnuc.optimiser.objectives import Information, Threshold
 from smnuc.optimiser.task import CEILING_ABOVE_SHANNON_DB
-from smnuc.receiver import Receiver
-from smnuc.signal_set import SignalSet
-from smnuc.snr import check_snr
+from smnuc.model.receiver import Receiver
+from smnuc.model.signal_set import SignalSet
+from smnuc.base.snr import check_snr
 
 DRAWS = 1 << 16
 CHART_POINTS = 51

@@ -1,24 +1,22 @@
 """What to design, and how."""
 
-import shlex
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
-from smnuc.channel import Channel
-from smnuc.errors import InputError, check_choice, check_float, check_int
-from smnuc.frame import Frame
-from smnuc.link import check_seed
-from smnuc.receiver import Receiver
-from smnuc.signal_set import MAX_SLICES, check_size
-from smnuc.snr import check_snr
+from smnuc.model.channel import Channel
+from smnuc.base.errors import InputError, check_choice, check_float, check_int
+from smnuc.model.frame import Frame
+from smnuc.model.link import check_seed
+from smnuc.model.receiver import Receiver
+from smnuc.model.signal_set import MAX_SLICES, check_size
+from smnuc.base.snr import check_snr
+from smnuc.model.settings import option
+from smnuc.optimiser.command import command_line
 
 FAMILIES = ("shared", "free")
 METHODS = ("gradient", "pso")
 OBJECTIVES = ("exit", "ami", "gmi", "min-distance")
 TURBO_SLICES = 8
-# Stands in a recorded command for the file of measured samples, which a Channel does not know.
-CHANNEL_FILE = "CHANNEL_FILE"
-_FLAGS = {"fading": "channel", "snr_db": "snr", "max_papr_db": "max-papr", "xi_db": "xi"}
 
 
 @dataclass(frozen=True)
@@ -54,19 +52,46 @@ class Design:
     order: int | None = None
     channel: Channel = field(default_factory=Channel)
     receiver: Receiver = field(default_factory=Receiver)
-    family: str = "shared"
-    method: str | None = None
-    objective: str | None = None
-    snr_db: float | None = None
-    max_papr_db: float | None = None
-    starts: int | None = None
-    finalists: int = 3
-    slices: int | None = None
-    particles: int = 40
-    generations: int = 150
-    xi_db: float = 0.05
-    seed: int = 1
-    name: str = "designed"
+    family: str = field(
+        default="shared",
+        metadata=option(str, "constellation times alpha, or every point", choices=FAMILIES),
+    )
+    method: str | None = field(
+        default=None,
+        metadata=option(str, "(default gradient; pso is the paper's)", choices=METHODS),
+    )
+    objective: str | None = field(
+        default=None,
+        metadata=option(
+            str,
+            "exit is the receiver's predicted threshold (default; ami with pso or --snr)",
+            choices=OBJECTIVES,
+        ),
+    )
+    snr_db: float | None = field(
+        default=None,
+        metadata=option(float, "design at this Es/N0, unsimulated", metavar="DB", flag="snr"),
+    )
+    max_papr_db: float | None = field(
+        default=None, metadata=option(float, "peak over mean power", metavar="DB", flag="max-papr")
+    )
+    starts: int | None = field(
+        default=None, metadata=option(int, "starting sets to try (default 16; Nt = 1: up to 200)")
+    )
+    finalists: int = field(
+        default=3, metadata=option(int, "sets to compare by coded simulation; 0 for none")
+    )
+    slices: int | None = field(
+        default=None,
+        metadata=option(int, "of the bit assignment; 1 keeps NR's (default; 8 with --turbo)"),
+    )
+    particles: int = field(default=40, metadata=option(int, "of the swarm"))
+    generations: int = field(default=150, metadata=option(int, "of each swarm"))
+    xi_db: float = field(
+        default=0.05, metadata=option(float, "pso's least gain", metavar="DB", flag="xi")
+    )
+    seed: int = field(default=1, metadata=option(int, "fixes every random number"))
+    name: str = field(default="designed", metadata=option(str, "the table's name in reports"))
 
     def __post_init__(self) -> None:
         kinds = {"frame": Frame | None, "channel": Channel, "receiver": Receiver, "name": str}
@@ -157,27 +182,4 @@ class Design:
 
     def command(self) -> str:
         """The command line that makes this design, without its `-o FILE`."""
-        given: dict[str, Any] = {"nt": self.nt}
-        if self.frame is not None:
-            given |= {"mcs": self.frame.mcs} | _changed(self.frame, Frame(self.frame.mcs))
-        given |= _changed(self.channel, Channel())
-        if self.channel.samples is not None:
-            del given["fading"], given["samples_sha256"]
-            given["channel_file"] = CHANNEL_FILE
-        given |= _changed(self.receiver, Receiver(turbo=self.receiver.turbo))
-        given |= {"turbo": self.receiver.turbo} if self.receiver.turbo else {}
-        given |= {"family": self.family} | _changed(self, Design(frame=Frame(0)))
-        given["seed"] = self.seed
-        words = ["smnuc", "optimize"]
-        for name, value in given.items():
-            # The scrambling identities change no statistic, and the command has no flag for them.
-            if name not in ("frame", "channel", "receiver", "n_rnti", "n_id"):
-                flag = "--" + _FLAGS.get(name, name).replace("_", "-")
-                text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-        return shlex.join(words)
-
-
-def _changed(settings: Any, default: Any) -> dict[str, Any]:
-    values = {f.name: getattr(settings, f.name) for f in fields(settings) if f.compare}
-    return {name: value for name, value in values.items() if value != getattr(default, name)}
+        return command_line(self, Design(frame=Frame(0)))

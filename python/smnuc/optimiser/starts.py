@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from smnuc.optimiser.draws import Complex, Ints
+from smnuc.analysis.draws import Complex, Ints
 from smnuc.schemes import qam
-from smnuc.signal_set import SignalSet, check_size
+from smnuc.model.signal_set import SignalSet, check_size
 
 
 def _gray_rank(bits: Ints) -> Ints:

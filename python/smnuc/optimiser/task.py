@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from smnuc.campaign.workers import check_jobs
-from smnuc.optimiser import kernels
-from smnuc.optimiser._unused import unused_settings
+from smnuc.base.cores import check_jobs
+from smnuc.analysis import kernels
+from smnuc.optimiser.unused import unused_settings
 from smnuc.optimiser.candidate import Candidate
-from smnuc.optimiser.capacity import shannon_db
-from smnuc.optimiser.decoding import DecodingModel
-from smnuc.optimiser.draws import outage_fading
+from smnuc.analysis.capacity import shannon_db
+from smnuc.analysis.decoding import DecodingModel
+from smnuc.analysis.draws import outage_fading
 from smnuc.optimiser.gradient import Samples
 from smnuc.optimiser.objectives import Information, Limit, Threshold
 from smnuc.optimiser.settings import Design
-from smnuc.signal_set import SignalSet
+from smnuc.model.signal_set import SignalSet
 
 # Takes a signal set and a guess in dB, and returns its simulated threshold in dB.
 Simulate = Callable[[SignalSet, float], float]

@@ -3,8 +3,8 @@
 import csv
 from typing import NamedTuple
 
-from smnuc.frame import DATA
-from smnuc.receiver import Receiver
+from smnuc.model.frame import DATA
+from smnuc.model.receiver import Receiver
 
 PAPER = (
     'Guo, Hong, Xu, Wu, He and Zhang, "Capacity-based Spatial Modulation Constellation and '

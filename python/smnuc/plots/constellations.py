@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.errors import InputError, check_int
+from smnuc.base.errors import InputError, check_int
 from smnuc.plots.figures import add_legend, new_figure, plain, style
-from smnuc.signal_set import SignalSet
+from smnuc.model.signal_set import SignalSet
 
 MAX_PANELS = 100
 

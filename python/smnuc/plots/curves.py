@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.errors import InputError
+from smnuc.base.errors import InputError
 from smnuc.plots.figures import SNR_LABEL, add_legend, new_figure, plain, style
 
 Point = Mapping[str, Any]

@@ -4,8 +4,8 @@ import io
 from pathlib import Path
 from typing import Any
 
-from smnuc.errors import InputError, import_extra
-from smnuc.files import PathLike, check_writable, write_atomically
+from smnuc.base.errors import InputError, import_extra
+from smnuc.base.files import PathLike, check_writable, write_atomically
 
 # Without a date, equal figures give equal files.
 _METADATA: dict[str, dict[str, None]] = {

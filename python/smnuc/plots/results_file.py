@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from smnuc.errors import InputError
-from smnuc.files import PathLike
+from smnuc.base.errors import InputError
+from smnuc.base.files import PathLike
 
 MAX_BYTES = 1 << 26
 # The values that a kind of curve needs: a number (None), or a list of one of these lengths.

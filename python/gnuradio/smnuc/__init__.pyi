@@ -1,0 +1,1 @@
+from smnuc import *  # noqa: F403

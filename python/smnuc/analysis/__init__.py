@@ -1,0 +1,1 @@
+"""What can be computed without decoding: capacity and the EXIT analysis."""

@@ -1,0 +1,211 @@
+"""The BICM and CM mutual information of a signal set, and the SNR at which they carry a frame."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from smnuc.base.cores import check_jobs
+from smnuc.model.channel import Channel
+from smnuc.base.errors import InputError, check_choice, check_int
+from smnuc.model.frame import Frame
+from smnuc.model.link import check_seed
+from smnuc.analysis.draws import Draws, Floats, draw
+from smnuc.analysis.kernels import LOG_MAP, MAX_LOG
+from smnuc.analysis.lanes import WIDTH
+from smnuc.analysis.meter import by_antenna, measure
+from smnuc.model.signal_set import SignalSet
+from smnuc.base.snr import check_snr
+
+KINDS = ("bicm", "cm", "gmi")
+DEFAULT_DRAWS = 1 << 19
+MAX_DRAWS = 1 << 28
+# The standard error comes from the spread of independently scrambled batches.
+MIN_BATCHES = 8
+MAX_BATCH_DRAWS = 1 << 16
+KEPT_BYTES = 200e6
+LIMIT_RANGE_DB = (-60.0, 80.0)
+
+
+class RateOutOfReach(InputError):
+    """No SNR lets this signal set carry the payload over this channel."""
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """Mutual information at one SNR, in bits per channel use.
+
+    With an estimation error these are the rates that the receiver's own metric achieves.
+
+    Attributes:
+        bicm: the sum of `per_bit`, which bounds a receiver that demaps once.
+        cm: the information in the whole label, which bounds every receiver.
+        gmi: as `bicm`, for Max-Log-MAP LLRs times the set's `llr_scales`. Over-confident LLRs can
+            make it negative.
+        per_bit: for each label position, from the first bit on air.
+    """
+
+    snr_db: float
+    bicm: float
+    cm: float
+    gmi: float
+    bicm_standard_error: float
+    cm_standard_error: float
+    gmi_standard_error: float
+    per_bit: tuple[float, ...]
+    gmi_per_bit: tuple[float, ...]
+    draws: int
+
+
+class CapacityMeter:
+    """Measures one signal set on the same draws at every SNR, so that its curves are smooth.
+
+    Args:
+        draws: the least number of channel uses to average over.
+        jobs: threads; the results do not depend on it.
+        progress: called with a line of text before each batch of draws.
+    """
+
+    def __init__(
+        self,
+        signal_set: SignalSet,
+        channel: Channel | None = None,
+        draws: int = DEFAULT_DRAWS,
+        seed: int = 1,
+        jobs: int | None = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> None:
+        self._say = progress or (lambda text: None)
+        self._set, self._channel = signal_set, channel or Channel()
+        self._channel.amplitudes(signal_set.nt)
+        self._points, self._labels = by_antenna(signal_set)
+        self._seed, self._workers = check_seed(seed), check_jobs(jobs)
+        draws = check_int("draws", draws, 1, MAX_DRAWS)
+        paths = signal_set.nt * self._channel.nr
+        wanted = min(-(-draws // MIN_BATCHES), MAX_BATCH_DRAWS, 16 * MAX_BATCH_DRAWS // paths)
+        self._batch_draws = max(1 << (wanted - 1).bit_length(), WIDTH * self._points.size)
+        self._batch_count = max(MIN_BATCHES, -(-draws // self._batch_draws))
+        batch_bytes = 8 * self._batch_draws * (paths + 2 * self._channel.nr)
+        self._room = int(KEPT_BYTES // batch_bytes)
+        self._kept: dict[int, Draws] = {}
+
+    def _batches(self, count: int, title: str) -> Iterator[Draws]:
+        for index in range(count):
+            self._say(f"{self._set.name}, {title}: batch {index + 1} of {count}")
+            batch = self._kept.get(index)
+            if batch is None:
+                rng = np.random.default_rng([self._seed, index])
+                shape = (self._set.nt, self._points.size, self._batch_draws)
+                batch = draw(self._channel, *shape, rng, self._set.feedback)
+            if index < self._room:
+                self._kept[index] = batch
+            yield batch
+
+    def _losses(self, kind: int, batch: Draws, snr_db: float) -> Floats:
+        arguments = (kind, batch, self._points, self._labels, snr_db)
+        return measure(*arguments, scales=self._set.llr_scales, workers=self._workers).losses
+
+    def at(self, snr_db: float) -> Capacity:
+        """The mutual information at Es/N0 = `snr_db`."""
+        snr_db, bits = check_snr(snr_db), self._set.bits_per_use
+        losses = np.array(
+            [
+                np.concatenate([self._losses(kind, batch, snr_db) for kind in (LOG_MAP, MAX_LOG)])
+                for batch in self._batches(self._batch_count, f"at {snr_db:g} dB")
+            ]
+        )
+        exact, max_log = 1 - losses[:, :bits], 1 - losses[:, bits + 1 :]
+        rates = np.array([exact.sum(axis=1), bits - losses[:, bits], max_log.sum(axis=1)])
+        bicm, cm, gmi = rates.mean(axis=1).tolist()
+        errors = (rates.std(axis=1, ddof=1) / np.sqrt(len(losses))).tolist()
+        return Capacity(
+            snr_db,
+            bicm,
+            cm,
+            gmi,
+            errors[0],
+            errors[1],
+            errors[2],
+            tuple(exact.mean(axis=0).tolist()),
+            tuple(max_log.mean(axis=0).tolist()),
+            self._batch_count * self._batch_draws,
+        )
+
+    def limit_db(self, frame: Frame, kind: str = "bicm") -> float:
+        """The SNR at which the information of `kind` equals the frame's payload per channel use."""
+        check_choice("kind", kind, KINDS)
+        bits = self._set.bits_per_use
+        rate = frame.spectral_efficiency(bits)
+        columns = slice(bits, None) if kind == "cm" else slice(bits)
+
+        def surplus(snr_db: float, batches: int) -> float:
+            kernel = MAX_LOG if kind == "gmi" else LOG_MAP
+            drawn = self._batches(batches, f"{kind.upper()} limit, trying {snr_db:.2f} dB")
+            losses = [self._losses(kernel, batch, snr_db) for batch in drawn]
+            return bits - float(np.mean(losses, axis=0)[columns].sum()) - rate
+
+        rough = rising_root(lambda snr_db: surplus(snr_db, 1), shannon_db(rate), 4.0, 0.02)
+        exact = rising_root(lambda snr_db: surplus(snr_db, self._batch_count), rough, 0.1, 1e-3)
+        if not LIMIT_RANGE_DB[0] < exact < LIMIT_RANGE_DB[1]:
+            raise RateOutOfReach(
+                f"the {kind.upper()} rate of {self._set.name!r} reaches the payload, {rate:.3f} "
+                "bits per use, at no SNR in this channel: choose a lower MCS"
+            )
+        return round(exact, 3)
+
+
+def shannon_db(rate: float) -> float:
+    """The SNR at which the AWGN capacity is `rate` bits."""
+    return float(10 * np.log10(2**rate - 1))
+
+
+def rising_root(
+    function: Callable[[float], float], start_db: float, step_db: float, tolerance_db: float
+) -> float:
+    """The SNR at which a rising function passes 0, or the end of LIMIT_RANGE_DB that it runs to."""
+    function = cache(function)
+    near, step_db = start_db, step_db if function(start_db) < 0 else -step_db
+    while True:
+        far = float(np.clip(near + step_db, *LIMIT_RANGE_DB))
+        if (function(far) < 0) != (function(near) < 0):
+            return float(brentq(function, near, far, xtol=tolerance_db))
+        if far in LIMIT_RANGE_DB:
+            return far
+        near, step_db = far, 1.5 * step_db
+
+
+def capacity(
+    signal_set: SignalSet,
+    snr_db: float,
+    channel: Channel | None = None,
+    draws: int = DEFAULT_DRAWS,
+    seed: int = 1,
+    jobs: int | None = None,
+) -> Capacity:
+    """The mutual information at Es/N0 = `snr_db`, by default in Rayleigh fading.
+
+    It is the mean over the fading, so the coherence length has no effect.
+
+    >>> from smnuc import scheme
+    >>> round(capacity(scheme("siso", 1, 0), 0, Channel("awgn")).bicm, 3)
+    0.972
+    """
+    return CapacityMeter(signal_set, channel, draws, seed, jobs).at(snr_db)
+
+
+def limit_db(
+    signal_set: SignalSet,
+    frame: Frame,
+    channel: Channel | None = None,
+    kind: str = "bicm",
+    draws: int = DEFAULT_DRAWS,
+    seed: int = 1,
+    jobs: int | None = None,
+) -> float:
+    """The SNR at which the "bicm", "cm" or "gmi" rate equals TBS / channel uses.
+
+    Raises RateOutOfReach, an InputError, if it never does.
+    """
+    return CapacityMeter(signal_set, channel, draws, seed, jobs).limit_db(frame, kind)

@@ -1,0 +1,86 @@
+"""Mean losses and gradients over a set of draws, on several cores."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smnuc.analysis import kernels
+from smnuc.analysis.draws import Complex, Draws, Floats, Ints
+from smnuc.analysis.lanes import WIDTH, call
+from smnuc.model.signal_set import SignalSet
+
+# Hypotheses times groups in one task: about a millisecond. Tasks do not depend on the number of
+# workers, so neither do the sums.
+TASK_SIZE = 1 << 17
+MAX_TASK_GROUPS = 2048
+_NO_WEIGHTS = np.zeros(0, np.float32)
+
+
+class Reading(NamedTuple):
+    """Means over the draws; `kernels.measure` defines them."""
+
+    losses: Floats
+    gradient: Complex
+    scale_slopes: Floats
+
+
+@cache
+def _pool(process: int, workers: int) -> ThreadPoolExecutor:
+    # Numba's own threading layers abort on calls from two threads, or after a fork. Plain threads
+    # do neither, given that a forked child makes a pool of its own.
+    return ThreadPoolExecutor(workers, "smnuc-meter")
+
+
+def in_parallel(function: Any, items: Any, workers: int) -> list[Any]:
+    """Map a function that releases the GIL over a list."""
+    if workers == 1 or len(items) == 1:
+        return [function(item) for item in items]
+    return list(_pool(os.getpid(), workers).map(function, items))
+
+
+def measure(
+    kind: int,
+    draws: Draws,
+    points: Complex,
+    labels: Ints,
+    snr_db: float,
+    *,
+    scales: Floats | None = None,
+    weights: Floats | None = None,
+    workers: int = 1,
+) -> Reading:
+    """Measure the losses of `kind` and, with `weights`, the gradient of their weighted sum.
+
+    Args:
+        points: point p is on antenna p mod Nt.
+        labels: the label of each point.
+    """
+    bits = points.size.bit_length() - 1
+    settings = (
+        points,
+        labels,
+        10 ** (-snr_db / 10),
+        draws.estimation_error,
+        np.ones(bits, np.float32) if scales is None else scales.astype(np.float32),
+        _NO_WEIGHTS if weights is None else weights.astype(np.float32),
+    )
+    step = min(TASK_SIZE // points.size, MAX_TASK_GROUPS)
+
+    def task(first: int) -> tuple[Any, ...]:
+        part = draws[first : first + step]
+        arrays = (part.sent, part.gains, part.noise, part.estimates)
+        return call(kernels.measure, kind, *arrays, *settings)
+
+    parts = in_parallel(task, range(0, len(draws), step), workers)
+    return Reading(
+        *(sum(sums[1:], sums[0]) / (len(draws) * WIDTH) for sums in zip(*parts, strict=True))
+    )
+
+
+def by_antenna(signal_set: SignalSet) -> tuple[Complex, Ints]:
+    """The points and their labels, in the order that puts point p on antenna p mod Nt."""
+    labels = np.argsort(signal_set.antennas, kind="stable").reshape(signal_set.nt, -1).T.ravel()
+    return signal_set.points[labels], labels

@@ -1,0 +1,1 @@
+"""The only door to the compiled kernels and the link's flowgraph."""

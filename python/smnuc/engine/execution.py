@@ -1,0 +1,73 @@
+"""Running a link's flowgraph for a chunk of frames."""
+
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc.engine.chunk import FAILURE, Chunk
+from smnuc.base.errors import SmnucError, check_int
+from smnuc.model.link import Link, check_seed
+from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
+from smnuc.base.snr import check_snr
+
+# isort: split
+from gnuradio import gr
+
+# GNU Radio maps a buffer by finding a free address and then claiming it, which fails if another
+# thread maps its stack there in between.
+_starting = threading.Lock()
+
+
+@contextlib.contextmanager
+def _batch_scheduling() -> Iterator[None]:
+    """Threads started within do not preempt each other on waking, so each finishes its batch."""
+    usual = hasattr(os, "SCHED_BATCH") and os.sched_getscheduler(0) == os.SCHED_OTHER
+    if usual:
+        with contextlib.suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    try:
+        yield
+    finally:
+        if usual:
+            with contextlib.suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+
+
+def run_chunk(
+    link: Link, snr_db: float, seed: int, first_frame: int, frames: int, max_errors: int = 0
+) -> Chunk:
+    """Simulate `frames` frames, or fewer if `max_errors` of them fail first."""
+    started = time.perf_counter()
+    graph = LinkFlowgraph(link, snr_db, seed, frames, first_frame, max_errors)
+    with _starting, _batch_scheduling():
+        graph.start()
+    gr.top_block_wait_unlocked(graph._impl)  # wait() would start one more thread, outside the lock
+    counter = graph.counter
+    failures = np.array(counter.failures(), FAILURE)
+    failures["frame"] += np.uint64(first_frame)
+    # GNU Radio only logs a block's failure, so a short run must not pass for a whole one.
+    whole = counter.blocks() == frames or 0 < max_errors == counter.errors()
+    if not whole or len(failures) != counter.errors():
+        raise SmnucError(f"the flowgraph accounted for {counter.blocks()} of {frames} frames")
+    return Chunk(first_frame, counter.blocks(), failures, time.perf_counter() - started)
+
+
+def seconds_per_block(link: Link, snr_db: float, least_seconds: float = 0.1) -> float:
+    """The processor time that a transport block takes, over all the flowgraph's threads."""
+    frames = 4
+    while True:
+        started = time.process_time()
+        run_chunk(link, snr_db, 1, 0, frames)
+        seconds = time.process_time() - started
+        if seconds >= least_seconds:
+            return seconds / frames
+        frames = round(frames * min(16, 1 + 1.2 * least_seconds / seconds))
+
+

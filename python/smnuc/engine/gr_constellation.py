@@ -1,0 +1,69 @@
+"""Conversion between a signal set and GNU Radio's `digital.constellation` objects."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from smnuc.base.errors import InputError, SetupError
+from smnuc.model.signal_set import SignalSet, check_size
+from smnuc.formats.tables.builder import build_signal_set
+
+
+def antenna_labels(signal_set: SignalSet) -> list[list[int]]:
+    """Each antenna's labels, rising: symbol m of antenna k has the label `result[k][m]`."""
+    return [np.flatnonzero(signal_set.antennas == k).tolist() for k in range(signal_set.nt)]
+
+
+def to_constellations(signal_set: SignalSet) -> list[Any]:
+    """One `digital.constellation` per antenna, in the order of `antenna_labels`.
+
+    GNU Radio's normalisation is off, because a scale per antenna would undo the pre-scaling, and
+    there is no symbol map, because some of its blocks ignore one.
+    """
+    try:
+        from gnuradio import digital
+    except ImportError as error:
+        raise SetupError(f"this needs GNU Radio ({error}); see 'smnuc doctor'") from error
+    return [
+        digital.constellation_calcdist(
+            signal_set.points[labels].tolist(), [], 1, 1, digital.constellation.NO_NORMALIZATION
+        ).base()
+        for labels in antenna_labels(signal_set)
+    ]
+
+
+def from_constellations(
+    constellations: Sequence[Any],
+    labels: Sequence[Sequence[int]] | None = None,
+    name: str = "constellation",
+) -> SignalSet:
+    """The set with one `digital.constellation` on each antenna, scaled as a whole to power 1.
+
+    An object's symbol map is applied as GNU Radio's modulator applies it: symbol m is sent as
+    `points()[pre_diff_code()[m]]`.
+
+    Args:
+        labels: as from `antenna_labels`. By default symbol m of antenna k has the label m Nt + k.
+    """
+    rows = []
+    for constellation in constellations:
+        if constellation.dimensionality() != 1:
+            raise InputError("a constellation must have one complex point per symbol")
+        points = np.array(constellation.points(), np.complex128)
+        if constellation.apply_pre_diff_code():
+            code = constellation.pre_diff_code()
+            if sorted(code) != list(range(points.size)):
+                raise InputError(f"the symbol map must hold each of 0 to {points.size - 1} once")
+            points = points[code]
+        rows.append(points)
+    if len({row.size for row in rows}) != 1:
+        raise InputError("give one constellation per antenna, all with the same number of points")
+    nt, order = len(rows), rows[0].size
+    check_size(nt, order)
+    if labels is None:
+        labels = np.arange(nt * order).reshape(order, nt).T.tolist()
+    if [len(row) for row in labels] != [order] * nt:
+        raise InputError(f"labels must have {nt} rows of {order}")
+    antennas = np.repeat(np.arange(nt), order)
+    return build_signal_set(name, np.ravel(rows), antennas, np.ravel(labels), name=name)

@@ -1,0 +1,65 @@
+"""One frame of a campaign, alone and in full."""
+
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc.engine.chunk import FAILURE, Chunk
+from smnuc.base.errors import SmnucError, check_int
+from smnuc.model.link import Link, check_seed
+from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
+from smnuc.base.snr import check_snr
+
+# isort: split
+from gnuradio import gr
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One frame in full. The payloads are bits, and `h` is what the receiver was given."""
+
+    sent: NDArray[np.uint8]
+    received: NDArray[np.uint8]
+    coded_bits: NDArray[np.uint8]
+    y: NDArray[np.complex64]
+    h: NDArray[np.complex64]
+    crc_ok: bool
+    iterations: int
+    rounds: int
+
+    @property
+    def bit_errors(self) -> int:
+        return int(np.count_nonzero(self.sent != self.received))
+
+
+def replay(link: Link, snr_db: float, frame_index: int, seed: int = 1) -> Replay:
+    """Run one frame of a campaign alone, exactly as it ran there."""
+    from gnuradio import blocks
+
+    index = check_int("the frame index", frame_index, 0, 2**63)
+    graph = LinkFlowgraph(link, check_snr(snr_db), check_seed(seed), 1, index)
+    nt, nr, uses = link.signal_set.nt, link.channel.nr, link.frame.channel_uses
+    sent, received, coded = (blocks.vector_sink_b() for _ in range(3))
+    y, h = blocks.vector_sink_c(nr), blocks.vector_sink_c(nr * nt)
+    outputs = [graph.source, graph.receiver, graph.encoder, graph.channel, graph.estimate]
+    for output, sink in zip(outputs, [sent, received, coded, y, h], strict=True):
+        graph.connect(output, sink)
+    graph.run()
+    tags = {tag.key: tag.value for tag in map(gr.tag_to_python, received.tags())}
+    return Replay(
+        np.unpackbits(np.array(sent.data(), np.uint8)),
+        np.unpackbits(np.array(received.data(), np.uint8)),
+        np.array(coded.data(), np.uint8),
+        np.array(y.data(), np.complex64).reshape(uses, nr),
+        np.array(h.data()[: uses * nr * nt], np.complex64).reshape(uses, nr, nt),
+        tags["crc_ok"],
+        tags["iterations"],
+        tags["rounds"],
+    )

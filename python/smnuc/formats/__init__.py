@@ -1,0 +1,1 @@
+"""Tables and channels, from and to files."""

@@ -1,0 +1,1 @@
+"""Signal sets, from and to files."""

@@ -1,0 +1,168 @@
+"""Writing a signal set for other tools and for hardware."""
+
+import io
+import json
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc.base.errors import InputError, check_choice
+from smnuc.base.files import PathLike, write_atomically
+from smnuc.formats.tables.fixed_point import DEFAULT_WORD_LENGTH, FixedPoint, quantize
+from smnuc.formats.tables.hardware import c_header_text, coe_text, comment_text, mem_text, mif_text
+from smnuc.model.signal_set import SignalSet
+from smnuc.formats.tables.document import to_text
+
+EXPORT_FORMATS = ("json", "csv", "npy", "npz", "mat", "c", "coe", "mif", "mem")
+BINARY_FORMATS = ("npy", "npz", "mat")
+_MEMORIES = {"coe": coe_text, "mif": mif_text, "mem": mem_text}
+_BIT_ORDER = "The first bit on air is the most significant bit of the label."
+_CONVENTIONS = (
+    f"Labels and antennas count from 0. {_BIT_ORDER} Points include the pre-scaling, and their "
+    "mean power is 1."
+)
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Export:
+    """A file's content, its words if it is in fixed point, and the fields that it cannot hold."""
+
+    format: str
+    content: bytes
+    fixed_point: FixedPoint | None
+    omitted: tuple[str, ...]
+
+
+def export_table(
+    signal_set: SignalSet,
+    path: PathLike | None = None,
+    format: str | None = None,
+    word_length: int | None = None,
+    backoff_db: float | None = None,
+) -> Export:
+    """Write the set to `path`, if one is given, and return what the file holds.
+
+    Args:
+        format: one of EXPORT_FORMATS; by default the one that the path's suffix names.
+        word_length, backoff_db: as for `quantize`. c, coe, mif and mem are always in fixed point;
+            csv, npy, npz and mat gain `re_int`, `im_int` and `scale` if either is given.
+
+    >>> print(export_table(SignalSet.from_constellation([1], [1, -1]), format="csv").content)
+    b'label,antenna,re,im\\n0,0,1.0,0.0\\n1,1,-1.0,0.0\\n'
+    """
+    format = choose_format(format, path)
+    fixed = None
+    if format in ("c", *_MEMORIES) or (word_length, backoff_db) != (None, None):
+        if format == "json":
+            raise InputError("json keeps full precision: for fixed point, choose another format")
+        length = DEFAULT_WORD_LENGTH if word_length is None else word_length
+        fixed = quantize(signal_set, length, backoff_db)
+    content = _content(signal_set, format, fixed)
+    omitted = tuple(_settings(signal_set)) if format in ("csv", "npy", *_MEMORIES) else ()
+    export = Export(
+        format, content.encode() if isinstance(content, str) else content, fixed, omitted
+    )
+    if path is not None:
+        write_atomically(path, export.content)
+    if omitted:
+        _log.warning(
+            "%s cannot hold this table's %s, without which the link performs differently; "
+            "json, npz, mat and c can",
+            format,
+            " and ".join(omitted),
+        )
+    return export
+
+
+def choose_format(format: str | None, path: PathLike | None) -> str:
+    """The format that was asked for, or else that of the file's suffix, or else JSON."""
+    suffix = Path(path or "").suffix.lower().removeprefix(".")
+    implied = "c" if suffix in ("h", "hpp") else suffix
+    if format is None:
+        if suffix and implied not in EXPORT_FORMATS:
+            raise InputError(f"{path} names no format: choose one of {', '.join(EXPORT_FORMATS)}")
+        return implied or "json"
+    check_choice("the format", format, EXPORT_FORMATS)
+    if implied in EXPORT_FORMATS and implied != format:
+        raise InputError(f"{path} is named like a {implied} file, but the format is {format}")
+    return format
+
+
+def _settings(signal_set: SignalSet) -> dict[str, NDArray[Any]]:
+    """What a link needs besides the points."""
+    values = {
+        "llr_scales": signal_set.llr_scales,
+        "bit_assignment": signal_set.bit_assignment,
+        "feedback": np.array(True) if signal_set.feedback else None,
+    }
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _content(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> str | bytes:
+    if format == "json":
+        return to_text(signal_set, _CONVENTIONS)
+    if format in ("csv", *BINARY_FORMATS) or fixed is None:
+        return _numbers(signal_set, format, fixed)
+    length = fixed.word_length
+    comments = [
+        f"gr-smnuc signal set: {comment_text(signal_set.name[:200])}",
+        f"Nt = {signal_set.nt}, M = {signal_set.order}, PAPR = {signal_set.papr_db:.2f} dB",
+        f"Scale: point = (re + j im) / {fixed.scale!r} on every antenna, pre-scaling included.",
+        f"re and im have {length} bits, two's complement. Back-off: {fixed.backoff_db:.2f} dB.",
+        f"Bit order: {_BIT_ORDER}",
+    ]
+    if format == "c":
+        layout = "Layout: antenna, re and im are indexed by label. Antennas count from 0."
+        return c_header_text(signal_set, fixed, [*comments, layout])
+    width = 2 * length + signal_set.nt.bit_length() - 1
+    antenna = f"[{width - 1}:{2 * length}] antenna from 0, " if signal_set.nt > 1 else ""
+    comments.append(
+        f"Layout: address = label, {width}-bit word = {antenna}"
+        f"[{2 * length - 1}:{length}] re, [{length - 1}:0] im."
+    )
+    for name, value in _settings(signal_set).items():
+        comments.append(f"Not in this memory: {name} = {json.dumps(value.tolist())}")
+    pairs = zip(signal_set.antennas.tolist(), fixed.words(), strict=True)
+    return _MEMORIES[format]([k << 2 * length | word for k, word in pairs], width, comments)
+
+
+def _numbers(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> str | bytes:
+    points, file = signal_set.points, io.BytesIO()
+    labels = np.arange(points.size)
+    words: dict[str, Any] = {}
+    if fixed is not None:
+        words = {"re_int": fixed.re, "im_int": fixed.im, "scale": fixed.scale}
+    if format in ("csv", "npy"):
+        columns = {"label": labels, "antenna": signal_set.antennas}
+        columns |= {"re": points.real + 0.0, "im": points.imag + 0.0} | words
+        kinds = [(name, np.asarray(column).dtype) for name, column in columns.items()]
+        rows = np.empty(points.size, kinds)
+        for name, column in columns.items():
+            rows[name] = column
+        if format == "csv":
+            return "".join(",".join(map(str, row)) + "\n" for row in [columns, *rows.tolist()])
+        np.save(file, rows, allow_pickle=False)
+        return file.getvalue()
+    arrays: dict[str, Any] = {"labels": labels, "antennas": signal_set.antennas, "points": points}
+    arrays |= _settings(signal_set) | words
+    if signal_set.alpha is not None:
+        arrays |= {"constellation": signal_set.constellation, "alpha": signal_set.alpha}
+    arrays |= {
+        "name": signal_set.name.encode(errors="replace").decode(),
+        "provenance": json.dumps(dict(signal_set.provenance)),
+        "conventions": _CONVENTIONS + (" point = (re_int + j im_int) / scale." if words else ""),
+    }
+    if format == "npz":
+        np.savez(file, **arrays)
+        return file.getvalue()
+    from scipy.io import savemat
+
+    # MATLAB rounds whatever an integer type touches, as in re_int / scale.
+    whole = [name for name, value in arrays.items() if np.asarray(value).dtype.kind == "i"]
+    savemat(file, arrays | {name: arrays[name].astype(float) for name in whole}, oned_as="column")
+    return file.getvalue()

@@ -1,0 +1,1 @@
+"""The frozen values that describe a link. They need NumPy and nothing else."""

@@ -1,0 +1,123 @@
+"""The frame: how much payload one transport block carries, and in how many channel uses."""
+
+import csv
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+from smnuc.base.errors import InputError, check_int
+from smnuc.model.settings import option
+
+DATA = Path(__file__).parents[1] / "data"
+# TS 38.214 5.1.3 lets a receiver skip blocks above this rate; the LDPC graphs end there too.
+MAX_CODE_RATE = Fraction(95, 100)
+
+
+@cache
+def nr_table(name: str) -> tuple[tuple[float, ...], ...]:
+    """Return the rows of one of the 3GPP tables in `data/nr`, such as "bg1"."""
+    with (DATA / "nr" / f"{name}.csv").open(newline="") as file:
+        return tuple(tuple(map(float, row)) for row in list(csv.reader(file))[1:])
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One NR transport block on `prb` x `re_per_prb` channel uses.
+
+    The MCS fixes the payload. A signal set with b bits per use spends its extra bits on redundancy,
+    so the code rate is R' = R Qm / b.
+
+    >>> Frame(mcs=16).tbs(bits_per_use=5)
+    9992
+    """
+
+    mcs: int = field(metadata=option(int, "NR MCS index, which fixes the payload"))
+    mcs_table: int = field(default=1, metadata=option(int, "NR MCS table, 1 to 3"))
+    prb: int = field(default=25, metadata=option(int, "resource blocks, 1 to 275"))
+    re_per_prb: int = field(default=156, metadata=option(int, "channel uses in each"))
+    rv: int = field(default=0, metadata=option(int, "redundancy version, 0 to 3"))
+    n_rnti: int = 1
+    n_id: int = 0
+
+    def __post_init__(self) -> None:
+        def check(name: str, label: str, low: int, high: int) -> None:
+            object.__setattr__(self, name, check_int(label, getattr(self, name), low, high))
+
+        check("mcs_table", "mcs_table", 1, 3)
+        entries = len(nr_table(f"mcs_table_{self.mcs_table}"))
+        check("mcs", f"the MCS of table {self.mcs_table}", 0, entries - 1)
+        check("prb", "prb", 1, 275)
+        check("re_per_prb", "re_per_prb", 1, 168)
+        check("rv", "rv", 0, 3)
+        check("n_rnti", "n_rnti", 0, 65535)
+        check("n_id", "n_id", 0, 1023)
+
+    @property
+    def _mcs_entry(self) -> tuple[float, ...]:
+        return nr_table(f"mcs_table_{self.mcs_table}")[self.mcs]
+
+    @property
+    def qm(self) -> int:
+        """The MCS's bits per QAM symbol."""
+        return int(self._mcs_entry[1])
+
+    @property
+    def channel_uses(self) -> int:
+        return self.prb * self.re_per_prb
+
+    def code_rate(self, bits_per_use: int) -> Fraction:
+        """The target code rate R', exactly."""
+        bits = check_int("bits_per_use", bits_per_use, 1, 12)
+        rate = Fraction(self._mcs_entry[2]) / 1024 * self.qm / bits
+        if rate > MAX_CODE_RATE:
+            raise InputError(
+                f"MCS {self.mcs} carries {float(rate * bits):.2f} bits per channel use, too many "
+                f"for a signal set with {bits}: choose a lower MCS or a larger set"
+            )
+        return rate
+
+    def tbs(self, bits_per_use: int) -> int:
+        """The payload in bits (TS 38.214 5.1.3.2)."""
+        rate = self.code_rate(bits_per_use)
+        info = min(156, self.re_per_prb) * self.prb * rate * bits_per_use
+        if info <= 3824:
+            step = 2 ** max(3, int(info).bit_length() - 7)
+            rounded = max(24, step * (info // step))
+            return next(int(size) for _, size in nr_table("tbs_table") if size >= rounded)
+        step = 2 ** (int(info - 24).bit_length() - 6)
+        rounded = max(3840, step * math.floor((info - 24) / step + Fraction(1, 2)))
+        if rate <= Fraction(1, 4):
+            blocks = math.ceil((rounded + 24) / 3816)
+        else:
+            blocks = math.ceil((rounded + 24) / 8424) if rounded > 8424 else 1
+        return 8 * blocks * math.ceil((rounded + 24) / (8 * blocks)) - 24
+
+    def check_decodable(self, bits_per_use: int) -> None:
+        """Refuse a frame whose real code rate, with its CRCs, is over the limit.
+
+        In a small frame the CRC and the rounding of the payload take it well past the MCS's rate.
+        """
+        tbs, rate = self.tbs(bits_per_use), self.code_rate(bits_per_use)
+        total = tbs + (24 if tbs > 3824 else 16)
+        # TS 38.212 5.2.2: a payload that is cut into code blocks gets a CRC on each.
+        largest = 3840 if rate <= Fraction(1, 4) else 8448
+        if total > largest:
+            total += 24 * math.ceil(total / (largest - 24))
+        coded_bits = self.channel_uses * bits_per_use
+        if total > MAX_CODE_RATE * coded_bits:
+            raise InputError(
+                f"MCS {self.mcs} with prb {self.prb} and re_per_prb {self.re_per_prb} puts {total} "
+                f"bits, CRC included, into {coded_bits} coded bits: a code rate of "
+                f"{total / coded_bits:.3f}, over the limit of {float(MAX_CODE_RATE)}. Choose a "
+                "lower MCS, a larger frame or a larger set"
+            )
+
+    def spectral_efficiency(self, bits_per_use: int) -> float:
+        """Payload bits per channel use."""
+        return self.tbs(bits_per_use) / self.channel_uses
+
+    def ebn0_db(self, snr_db: float, bits_per_use: int) -> float:
+        """Eb/N0 per payload bit, at an Es/N0 of `snr_db`."""
+        return snr_db - 10 * math.log10(self.spectral_efficiency(bits_per_use))

@@ -1,0 +1,89 @@
+"""A whole link: everything but the SNR and the seed that decides whether a frame gets through."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import MISSING, Field, asdict, dataclass, field, fields
+from typing import Any
+
+from smnuc.model.channel import Channel
+from smnuc.base.errors import InputError, check_int
+from smnuc.model.frame import Frame
+from smnuc.model.receiver import Receiver
+from smnuc.model.signal_set import SignalSet
+
+# Rises with any change to the kernels that alters which frames fail, so that stored counts of
+# different versions never mix.
+SIMULATION_VERSION = 1
+# The settings that every key holds. Any other joins a key only when it is not at its default, so
+# adding a setting leaves all stored counts valid. Its default must then never change.
+KEYED_SETTINGS = frozenset(
+    {"mcs", "mcs_table", "prb", "re_per_prb", "rv", "n_rnti", "n_id"}
+    | {"fading", "nr", "coherence", "rician_k", "correlation", "antenna_gains_db"}
+    | {"estimation_error", "samples_sha256", "demapper", "decoder", "iterations", "turbo"}
+)
+
+
+def identifying(
+    settings: dict[str, Any], parts: Iterable[Any], keyed: Collection[str] = KEYED_SETTINGS
+) -> dict[str, Any]:
+    """`settings` without those fields of the dataclasses `parts` that a key leaves out."""
+    at_default = {
+        each.name
+        for part in parts
+        for each in fields(part)
+        if each.compare and each.name not in keyed and getattr(part, each.name) == _default(each)
+    }
+    return {name: value for name, value in settings.items() if name not in at_default}
+
+
+def _default(setting: Field[Any]) -> Any:
+    return setting.default if setting.default_factory is MISSING else setting.default_factory()
+
+
+def check_seed(seed: Any) -> int:
+    return check_int("the seed", seed, 0, 2**64 - 1)
+
+
+@dataclass(frozen=True)
+class Link:
+    signal_set: SignalSet
+    frame: Frame
+    channel: Channel = field(default_factory=Channel)
+    receiver: Receiver = field(default_factory=Receiver)
+
+    def __post_init__(self) -> None:
+        kinds = {"signal_set": SignalSet, "frame": Frame, "channel": Channel, "receiver": Receiver}
+        for name, kind in kinds.items():
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
+        self.frame.check_decodable(self.signal_set.bits_per_use)
+        self.channel.amplitudes(self.signal_set.nt)
+
+    @property
+    def tbs(self) -> int:
+        return self.frame.tbs(self.signal_set.bits_per_use)
+
+    def ebn0_db(self, snr_db: float) -> float:
+        return self.frame.ebn0_db(snr_db, self.signal_set.bits_per_use)
+
+    def settings(self) -> dict[str, Any]:
+        """All that affects a frame's fate, as flat JSON values."""
+        return {
+            "nt": self.signal_set.nt,
+            "order": self.signal_set.order,
+            **asdict(self.frame),
+            **self.channel.describe(),
+            **asdict(self.receiver),
+            "table_sha256": self.signal_set.digest,
+            "simulation_version": SIMULATION_VERSION,
+        }
+
+    def identity(self) -> dict[str, Any]:
+        """The settings under which a store keeps the link's counts."""
+        parts = (self.frame, self.channel, self.receiver)
+        return identifying(self.settings(), parts)
+
+    def describe(self) -> dict[str, Any]:
+        """The settings, with the scheme's name and the sizes that follow from them."""
+        coded_bits = self.frame.channel_uses * self.signal_set.bits_per_use
+        sizes = {"tbs": self.tbs, "code_rate": self.tbs / coded_bits}
+        return {"scheme": self.signal_set.name, **sizes, **self.settings()}

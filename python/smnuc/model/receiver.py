@@ -1,0 +1,63 @@
+"""The receiver's settings."""
+
+import math
+from dataclasses import dataclass, field
+
+from smnuc.base.errors import check_choice, check_int
+from smnuc.model.settings import option
+
+DEMAPPERS = ("max-log", "log-map")
+DECODERS = ("sum-product", "min-sum")
+DEFAULT_ITERATIONS = 20
+DEFAULT_ITERATIONS_PER_ROUND = 3
+
+
+# These mark a value that was filled in and not given, so that `dataclasses.replace`, which hands
+# every field back to the constructor, gets the default that suits the new settings.
+class _DefaultDemapper(str):
+    pass
+
+
+class _DefaultIterations(int):
+    pass
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """How a frame is demapped and decoded.
+
+    Attributes:
+        demapper: "max-log" or "log-map". The default is max-log, or log-map with `turbo`.
+        decoder: the LDPC check rule, "sum-product" or "min-sum".
+        iterations: the most decoder iterations; with `turbo`, per round. The default is 20, shared
+            among the rounds with at least 3 for each.
+        turbo: the most rounds of demapping and decoding, or 0 for the plain receiver.
+    """
+
+    demapper: str | None = field(
+        default=None, metadata=option(str, "(default max-log; turbo: log-map)", choices=DEMAPPERS)
+    )
+    decoder: str = field(
+        default="sum-product", metadata=option(str, "check rule", choices=DECODERS)
+    )
+    iterations: int | None = field(
+        default=None, metadata=option(int, "of the decoder (default 20); with --turbo, per round")
+    )
+    turbo: int = field(
+        default=0, metadata=option(int, "rounds of iterative demapping", metavar="N")
+    )
+
+    def __post_init__(self) -> None:
+        turbo = check_int("turbo", self.turbo, 0, 200)
+        check_choice("decoder", self.decoder, DECODERS)
+        demapper, iterations = self.demapper, self.iterations
+        if demapper is None or isinstance(demapper, _DefaultDemapper):
+            demapper = _DefaultDemapper("log-map" if turbo else "max-log")
+        if iterations is None or isinstance(iterations, _DefaultIterations):
+            share = math.ceil(DEFAULT_ITERATIONS / max(1, turbo))
+            iterations = _DefaultIterations(max(share, DEFAULT_ITERATIONS_PER_ROUND))
+        else:
+            iterations = check_int("iterations", iterations, 1, 1000)
+        object.__setattr__(self, "turbo", turbo)
+        object.__setattr__(self, "demapper", check_choice("demapper", demapper, DEMAPPERS))
+        object.__setattr__(self, "iterations", iterations)

@@ -1,0 +1,41 @@
+"""The settings of a design that its method and objective never look at."""
+
+from smnuc.model.settings import flag_of
+from smnuc.optimiser.settings import Design
+from smnuc.model.receiver import Receiver
+
+
+def unused_settings(design: Design) -> list[str]:
+    """One sentence for each setting that is not the default, and yet changes nothing."""
+    default = Design(frame=design.frame, order=design.order, snr_db=design.snr_db, nt=design.nt)
+    notes = []
+
+    def note(reason: str, *names: str) -> None:
+        for name in names:
+            if getattr(design, name) != getattr(default, name):
+                notes.append(f"{flag_of(name, Design)} has no effect {reason}")
+
+    one_round = design.snr_db is not None or design.objective == "min-distance"
+    if design.used_method == "gradient":
+        note("on the gradient method", "particles", "generations", "xi_db")
+    else:
+        note("on a swarm", "starts")
+        if one_round:
+            note("on a single swarm", "xi_db")
+        if design.finalists:
+            note("on a swarm, unless it is 0", "finalists")
+    if design.simulates:
+        return notes
+
+    reason, receiver = "without a coded simulation", design.receiver
+    if design.channel.coherence > 1 and design.used_objective != "exit":
+        notes.append(f"--coherence has no effect on this objective {reason}")
+    if one_round:
+        if receiver != Receiver():
+            notes.append(f"the receiver's options have no effect on this objective {reason}")
+        return notes
+    if receiver.decoder != "sum-product":
+        notes.append(f"--decoder has no effect {reason}: the analysis is of sum-product")
+    if receiver.turbo > 1 and receiver.demapper != "log-map":
+        notes.append(f"--demapper has no effect {reason}: the analysis of rounds is of log-MAP")
+    return notes

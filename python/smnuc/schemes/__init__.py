@@ -1,0 +1,5 @@
+"""Signal sets by name, built in or shipped."""
+
+from smnuc.schemes.named import DESIGNED_SCHEMES, SCHEMES, TABLES, qam, scheme, table_path
+
+__all__ = ["DESIGNED_SCHEMES", "SCHEMES", "TABLES", "qam", "scheme", "table_path"]

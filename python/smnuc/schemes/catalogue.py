@@ -1,0 +1,45 @@
+"""What tables are shipped, and the facts that describe a table."""
+
+from typing import Any
+
+from smnuc.base.errors import check_choice
+from smnuc.model.frame import Frame, nr_table
+from smnuc.schemes.named import DESIGNED_SCHEMES, table_path
+from smnuc.model.signal_set import ANTENNA_COUNTS, SignalSet, check_size
+from smnuc.formats.tables.reader import load_table
+
+_RECORDED = ("mcs", "objective", "design_snr_db", "ami", "limit_db", "threshold_db", "command")
+
+
+def table_summary(signal_set: SignalSet) -> dict[str, Any]:
+    """A table's size and the main figures of its provenance (None if absent), as JSON values."""
+    return {
+        "scheme": signal_set.name,
+        "nt": signal_set.nt,
+        "order": signal_set.order,
+        "papr_db": round(signal_set.papr_db, 3),
+        "standard_interleaver": signal_set.bit_assignment is None,
+        **{key: signal_set.provenance.get(key) for key in _RECORDED},
+    }
+
+
+def shipped_tables(
+    scheme: str | None = None, nt: int | None = None, mcs: int | None = None
+) -> list[dict[str, Any]]:
+    """The `table_summary` and the `path` of each shipped table, or of those that match."""
+    schemes = (
+        DESIGNED_SCHEMES
+        if scheme is None
+        else [check_choice("a shipped scheme", scheme, DESIGNED_SCHEMES)]
+    )
+    if nt is not None:
+        check_size(nt, 2)
+    paths = (
+        table_path(name, antennas, index)
+        for name in schemes
+        for antennas in (ANTENNA_COUNTS if nt is None else [int(nt)])
+        for index in (range(len(nr_table("mcs_table_1"))) if mcs is None else [Frame(mcs).mcs])
+    )
+    return [
+        table_summary(load_table(path)) | {"path": str(path)} for path in paths if path.exists()
+    ]

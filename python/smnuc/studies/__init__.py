@@ -1,0 +1,1 @@
+"""What joins design and simulation: study files, and designs chosen by simulating."""

@@ -1,0 +1,47 @@
+"""The optimiser, joined to the coded simulation that it chooses by."""
+
+import logging
+from dataclasses import replace
+from importlib import import_module
+
+from smnuc.campaign.api import threshold
+from smnuc.base.errors import SetupError
+from smnuc.model.link import Link
+from smnuc.optimiser.search import search
+from smnuc.optimiser.settings import Design
+from smnuc.optimiser.task import Progress
+from smnuc.model.signal_set import SignalSet
+
+PRECISION_DB = 0.05
+
+
+def optimize(
+    design: Design, jobs: int | None = None, progress: Progress | None = None
+) -> SignalSet:
+    """Design a signal set. Its `provenance` holds the command, `limit_db` and the other figures.
+
+    The result depends on the design alone, not on `jobs`. Calls may run in several threads at once.
+    Ctrl-C raises `DesignInterrupted`, which carries the best set so far. Without GNU Radio it
+    logs a warning and designs with no coded simulation.
+
+    Args:
+        progress: called with a line of text at each stage.
+    """
+    if design.simulates:
+        try:
+            import_module("smnuc.engine.native")
+        except SetupError as error:
+            logging.getLogger(__name__).warning(
+                "designing by the EXIT analysis alone, as with --finalists 0: %s", error
+            )
+            design = replace(design, finalists=0)
+
+    def simulate(signal_set: SignalSet, guess_db: float) -> float:
+        assert design.frame is not None
+        link = Link(signal_set, design.frame, design.channel, design.receiver)
+        found_db = threshold(
+            link, precision_db=PRECISION_DB, seed=design.seed, jobs=jobs, start_db=guess_db
+        ).snr_db
+        return float("inf") if found_db is None else found_db
+
+    return search(design, simulate, progress, jobs)

@@ -1,0 +1,61 @@
+"""A study: a grid of BLER curves, thresholds or table designs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from smnuc.campaign.crossing import ThresholdSearch
+from smnuc.campaign.curve import CurveSearch
+from smnuc.campaign.runner import Interrupted, Runner
+from smnuc.campaign.tally import StoppingRule
+from smnuc.model.link import Link
+
+if TYPE_CHECKING:
+    from smnuc.optimiser.settings import Design
+
+
+@dataclass(frozen=True)
+class Study:
+    """What a study file asks for; `load_study` makes one.
+
+    Attributes:
+        task: "bler" or "threshold", which run `links`, or "design", which runs `designs`.
+        snrs_db, rule: for "bler". Without SNRs each curve finds its waterfall.
+        targets, precision_db, max_blocks: for "threshold".
+        output: the folder for designed tables.
+    """
+
+    task: str
+    links: Sequence[Link] = ()
+    designs: Sequence["Design"] = ()
+    seeds: Sequence[int] = (1,)
+    snrs_db: Sequence[float] | None = None
+    rule: StoppingRule = StoppingRule()  # noqa: RUF009 (it is frozen)
+    targets: Sequence[float] = (1e-2,)
+    precision_db: float = 0.05
+    max_blocks: int | None = None
+    output: Path = Path("tables")
+
+    def searches(self) -> list[CurveSearch] | list[ThresholdSearch]:
+        cases = [(link, seed) for link in self.links for seed in self.seeds]
+        if self.task == "bler":
+            return [CurveSearch(link, self.snrs_db, self.rule, seed) for link, seed in cases]
+        return [
+            ThresholdSearch(link, target, self.precision_db, seed, max_blocks=self.max_blocks)
+            for link, seed in cases
+            for target in self.targets
+        ]
+
+    def run(self, runner: Runner | None = None) -> list[dict[str, Any]]:
+        """Return every result with its settings. Ctrl-C raises Interrupted, with those so far."""
+        runner = runner or Runner()
+        if self.task == "design":
+            from smnuc.studies.designs import run_designs
+
+            return run_designs(self.designs, self.output, runner)
+        searches: Sequence[Any] = self.searches()
+        try:
+            return [result.describe() for result in runner.run(searches)]
+        except Interrupted as interrupted:
+            raise Interrupted([result.describe() for result in interrupted.results]) from None

@@ -1,0 +1,233 @@
+"""Reading a study from TOML, where a list of values for a key is an axis of the grid."""
+
+import itertools
+import math
+import tomllib
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from smnuc.studies.study import Study
+from smnuc.campaign.tally import StoppingRule
+from smnuc.model.channel import Channel, estimation_error_from_db
+from smnuc.model.samples import prepare_samples
+from smnuc.model.designed_for import designed_mcs
+from smnuc.base.errors import InputError, check_choice, check_int, suggestion
+from smnuc.base.files import PathLike
+from smnuc.model.frame import Frame
+from smnuc.model.link import Link, check_seed
+from smnuc.formats.readers.source import brief, decode_text, naming, read_bytes
+from smnuc.model.receiver import Receiver
+from smnuc.schemes import scheme
+from smnuc.model.signal_set import SignalSet
+from smnuc.base.snr import check_snr, parse_snrs
+from smnuc.formats.tables.reader import load_table
+from smnuc.model.settings import names_of, options_of
+from smnuc.optimiser.settings import Design
+
+VERSION = 1
+MAX_FILE_BYTES = 1 << 20
+MAX_CASES = 100_000
+Table = dict[str, Any]
+
+_FRAME = names_of(Frame)
+_COMMON = ["version", "task", "seed", "nt", "order", *_FRAME, "channel", "receiver"]
+_TASKS = {
+    "bler": ["scheme", "table", "snr", "errors", "blocks"],
+    "threshold": ["scheme", "table", "bler", "precision", "blocks"],
+    "design": ["design", "output"],
+}
+_SECTIONS = {
+    "channel": [*names_of(Channel), "estimation_error_db", "file", "axes"],
+    "receiver": names_of(Receiver),
+    "design": [name for name in options_of(Design) if name not in _COMMON],
+}
+
+
+def load_study(path: PathLike) -> Study:
+    """Read a study file, and check every case of its grid. Paths in it are relative to the file."""
+    with naming(path):
+        text = decode_text(read_bytes(path, MAX_FILE_BYTES))
+        try:
+            document = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}") from None
+        return _study(document, Path(path))
+
+
+def _check_keys(table: Table, known: Collection[str], section: str | None = None) -> None:
+    for key in table:
+        if key in known:
+            continue
+        homes = [f"under [{name}]" for name, keys in _SECTIONS.items() if key in keys]
+        tasks = [name for name, keys in _TASKS.items() if key in keys]
+        if section and (tasks or key in _COMMON):
+            homes = ["above the first [section]"]
+        if homes:
+            raise InputError(f"the key {key!r} belongs {homes[0]}")
+        if tasks:
+            raise InputError(f'the key {key!r} needs task = "{tasks[0]}"')
+        hint = suggestion(key, known) or f"; the keys are {', '.join(known)}"
+        raise InputError(f"unknown key {brief(key)}{hint}")
+
+
+def _axis(key: str, value: Any) -> list[Any]:
+    """The values of a key, each once."""
+    one = not isinstance(value, list)
+    if key == "antenna_gains_db" and not one:  # one value is itself a list
+        one = not value or not isinstance(value[0], list)
+    if not one and not value:
+        raise InputError(f"the list for {key} is empty")
+    return [value] if one else list({repr(item): item for item in value}.values())
+
+
+def _check_size(count: int) -> None:
+    if count > MAX_CASES:
+        raise InputError(f"the grid has {count} cases; the limit is {MAX_CASES}")
+
+
+def _grid(table: Table, keys: Collection[str]) -> list[Table]:
+    axes = {key: _axis(key, table[key]) for key in keys if key in table}
+    _check_size(math.prod(map(len, axes.values())))
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def _section(document: Table, name: str) -> list[Table]:
+    """The cases of [name], or of each [[name]] in turn."""
+    cases: list[Table] = []
+    for table in _axis(name, document.get(name, {})):
+        if not isinstance(table, dict):
+            raise InputError(f"{name} must be a [{name}] section, not {brief(table)}")
+        with naming(f"[{name}]"):
+            _check_keys(table, _SECTIONS[name], name)
+            cases += _grid(table, _SECTIONS[name])
+        _check_size(len(cases))
+    return cases
+
+
+def _path(key: str, value: Any, study: Path) -> Path:
+    if not isinstance(value, str) or not value or "\0" in value:
+        raise InputError(f"{key} must be a path in quotes, not {brief(value)}")
+    return study.parent / value
+
+
+class _Files:
+    """Reads the files that a study names, and each channel file only once."""
+
+    def __init__(self, study: Path) -> None:
+        self._study = study
+        self._samples: dict[tuple[Path, str | None], Any] = {}
+
+    def table(self, name: Any) -> SignalSet:
+        return load_table(_path("table", name, self._study))
+
+    def samples(self, name: Any, axes: Any) -> Any:
+        from smnuc.formats.channels.reader import load_channel_samples
+
+        if not isinstance(axes, str | None):
+            raise InputError(f'axes must be text such as "n,nr,nt", not {brief(axes)}')
+        key = _path("file", name, self._study), axes
+        if key not in self._samples:
+            self._samples[key] = prepare_samples(load_channel_samples(*key)).values
+        return self._samples[key]
+
+
+def _channel(settings: Table, files: _Files) -> Channel:
+    settings = dict(settings)
+    if "estimation_error_db" in settings:
+        if "estimation_error" in settings:
+            raise InputError("give estimation_error or estimation_error_db, not both")
+        settings["estimation_error"] = estimation_error_from_db(settings.pop("estimation_error_db"))
+    if "file" in settings:
+        settings["samples"] = files.samples(settings.pop("file"), settings.pop("axes", None))
+    elif "axes" in settings:
+        raise InputError("axes describes a file, and there is none")
+    return Channel(**settings)
+
+
+def _snrs(value: Any) -> list[float]:
+    lists = [parse_snrs(v) if isinstance(v, str) else [check_snr(v)] for v in _axis("snr", value)]
+    return list(dict.fromkeys(itertools.chain(*lists)))
+
+
+def _frames(document: Table, tables: Sequence[SignalSet] = ()) -> list[Frame]:
+    """The frames of the grid. The tables supply an mcs or mcs_table that the study leaves out."""
+    cases = [case for given in _grid(document, _FRAME) for case in designed_mcs(tables, given)]
+    if "mcs" not in cases[0]:
+        raise InputError("mcs is needed, to fix the payload")
+    return [Frame(**settings) for settings in cases]
+
+
+def _sets_and_frames(document: Table, files: _Files) -> Iterator[tuple[Any, Frame]]:
+    names = _axis("table", document["table"]) if "table" in document else []
+    tables = [files.table(name) for name in names]
+    if "scheme" in document or not tables:
+        named = cache(scheme)
+        for case in _grid({"scheme": "sm", "nt": 2} | document, ["nt", "order", "scheme"]):
+            if not all(isinstance(value, str | int) for value in case.values()):
+                raise InputError(f"scheme takes names, and nt and order numbers: not {brief(case)}")
+            for frame in _frames(document, tables):
+                arguments = (case["nt"], frame.mcs, frame.mcs_table, case.get("order"))
+                yield named(case["scheme"], *arguments), frame
+    for name, table in zip(names, tables, strict=True):
+        for key, size in (("nt", table.nt), ("order", table.order)):
+            if size not in _axis(key, document.get(key, size)):
+                raise InputError(f"the table {name} has {key} = {size}, which the study leaves out")
+        for frame in _frames(document, [table] if "mcs" in table.provenance else tables):
+            yield table, frame
+
+
+def _study(document: Table, path: Path) -> Study:
+    version = check_int("version", document.get("version", VERSION), 1, 10**6)
+    if version > VERSION:
+        raise InputError(f"this study has version {version}, from a newer gr-smnuc")
+    task = check_choice("task", document.get("task", "bler"), _TASKS)
+    _check_keys(document, _COMMON + _TASKS[task])
+    sections = {name: _section(document, name) for name in _SECTIONS}
+    lengths = {key: len(_axis(key, value)) for key, value in document.items()}
+    axes = [lengths.get(key, 1) for key in ["seed", "nt", "order", "bler", *_FRAME]]
+    sets = max(1, lengths.get("scheme", 0) + lengths.get("table", 0))
+    snrs_db = _snrs(document["snr"]) if "snr" in document else None
+    _check_size(math.prod([sets, len(snrs_db or [0]), *axes, *map(len, sections.values())]))
+
+    seeds = [check_seed(seed) for seed in _axis("seed", document.get("seed", 1))]
+    files = _Files(path)
+    with naming("[channel]"):
+        channels = dict.fromkeys(_channel(settings, files) for settings in sections["channel"])
+    with naming("[receiver]"):
+        receivers = dict.fromkeys(Receiver(**settings) for settings in sections["receiver"])
+    conditions = list(itertools.product(channels, receivers))
+    if task == "design":
+        frames: Sequence[Frame | None] = [*_frames(document)] if "mcs" in document else [None]
+        cases = itertools.product(
+            _grid(document, ["nt", "order"]), frames, conditions, sections["design"], seeds
+        )
+        designs = [
+            Design(frame=frame, channel=channel, receiver=receiver, seed=seed, **size, **settings)
+            for size, frame, (channel, receiver), settings, seed in cases
+        ]
+        output = _path("output", document.get("output", f"{path.stem}-tables"), path)
+        return Study(task, designs=designs, output=output)
+
+    # The name is part of the key, since a signal set's equality leaves it out.
+    links = {
+        (signal_set.name, Link(signal_set, frame, *condition)): None
+        for signal_set, frame in _sets_and_frames(document, files)
+        for condition in conditions
+    }
+    study = Study(
+        task,
+        links=[link for _, link in links],
+        seeds=seeds,
+        snrs_db=snrs_db,
+        rule=StoppingRule(
+            **{key: document[key] for key in ("errors", "blocks") if key in document}
+        ),
+        targets=_axis("bler", document.get("bler", Study.targets[0])),
+        precision_db=document.get("precision", Study.precision_db),
+        max_blocks=document.get("blocks"),
+    )
+    study.searches()  # checks the targets and the precision
+    return study

@@ -1,0 +1,142 @@
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+import smnuc
+from smnuc import Channel, Frame, Link, Receiver
+from tools import run_tool
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+
+
+def example(name="bler_headless"):
+    return yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
+
+
+def put(flowgraph, name, block_id=None, **parameters):
+    """Change a block's parameters, or with `block_id` add or replace it."""
+    if block_id:
+        others = [block for block in flowgraph["blocks"] if block["name"] != name]
+        states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
+        flowgraph["blocks"] = [
+            *others,
+            {"name": name, "id": block_id, "parameters": {}, "states": states},
+        ]
+    (block,) = [block for block in flowgraph["blocks"] if block["name"] == name]
+    block["parameters"].update({key: str(value) for key, value in parameters.items()})
+
+
+def grcc(flowgraph):
+    Path("graph.grc").write_text(yaml.dump(flowgraph))
+    command = [sys.executable, shutil.which("grcc"), "-o", ".", "graph.grc"]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def counts(flowgraph, *arguments):
+    done = grcc(flowgraph)
+    assert done.returncode == 0, done.stdout + done.stderr
+    output = run_tool(sys.executable, "bler_headless.py", *arguments)
+    return tuple(map(int, re.search(r"(\d+) errors in (\d+) blocks", output).groups()))
+
+
+def test_the_headless_example_gives_the_counts_of_smnuc_bler():
+    (point,) = smnuc.bler(Link(smnuc.scheme("sm", 2, 16), Frame(16)), [13.4], seed=5)
+    assert counts(example(), "--snr-db", 13.4, "--seed", 5) == (100, point.blocks)
+
+
+def test_the_other_blocks_wired_by_hand_give_the_counts_of_smnuc_bler():
+    signal_set, graph = smnuc.scheme("sm-p", 2, 4), example()
+    smnuc.save_table(signal_set, "my table.json")
+    put(graph, "mcs", value=4)
+    put(graph, "signal_set", source="file", file=Path("my table.json").resolve())
+    put(
+        graph,
+        "model",
+        "variable_smnuc_channel",
+        nr=2,
+        rician_k=1,
+        estimation_error=0.01,
+        antenna_gains_db="[0, -2]",
+    )
+    put(graph, "receiver", "variable_smnuc_receiver", turbo=3, decoder="min-sum")
+    put(graph, "fading", "smnuc_fading_source", channel="model")
+    put(graph, "prescaler", "smnuc_csi_prescaler", nr=2)
+    put(graph, "channel", "smnuc_miso_channel", nr=2, snr_db="snr_db")
+    put(
+        graph,
+        "decoder",
+        "smnuc_sm_receiver",
+        receiver="receiver",
+        nr=2,
+        estimation_error="model.estimation_error",
+    )
+    unused = ("demapper", "sent_in", "sent_out")
+    graph["blocks"] = [block for block in graph["blocks"] if block["name"] not in unused]
+    wires = """source 0 encoder 0, encoder 0 mapper 0, mapper 0 prescaler 0, mapper 1 prescaler 1,
+        fading 1 prescaler 2, prescaler 0 channel 0, prescaler 1 channel 1, fading 0 channel 2,
+        channel 0 decoder 0, prescaler 2 decoder 1, source 0 counter 0, decoder 0 counter 1"""
+    graph["connections"] = [wire.split() for wire in wires.split(",")]
+    channel = Channel(nr=2, rician_k=1, estimation_error=0.01, antenna_gains_db=(0, -2))
+    link = Link(signal_set, Frame(4), channel, Receiver(decoder="min-sum", turbo=3))
+    snr_db = round(smnuc.threshold(link, 0.3, 0.2).snr_db, 1)
+    (point,) = smnuc.bler(link, [snr_db])
+    assert point.blocks > 100
+    assert counts(graph, f"--snr-db={snr_db}") == (100, point.blocks)
+
+
+@pytest.mark.parametrize(
+    ("block", "parameters"),
+    [
+        ("signal_set", {"nt": 3}),
+        ("frame", {"prb": 276}),
+        ("signal_set", {"order": 2}),
+        ("demapper", {"snr_db": 200}),
+    ],
+)
+def test_bad_parameters_stop_the_compiler(block, parameters):
+    graph = example()
+    put(graph, block, **parameters)
+    done = grcc(graph)
+    assert done.returncode != 0
+    assert "Flowgraph invalid" in done.stdout + done.stderr
+
+
+def test_the_qt_example_follows_its_slider():
+    assert grcc(example("bler_qt")).returncode == 0
+    script = """
+import time, bler_qt as example
+application = example.Qt.QApplication([])
+window = example.bler_qt()
+window.start()
+for snr_db in (8, 25):
+    window.set_snr_db(snr_db)
+    for _ in ("the frames on their way", "the new ones"):
+        window.counter.reset()
+        while window.counter.blocks() < 60:
+            application.processEvents()
+            time.sleep(0.02)
+    print(window.counter.bler())
+window.stop()
+window.wait()
+"""
+    assert run_tool(sys.executable, "-c", script).split()[-2:] == ["1.0", "0.0"]
+
+
+def test_every_block_has_a_documented_definition():
+    definitions = [yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.block.yml")]
+    documented = {block["id"] for block in definitions if block.get("documentation")}
+    names = "payload_source nr_encoder sm_mapper csi_prescaler fading_source miso_channel "
+    names += "rayleigh_miso_channel sm_demapper nr_decoder sm_receiver bler_counter"
+    assert {f"smnuc_{name}" for name in names.split()} <= documented
