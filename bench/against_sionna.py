@@ -11,8 +11,8 @@ import time
 from pathlib import Path
 
 import smnuc
-from smnuc.campaign.statistics import fit_crossing
 from smnuc.base.cores import available_cores
+from smnuc.campaign.statistics import fit_crossing
 
 CASES = [(2, 16), (4, 28)]
 # Sionna floods, which takes about twice the iterations of a layered decoder for the same result.

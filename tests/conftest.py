@@ -5,8 +5,8 @@ import pytest
 from hypothesis import settings
 
 import smnuc
-from smnuc.engine import execution
 from smnuc.cli.main import main
+from smnuc.engine import execution
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -1,6 +1,6 @@
 # The public names. The package reads these lines too, so each must stay one line of this form.
 # fmt: off
-# ruff: noqa: E501, I001
+# ruff: noqa: I001
 from smnuc import burst as burst, plots as plots, schemes as schemes
 from smnuc.analysis.capacity import Capacity as Capacity
 from smnuc.analysis.capacity import CapacityMeter as CapacityMeter

@@ -2,7 +2,6 @@
 from typing import Any
 
 from gnuradio import gr
-
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver

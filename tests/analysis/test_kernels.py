@@ -6,9 +6,9 @@ from scipy.special import logsumexp
 
 from smnuc import Channel
 from smnuc.analysis.draws import draw
-from smnuc.optimiser.families import Free, Shared
 from smnuc.analysis.kernels import LOG_MAP, MAX_LOG, SUBSETS
 from smnuc.analysis.meter import measure
+from smnuc.optimiser.families import Free, Shared
 
 CHANNELS = [Channel(), Channel(nr=2, correlation=0.6), Channel(rician_k=2, estimation_error=0.1)]
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.stats import qmc
 
 from smnuc import Channel
-from smnuc.analysis.sobol import sobol_points
 from smnuc.analysis.draws import draw
+from smnuc.analysis.sobol import sobol_points
 
 
 def test_the_points_of_a_seed_are_pinned():

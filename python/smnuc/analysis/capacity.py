@@ -7,17 +7,17 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from smnuc.base.cores import check_jobs
-from smnuc.model.channel import Channel
-from smnuc.base.errors import InputError, check_choice, check_int
-from smnuc.model.frame import Frame
-from smnuc.model.link import check_seed
 from smnuc.analysis.draws import Draws, Floats, draw
 from smnuc.analysis.kernels import LOG_MAP, MAX_LOG
 from smnuc.analysis.lanes import WIDTH
 from smnuc.analysis.meter import by_antenna, measure
-from smnuc.model.signal_set import SignalSet
+from smnuc.base.cores import check_jobs
+from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.base.snr import check_snr
+from smnuc.model.channel import Channel
+from smnuc.model.frame import Frame
+from smnuc.model.link import check_seed
+from smnuc.model.signal_set import SignalSet
 
 KINDS = ("bicm", "cm", "gmi")
 DEFAULT_DRAWS = 1 << 19

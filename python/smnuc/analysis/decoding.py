@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from smnuc.model.frame import Frame
 from smnuc.analysis import kernels, pexit
 from smnuc.analysis.draws import Floats, Ints
 from smnuc.analysis.lanes import call
 from smnuc.analysis.protograph import code_block, light_words, protograph
+from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 
 # The residual at which a block counts as decoded.

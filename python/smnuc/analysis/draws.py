@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.model.channel import Channel
-from smnuc.analysis.sobol import sobol_points
 from smnuc.analysis.lanes import WIDTH
+from smnuc.analysis.sobol import sobol_points
+from smnuc.model.channel import Channel
 
 Complex = NDArray[np.complex128]
 Floats = NDArray[np.float64]

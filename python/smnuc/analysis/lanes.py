@@ -2,8 +2,8 @@
 
 Without Intel's SVML, Numba calls the scalar `exp` of the C library, which keeps a whole loop
 scalar. These values are LLVM vectors, so the kernels use the widest registers of any CPU.
-Numba has no vector type, so this leans on its extension API and on `numba.core.cgutils`, which is not
-public; `.ci/run` tests it on the oldest Numba that we allow and on the newest.
+Numba has no vector type, so this leans on its extension API and on `numba.core.cgutils`, which is
+not public; `.ci/run` tests it on the oldest Numba that we allow and on the newest.
 
 Numba's cache watches only the file of the cached function: after an edit here, delete __pycache__.
 """

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smnuc.model.frame import Frame, nr_table
 from smnuc.analysis.draws import Floats, Ints
+from smnuc.model.frame import Frame, nr_table
 
 CORE_ROWS = 4
 LIGHT_WORDS = 256

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from gnuradio import blocks, digital, fft, filter, gr
+from smnuc.base.errors import check_float, check_int
 from smnuc.burst.knowledge import receiver_knowledge
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import Waveform
-from smnuc.model.designed_for import warn_if_designed_otherwise
-from smnuc.base.errors import check_float, check_int
-from smnuc.model.frame import Frame
 from smnuc.engine.native import native
+from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 

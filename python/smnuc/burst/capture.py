@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.burst.dataset import Dataset, SampleReader, open_datasets
-from smnuc.burst.on_air import Find, bursts_on_air
-from smnuc.burst.blocks import DEFAULT_MAX_OFFSET_HZ
-from smnuc.burst.layout import HEADER_BYTES, BurstLayout
-from smnuc.burst.link import Samples, receive_stream
-from smnuc.burst.recording import EXTENSION, fingerprint
-from smnuc.burst.waveform import Waveform
 from smnuc.base.errors import InputError, check_float, check_int
 from smnuc.base.files import PathLike
-from smnuc.model.frame import Frame
+from smnuc.burst.blocks import DEFAULT_MAX_OFFSET_HZ
+from smnuc.burst.dataset import Dataset, SampleReader, open_datasets
+from smnuc.burst.layout import HEADER_BYTES, BurstLayout
+from smnuc.burst.link import Samples, receive_stream
+from smnuc.burst.on_air import Find, bursts_on_air
+from smnuc.burst.recording import EXTENSION, fingerprint
+from smnuc.burst.waveform import Waveform
 from smnuc.formats.readers.source import brief, naming
-from smnuc.model.receiver import Receiver
 from smnuc.formats.tables.document import from_document
+from smnuc.model.frame import Frame
+from smnuc.model.receiver import Receiver
 
 _CHUNK = 1 << 18
 _log = logging.getLogger(__name__)

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.engine import kernels
+from smnuc.base.errors import check_int
+from smnuc.base.files import PathLike, make_folder, write_atomically
+from smnuc.base.snr import check_snr
 from smnuc.burst.layout import HEADER_BYTES, BurstLayout
 from smnuc.burst.link import transmit_bursts
 from smnuc.burst.recording import random_payloads
-from smnuc.base.errors import check_int
-from smnuc.base.files import PathLike, make_folder, write_atomically
+from smnuc.engine import kernels
+from smnuc.formats.tables.document import to_document
+from smnuc.formats.tables.export import export_table
 from smnuc.formats.tables.fixed_point import DEFAULT_WORD_LENGTH, quantize, quantize_values
 from smnuc.formats.tables.hardware import mem_text
-from smnuc.base.snr import check_snr
-from smnuc.formats.tables.export import export_table
-from smnuc.formats.tables.document import to_document
 
 MAX_VALUES = 1 << 22
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.burst.waveform import Waveform
 from smnuc.base.errors import InputError
+from smnuc.burst.waveform import Waveform
 from smnuc.model.frame import Frame
 from smnuc.model.signal_set import SignalSet
 

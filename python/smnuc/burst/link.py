@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gnuradio import gr
+from smnuc.base.errors import InputError
 from smnuc.burst.blocks import (
     DEFAULT_MAX_OFFSET_HZ,
     antenna_switch,
@@ -17,7 +18,6 @@ from smnuc.burst.blocks import (
 )
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.pdus import pdu_collector, pdu_source
-from smnuc.base.errors import InputError
 from smnuc.model.receiver import Receiver
 
 Samples = NDArray[np.complex64]

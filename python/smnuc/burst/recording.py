@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc import __version__
-from smnuc.burst.layout import BurstLayout
-from smnuc.burst.link import stream_bursts
 from smnuc.base.errors import InputError, check_choice, check_float, check_int, import_extra
 from smnuc.base.files import PathLike, check_writable
-from smnuc.model.link import check_seed
+from smnuc.burst.layout import BurstLayout
+from smnuc.burst.link import stream_bursts
 from smnuc.formats.tables.document import to_document
+from smnuc.model.link import check_seed
 
 DATATYPES = ("cf32_le", "ci16_le")
 MAX_BURSTS = 100_000

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from smnuc.base.files import PathLike
 from smnuc.campaign.crossing import Threshold, ThresholdSearch
 from smnuc.campaign.curve import BlerPoint, CurveSearch
 from smnuc.campaign.runner import Runner
 from smnuc.campaign.tally import StoppingRule
-from smnuc.base.files import PathLike
 from smnuc.model.link import Link
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Any
 
-from smnuc.model.samples import prepare_samples
 from smnuc.base.errors import SmnucError, import_extra
+from smnuc.model.samples import prepare_samples
 
 CONNECT_TIMEOUT_S = 10
 

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from smnuc.base.errors import check_float, check_int
+from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 from smnuc.campaign.bracket import EXISTENCE_RISK, Evidence, Point
 from smnuc.campaign.curve import BlerPoint, points_of
 from smnuc.campaign.search import Search, Steps, rough_threshold_db
 from smnuc.campaign.statistics import bler_interval
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
-from smnuc.base.errors import check_float, check_int
 from smnuc.model.link import Link
-from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 
 _FIRST_STEP_DB = 0.125
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 from smnuc.campaign.search import Search, Steps, rough_threshold_db
 from smnuc.campaign.statistics import bler_interval
 from smnuc.campaign.tally import StoppingRule, Tally
 from smnuc.model.link import Link
-from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 
 logger = logging.getLogger(__name__)
 LOWEST_BLER, HIGHEST_BLER = 1e-3, 0.9

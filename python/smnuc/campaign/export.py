@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
-from smnuc.campaign.store import Store
-from smnuc.campaign.stored_rows import is_fitted
 from smnuc.base.errors import import_extra
 from smnuc.base.files import PathLike, spreadsheet_text, write_atomically
+from smnuc.campaign.store import Store
+from smnuc.campaign.stored_rows import is_fitted
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver

@@ -9,16 +9,16 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, NamedTuple
 
+from smnuc.base.cores import check_jobs
+from smnuc.base.errors import SmnucError
+from smnuc.base.files import PathLike
 from smnuc.campaign.search import R, Search, Steps
 from smnuc.campaign.store import Store
 from smnuc.campaign.stored_rows import Row, question_of
 from smnuc.campaign.tally import Tally
-from smnuc.base.cores import check_jobs
 from smnuc.campaign.workers import Workers, open_workers, result_of
 from smnuc.engine.chunk import Chunk
 from smnuc.model.designed_for import mismatch_warnings
-from smnuc.base.errors import SmnucError
-from smnuc.base.files import PathLike
 from smnuc.model.link import SIMULATION_VERSION, Link
 
 logger = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
 from typing import Any, Generic, Protocol, TypeVar
 
+from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
 from smnuc.model.link import Link, check_seed
-from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 
 
 class Result(Protocol):

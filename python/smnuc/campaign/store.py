@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from smnuc.base.errors import InputError, SmnucError
+from smnuc.base.files import STORE_APPLICATION_ID, PathLike, check_writable
 from smnuc.campaign import stored_rows
 from smnuc.campaign.store_upgrade import rehash_tables
 from smnuc.campaign.stored_rows import Row, canonical, key_of
 from smnuc.campaign.tally import MAX_BLOCKS, Tally
 from smnuc.engine.chunk import FAILURE, Chunk
-from smnuc.base.errors import InputError, SmnucError
-from smnuc.base.files import STORE_APPLICATION_ID, PathLike, check_writable
 from smnuc.formats.tables.document import from_document, to_document
 
 FORMAT_VERSION = 1

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
+from smnuc.base.errors import InputError
 from smnuc.campaign.curve import points_of
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
 from smnuc.engine.chunk import Chunk
-from smnuc.base.errors import InputError
 from smnuc.model.frame import Frame
 from smnuc.model.link import KEYED_SETTINGS, Link
 from smnuc.model.signal_set import SignalSet

@@ -4,8 +4,8 @@ import bisect
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from smnuc.engine.chunk import Chunk
 from smnuc.base.errors import check_int
+from smnuc.engine.chunk import Chunk
 from smnuc.model.link import Link
 
 # A point owns this many frame indices.

@@ -1,17 +1,13 @@
 """Where work runs: threads on this machine, or the workers of a Dask cluster."""
 
 import contextlib
-import ctypes
-import os
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from functools import partial
+from concurrent.futures import CancelledError, Future
 from typing import Any, NamedTuple, TypeVar
 
 from smnuc.base.cores import check_jobs, local_threads
+from smnuc.base.errors import InputError, SmnucError
 from smnuc.campaign.cluster import Cluster
-from smnuc.base.errors import InputError, SmnucError, check_int
 
 T = TypeVar("T")
 

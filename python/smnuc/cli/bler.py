@@ -2,11 +2,12 @@
 
 import argparse
 
+from smnuc.base.snr import parse_snrs
 from smnuc.campaign.curve import CurveSearch
 from smnuc.campaign.tally import StoppingRule
-from smnuc.cli import campaigns
+from smnuc.cli import reports, simulating
+from smnuc.cli.destination import add_file_options, destination_from
 from smnuc.cli.parser import Listed
-from smnuc.base.snr import parse_snrs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,20 +29,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=StoppingRule.blocks,
         help="or after this many blocks (default %(default)s)",
     )
-    campaigns.add_link_options(parser)
-    campaigns.add_runner_options(parser)
-    campaigns.add_file_options(parser)
+    simulating.add_link_options(parser)
+    simulating.add_runner_options(parser)
+    add_file_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     snrs_db = None if args.snr is None else parse_snrs(args.snr)
-    rule, links = StoppingRule(args.errors, args.blocks), campaigns.links_from(args)
+    rule, links = StoppingRule(args.errors, args.blocks), simulating.links_from(args)
     searches = [CurveSearch(link, snrs_db, rule, args.seed) for link in links]
-    points, code = campaigns.run_campaign(args, lambda runner: runner.run(searches))
-    rows = [point.describe() for point in points]
-    if not args.json:
-        campaigns.print_link(args, links)
-    head = {"tbs": links[0].tbs, "simd_target": campaigns.simd_target(args)}
-    campaigns.report(args, head | {"interrupted": bool(code), "points": rows}, rows)
-    campaigns.write_files(args, rows, rows)
+    runner, destination = simulating.runner_from(args), destination_from(args, args.store)
+
+    points, code = simulating.run_campaign(runner, lambda runner: runner.run(searches))
+    rows, target = [point.describe() for point in points], simulating.simd_target(runner)
+    head = {"tbs": links[0].tbs, "simd_target": target, "interrupted": bool(code)}
+    destination.report(head | {"points": rows}, rows, rows, reports.link_header(links, target))
     return code

@@ -5,23 +5,17 @@ import logging
 from dataclasses import asdict
 from typing import Any
 
-from smnuc.cli.ignored import note_ignored
-from smnuc.cli.options import (
-    add_channel_options,
-    add_signal_set_options,
-    channel_from,
-    frame_from,
-    signal_sets_from,
-)
+from smnuc.analysis.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
+from smnuc.base.errors import InputError
+from smnuc.base.snr import parse_snrs
+from smnuc.cli import options
 from smnuc.cli.output import Progress, print_json, print_table, printable
 from smnuc.cli.parser import Listed
+from smnuc.cli.selection import Selection
 from smnuc.model.designed_for import warn_if_designed_otherwise
-from smnuc.base.errors import InputError
 from smnuc.model.frame import Frame
-from smnuc.analysis.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
-from smnuc.plots import capacity_figure, check_figure_path, save_figure
 from smnuc.model.signal_set import SignalSet
-from smnuc.base.snr import parse_snrs
+from smnuc.plots import capacity_figure, check_figure_path, save_figure
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,8 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=1, help="(default 1)")
     parser.add_argument("--jobs", type=int, help="threads (default: all cores)")
     parser.add_argument("--plot", metavar="FILE", help="draw the curves: .png, .svg or .pdf")
-    add_signal_set_options(parser)
-    add_channel_options(parser)
+    options.add_signal_set_options(parser)
+    options.add_channel_options(parser)
 
 
 def _limit_db(meter: CapacityMeter, frame: Frame | None, kind: str) -> float | None:
@@ -49,25 +43,26 @@ def _limit_db(meter: CapacityMeter, frame: Frame | None, kind: str) -> float | N
         return None
 
 
-def _frame(args: argparse.Namespace, *signal_sets: SignalSet) -> Frame | None:
+def _frame(selection: Selection, needed: bool, *signal_sets: SignalSet) -> Frame | None:
     """The frame of --mcs, or else the one that the sets were designed for."""
     designed = [each for each in signal_sets if each.provenance.get("mcs") is not None]
-    if args.mcs is None and not designed and args.snr is not None:
+    if selection.mcs is None and not designed and not needed:
         return None
     # Without --mcs each table keeps its own; with it, all must agree on the MCS table.
-    return frame_from(args, *(designed[:1] if args.mcs is None else designed))
+    return selection.frame(*(designed[:1] if selection.mcs is None else designed))
 
 
 def run(args: argparse.Namespace) -> int:
-    signal_sets, channel = signal_sets_from(args), channel_from(args)
+    selection, given = options.selection_from(args), options.given_options(args)
+    signal_sets, channel = selection.signal_sets(), options.channel_from(args)
     snrs_db = None if args.snr is None else parse_snrs(args.snr)
-    frames = [_frame(args, signal_set, *signal_sets) for signal_set in signal_sets]
+    frames = [_frame(selection, snrs_db is None, each, *signal_sets) for each in signal_sets]
     if args.plot is not None:
         check_figure_path(args.plot)
-    note_ignored(args, "coherence", "on capacity, which is a mean over the fading")
-    note_ignored(args, "rv", "on capacity")
+    options.note_ignored(given, ["coherence"], "on capacity, which is a mean over the fading")
+    options.note_ignored(given, ["rv"], "on capacity")
     if not any(frames):
-        note_ignored(args, "mcs_table prb re_per_prb", "without --mcs")
+        options.note_ignored(given, ["mcs_table", "prb", "re_per_prb"], "without --mcs")
     limits: list[dict[str, Any]] = []
     points: list[dict[str, Any]] = []
     with Progress() as progress:

@@ -4,9 +4,9 @@ import argparse
 import sys
 from typing import Any
 
-from smnuc.cli.options import add_signal_set_options, signal_set_from
-from smnuc.cli.output import print_json, printable
 from smnuc.base.errors import InputError
+from smnuc.cli.options import add_signal_set_options, selection_from
+from smnuc.cli.output import print_json, printable
 from smnuc.formats.tables.export import BINARY_FORMATS, EXPORT_FORMATS, choose_format, export_table
 
 
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     format = choose_format(args.format, args.output)
     if args.output is None and format in BINARY_FORMATS:
         raise InputError(f"{format} is a binary format: name a file with -o")
-    signal_set = signal_set_from(args)
+    signal_set = selection_from(args).signal_set()
     export = export_table(signal_set, args.output, format, args.word_length, args.backoff_db)
     report: dict[str, Any] = {
         "name": signal_set.name,

@@ -9,9 +9,9 @@ from importlib import import_module
 from types import ModuleType
 
 from smnuc import __version__
-from smnuc.cli.parser import Parser
 from smnuc.base.errors import InputError, SetupError, SmnucError
 from smnuc.base.files import protecting
+from smnuc.cli.parser import Parser
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit code.
 COMMANDS = {

@@ -1,42 +1,69 @@
-"""The groups of options that several commands share, and the settings they stand for."""
+"""The groups of options that several commands share, and the values that they stand for.
+
+A command calls the `*_from` functions at the top of its `run`, and hands on only values.
+"""
 
 import argparse
-from collections.abc import Iterable
+import logging
+from collections.abc import Collection, Iterable
 from dataclasses import fields
 from typing import Any
 
-from smnuc.model.channel import Channel, estimation_error_from_db
-from smnuc.cli.parser import Listed
-from smnuc.model.designed_for import designed_mcs
 from smnuc.base.errors import InputError
+from smnuc.cli.parser import Listed
+from smnuc.cli.selection import Selection
+from smnuc.model.channel import Channel, estimation_error_from_db
 from smnuc.model.frame import Frame
-from smnuc.model.receiver import DECODERS, DEMAPPERS, Receiver
-from smnuc.schemes import SCHEMES, scheme
-from smnuc.model.signal_set import SignalSet
-from smnuc.formats.tables.reader import load_table
+from smnuc.model.receiver import Receiver
+from smnuc.model.settings import flag_of, options_of
+from smnuc.schemes import SCHEMES
 
-DEFAULT_NT = 2
-
-
-def given_options(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
-    """Those of the named options that the user gave, so that the rest keep their defaults."""
-    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+# The names under which each group's options are parsed.
+FRAME = tuple(options_of(Frame))
+SELECTION = ("scheme", "table", "nt", "order", *FRAME)
+CHANNEL = (*options_of(Channel), "estimation_error_db", "channel_file", "channel_axes")
+RECEIVER = tuple(options_of(Receiver))
 
 
-def _given(args: argparse.Namespace, settings: type) -> dict[str, Any]:
-    return given_options(args, (field.name for field in fields(settings)))
+def add_settings(group: Any, settings: type, only: Collection[str] | None = None) -> None:
+    """Add the options that a dataclass's fields describe. One that is not given parses as None."""
+    defaults = {field.name: field.default for field in fields(settings)}
+    for name, option in options_of(settings).items():
+        if only is not None and name not in only:
+            continue
+        default = defaults[name]
+        shown = default and isinstance(default, int | float | str)
+        group.add_argument(
+            flag_of(name, settings),
+            dest=name,
+            type=option.parse,
+            choices=option.choices,
+            metavar=option.metavar,
+            help=option.help + (f" (default {default})" if shown else ""),
+        )
+
+
+def given_options(args: argparse.Namespace, names: Iterable[str] | None = None) -> dict[str, Any]:
+    """The options that the user gave, or those of them named, so that the rest keep defaults."""
+    values = {name: getattr(args, name, None) for name in (vars(args) if names is None else names)}
+    return {name: v for name, v in values.items() if v is not None and v is not False}
+
+
+def note_ignored(given: Collection[str], names: Iterable[str], reason: str) -> None:
+    """Say which of the named options were given, and have no effect."""
+    for name in names:
+        if name in given:
+            logging.getLogger(__name__).warning(
+                "%s has no effect %s", flag_of(name, Channel), reason
+            )
 
 
 def add_case_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that fix the size of the signal set and the frame."""
     group = parser.add_argument_group("antennas and frame")
     group.add_argument("--nt", type=int, help="transmit antennas: 1, 2, 4, 8 or 16 (default 2)")
-    group.add_argument("--mcs", type=int, help="NR MCS index, which fixes the payload")
-    group.add_argument("--mcs-table", type=int, help="NR MCS table, 1 to 3 (default 1)")
     group.add_argument("--order", type=int, metavar="M", help="points per antenna (default 2^Qm)")
-    group.add_argument("--prb", type=int, help="resource blocks, 1 to 275 (default 25)")
-    group.add_argument("--re-per-prb", type=int, help="channel uses in each (default 156)")
-    group.add_argument("--rv", type=int, help="redundancy version, 0 to 3 (default 0)")
+    add_settings(group, Frame)
 
 
 def add_signal_set_options(parser: argparse.ArgumentParser) -> None:
@@ -49,77 +76,28 @@ def add_signal_set_options(parser: argparse.ArgumentParser) -> None:
     add_case_options(parser)
 
 
-def frame_from(args: argparse.Namespace, *signal_sets: SignalSet) -> Frame:
-    """The frame of the options. Tables supply the MCS and the MCS table that they were made for."""
-    settings, *others = designed_mcs(signal_sets, _given(args, Frame))
-    if "mcs" not in settings:
-        raise InputError("--mcs is needed, to fix the payload")
-    if any(other["mcs"] != settings["mcs"] for other in others):
-        raise InputError("the tables were designed for different MCSs: choose one with --mcs")
-    if others:
-        raise InputError(
-            "the tables were designed for different MCS tables: choose one with --mcs-table"
-        )
-    return Frame(**settings)
-
-
-def signal_sets_from(args: argparse.Namespace) -> list[SignalSet]:
-    """The sets of --scheme, then those of --table; `sm` if neither is given."""
-    tables = [load_table(path) for path in args.table or []]
-    for path, table in zip(args.table or [], tables, strict=True):
-        if args.nt not in (None, table.nt):
-            raise InputError(f"{path} has Nt = {table.nt}, but --nt is {args.nt}")
-        if args.order not in (None, table.order):
-            raise InputError(f"{path} has M = {table.order}, but --order is {args.order}")
-    if tables and args.scheme is None:
-        return tables
-    nt = args.nt if args.nt is not None else tables[0].nt if tables else DEFAULT_NT
-    frame = frame_from(args, *tables)
-    listed = "sm" if args.scheme is None else args.scheme
-    names = dict.fromkeys(name.strip() for name in listed.split(","))
-    return [scheme(name, nt, frame.mcs, frame.mcs_table, args.order) for name in names] + tables
-
-
-def signal_set_from(args: argparse.Namespace) -> SignalSet:
-    """The signal set of a command that takes only one."""
-    signal_sets = signal_sets_from(args)
-    if len(signal_sets) > 1:
-        raise InputError(f"this command takes one signal set, not {len(signal_sets)}")
-    return signal_sets[0]
+def selection_from(args: argparse.Namespace) -> Selection:
+    given = given_options(args, SELECTION)
+    names = given["scheme"].split(",") if "scheme" in given else []
+    schemes = tuple(dict.fromkeys(name.strip() for name in names))
+    frame = {name: given[name] for name in FRAME if name in given}
+    return Selection(schemes, tuple(given.get("table", ())), args.nt, args.order, frame)
 
 
 def add_channel_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("channel")
-    group.add_argument(
-        "--channel", dest="fading", choices=("rayleigh", "awgn"), help="(default rayleigh)"
-    )
+    add_settings(group, Channel, set(options_of(Channel)) - {"estimation_error"})
+    error = group.add_mutually_exclusive_group()
+    add_settings(error, Channel, {"estimation_error"})
+    error.add_argument("--estimation-error-db", type=float, metavar="DB", help="the same in dB")
     group.add_argument("--channel-file", metavar="FILE", help="measured h: .npy, .mat, .h5 or CSV")
     group.add_argument(
         "--channel-axes", metavar="ORDER", help="of that file, such as n,nr,nt or n,path,nt,nr"
     )
-    group.add_argument("--nr", type=int, help="receive antennas, 1 to 8 (default 1)")
-    group.add_argument("--coherence", type=int, metavar="USES", help="block fading length")
-    group.add_argument("--rician-k", type=float, metavar="K", help="Rician K, linear")
-    group.add_argument(
-        "--correlation", type=float, metavar="RHO", help="between neighbouring transmit antennas"
-    )
-    group.add_argument(
-        "--antenna-gains-db", type=numbers, metavar="LIST", help="relative gains, such as 0,-3"
-    )
-    error = group.add_mutually_exclusive_group()
-    error.add_argument(
-        "--estimation-error", type=float, metavar="VAR", help="variance of the error in h"
-    )
-    error.add_argument("--estimation-error-db", type=float, metavar="DB", help="the same in dB")
-
-
-def numbers(text: str) -> tuple[float, ...]:
-    """Parse a comma-separated list."""
-    return tuple(float(part) for part in text.split(","))
 
 
 def channel_from(args: argparse.Namespace) -> Channel:
-    given = _given(args, Channel)
+    given = given_options(args, options_of(Channel))
     if args.estimation_error_db is not None:
         given["estimation_error"] = estimation_error_from_db(args.estimation_error_db)
     if args.channel_file is not None:
@@ -132,14 +110,8 @@ def channel_from(args: argparse.Namespace) -> Channel:
 
 
 def add_receiver_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("receiver")
-    group.add_argument("--demapper", choices=DEMAPPERS, help="(default max-log; turbo: log-map)")
-    group.add_argument("--decoder", choices=DECODERS, help="check rule (default sum-product)")
-    group.add_argument(
-        "--iterations", type=int, help="of the decoder (default 20); with --turbo, per round"
-    )
-    group.add_argument("--turbo", type=int, metavar="N", help="rounds of iterative demapping")
+    add_settings(parser.add_argument_group("receiver"), Receiver)
 
 
-def receiver_from(args: argparse.Namespace) -> Receiver:
-    return Receiver(**_given(args, Receiver))
+def receiver_from(args: argparse.Namespace, **defaults: Any) -> Receiver:
+    return Receiver(**defaults | given_options(args, RECEIVER))

@@ -6,20 +6,14 @@ from typing import Any
 import numpy as np
 
 from smnuc import plots
-from smnuc.cli.ignored import CHANNEL, FRAME, RECEIVER, note_ignored
-from smnuc.cli.options import (
-    add_channel_options,
-    add_receiver_options,
-    add_signal_set_options,
-    channel_from,
-    frame_from,
-    receiver_from,
-    signal_set_from,
-    signal_sets_from,
-)
-from smnuc.cli.output import print_json, printable
-from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.base.errors import InputError
+from smnuc.cli import options
+from smnuc.cli.options import CHANNEL, FRAME, RECEIVER, SELECTION, note_ignored
+from smnuc.cli.output import print_json, printable
+from smnuc.cli.selection import Selection
+from smnuc.model.channel import Channel
+from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.model.receiver import Receiver
 from smnuc.plots.results_file import load_points
 
 KINDS = ("constellation", "bler", "capacity", "exit")
@@ -36,58 +30,71 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--snr", type=float, metavar="DB", help="of the EXIT chart (default: near the threshold)"
     )
-    add_signal_set_options(parser)
-    add_channel_options(parser)
-    add_receiver_options(parser)
+    options.add_signal_set_options(parser)
+    options.add_channel_options(parser)
+    options.add_receiver_options(parser)
 
 
-def _constellations(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
-    signal_sets = signal_sets_from(args)
-    note_ignored(args, f"snr prb re_per_prb rv {CHANNEL} {RECEIVER}", "on a constellation")
-    if args.table and args.scheme is None:
-        note_ignored(args, "mcs mcs_table", "on the constellation of a table")
-    figure = plots.constellation_figure(signal_sets, labels=args.labels, title=args.title)
+Drawing = tuple[Any, dict[str, Any]]  # the figure, and what --json says of it
+
+
+def _constellations(selection: Selection, labels: bool, title: str | None) -> Drawing:
+    signal_sets = selection.signal_sets()
+    figure = plots.constellation_figure(signal_sets, labels=labels, title=title)
     return figure, {"schemes": [signal_set.name for signal_set in signal_sets]}
 
 
-def _curves(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
-    settings = f"labels snr scheme table nt mcs order {FRAME} {CHANNEL} {RECEIVER}"
-    note_ignored(args, settings, "on saved curves")
+def _curves(kind: str, files: list[str], title: str | None) -> Drawing:
     points: list[dict[str, Any]] = []
-    for path in args.files:
+    for path in files:
         # Two files may hold the same scheme under different settings, which must stay two curves.
         taken = {str(point["scheme"]) for point in points}
-        for point in load_points(path, args.kind):
+        for point in load_points(path, kind):
             name = str(point["scheme"])
             points.append(point | {"scheme": f"{name} ({path})" if name in taken else name})
-    draw = plots.bler_figure if args.kind == "bler" else plots.capacity_figure
-    return draw(points, args.title), {"schemes": list(dict.fromkeys(p["scheme"] for p in points))}
+    draw = plots.bler_figure if kind == "bler" else plots.capacity_figure
+    return draw(points, title), {"schemes": list(dict.fromkeys(p["scheme"] for p in points))}
 
 
-def _exit_chart(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+def _exit_chart(
+    selection: Selection,
+    snr_db: float | None,
+    channel: Channel,
+    receiver: Receiver,
+    title: str | None,
+) -> Drawing:
     from smnuc.optimiser.receiver_fit import exit_chart
 
-    signal_set = signal_set_from(args)
-    note_ignored(args, "labels", "on an EXIT chart")
-    args.turbo = 20 if args.turbo is None else args.turbo
-    frame = frame_from(args, signal_set)
-    channel, receiver = channel_from(args), receiver_from(args)
+    signal_set = selection.signal_set()
+    frame = selection.frame(signal_set)
     warn_if_designed_otherwise(signal_set, frame, channel, receiver)
-    chart = exit_chart(signal_set, frame, args.snr, channel, receiver)
-    title = f"{signal_set.name}, Nt = {signal_set.nt}, MCS {frame.mcs}, at {chart.snr_db:.2f} dB"
+    chart = exit_chart(signal_set, frame, snr_db, channel, receiver)
+    case = f"{signal_set.name}, Nt = {signal_set.nt}, MCS {frame.mcs}, at {chart.snr_db:.2f} dB"
     values = {key: np.asarray(value).tolist() for key, value in vars(chart).items()}
-    return plots.exit_figure(chart, args.title or title), values
+    return plots.exit_figure(chart, title or case), values
 
 
 def run(args: argparse.Namespace) -> int:
-    from_files = args.kind in ("bler", "capacity")
+    selection, given = options.selection_from(args), options.given_options(args)
+    from_files = args.kind not in ("constellation", "exit")
     if from_files and not args.files:
         raise InputError(f"give the files that 'smnuc {args.kind} --json' wrote")
     if args.files and not from_files:
         raise InputError(f"this plot reads no {args.files[0]}: choose a set by --table or --scheme")
     plots.check_figure_path(args.output)
-    draw = _curves if from_files else _exit_chart if args.kind == "exit" else _constellations
-    figure, details = draw(args)
+
+    if from_files:
+        note_ignored(given, ["labels", "snr", *SELECTION, *CHANNEL, *RECEIVER], "on saved curves")
+        figure, details = _curves(args.kind, args.files, args.title)
+    elif args.kind == "exit":
+        note_ignored(given, ["labels"], "on an EXIT chart")
+        conditions = options.channel_from(args), options.receiver_from(args, turbo=20)
+        figure, details = _exit_chart(selection, args.snr, *conditions, args.title)
+    else:
+        sizing = ("mcs", "mcs_table") if selection.schemes or not selection.tables else ()
+        unused = ["snr", *(name for name in FRAME if name not in sizing), *CHANNEL, *RECEIVER]
+        note_ignored(given, unused, "on a constellation")
+        figure, details = _constellations(selection, args.labels, args.title)
     plots.save_figure(figure, args.output)
     if args.json:
         print_json({"output": args.output, "kind": args.kind, **details})

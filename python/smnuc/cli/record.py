@@ -2,27 +2,32 @@
 
 import argparse
 import statistics
-from dataclasses import asdict, fields
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict
 from importlib import import_module
 from typing import Any
 
+from smnuc.base.errors import InputError
+from smnuc.base.files import check_writable, write_atomically
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import MODES, Waveform
 from smnuc.cli import options
 from smnuc.cli.output import print_json, print_table, printable
+from smnuc.cli.selection import Selection
 from smnuc.model.designed_for import warn_if_designed_otherwise
-from smnuc.base.errors import InputError
-from smnuc.base.files import check_writable, write_atomically
+from smnuc.model.receiver import Receiver
+from smnuc.model.settings import flag_of, names_of
 
 DEFAULT_BURSTS = 10
-_LAYOUT = "scheme table nt mcs mcs_table order prb re_per_prb rv waveform sample_rate "
-_LAYOUT += "samples_per_slot guard backoff_db gap"
+_WAVEFORM = names_of(Waveform)[1:]  # after the mode, whose option is --waveform
+_LAYOUT = (*options.SELECTION, "waveform", *_WAVEFORM)
 # The options that each job takes besides those of the layout and --bursts.
 _TAKES = {
-    "writing a recording": "output payload seed datatype frequency_hz",
-    "--decode": "decode output sent max_offset_hz demapper decoder iterations turbo",
-    "--golden": "golden snr seed word_length demapper",
+    "writing a recording": ("output", "payload", "seed", "datatype", "frequency_hz"),
+    "--decode": ("decode", "output", "sent", "max_offset_hz", *options.RECEIVER),
+    "--golden": ("golden", "snr", "seed", "word_length", "demapper"),
 }
+Report = tuple[dict[str, Any], str]  # for --json, and as text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,55 +58,75 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_receiver_options(parser)
 
 
-def _given(args: argparse.Namespace, names: str) -> dict[str, Any]:
-    return options.given_options(args, names.split())
+def _refuse(given: Collection[str], names: Iterable[str], job: str) -> None:
+    for name in names:
+        if name in given:
+            raise InputError(f"{flag_of(name)} does not apply to {job}")
 
 
-def _refuse(args: argparse.Namespace, names: str, job: str) -> None:
-    for name in _given(args, names):
-        raise InputError(f"--{name.replace('_', '-')} does not apply to {job}")
-
-
-def _layout(args: argparse.Namespace) -> BurstLayout:
-    signal_set = options.signal_set_from(args)
-    if args.waveform in (None, "ofdm"):
-        _refuse(args, "samples_per_slot guard", "OFDM")
-    settings = _given(args, " ".join(field.name for field in fields(Waveform)[1:]))
-    waveform = Waveform(args.waveform or "ofdm", **settings)
-    frame = options.frame_from(args, signal_set)
-    if not args.decode:  # a receiver warns by itself
+def _layout(selection: Selection, given: Mapping[str, Any]) -> BurstLayout:
+    signal_set, mode = selection.signal_set(), given.get("waveform", "ofdm")
+    if mode == "ofdm":
+        _refuse(given, ["samples_per_slot", "guard"], "OFDM")
+    waveform = Waveform(mode, **{name: given[name] for name in _WAVEFORM if name in given})
+    frame = selection.frame(signal_set)
+    if "decode" not in given:  # a receiver warns by itself
         warn_if_designed_otherwise(signal_set, frame)
     return BurstLayout(frame, signal_set, waveform)
 
 
 def run(args: argparse.Namespace) -> int:
+    selection, given = options.selection_from(args), options.given_options(args)
     job = "--decode" if args.decode else "--golden" if args.golden else "writing a recording"
-    taken = _TAKES[job].split()
-    _refuse(args, " ".join(n for n in " ".join(_TAKES.values()).split() if n not in taken), job)
+    _refuse(given, [n for names in _TAKES.values() for n in names if n not in _TAKES[job]], job)
     import_module("smnuc.engine.native")  # explains a missing GNU Radio
-    report, summary = {"--decode": _decode, "--golden": _golden}.get(job, _write)(args)
+
+    if args.decode:
+        if args.sent:
+            _refuse(given, _LAYOUT, "--sent, which holds the settings")
+        sent = _layout(selection, given) if given.keys() & _LAYOUT else args.sent
+        search = options.given_options(args, ["max_offset_hz"]) | {"blocks": args.bursts}
+        report, text = _decode(args.decode, sent, options.receiver_from(args), args.output, search)
+    elif args.golden:
+        settings = options.given_options(args, ["bursts", "seed", "word_length", "demapper"])
+        report, text = _golden(
+            _layout(selection, given), args.golden, given.get("snr", 20.0), settings
+        )
+    elif args.output:
+        layout = _layout(selection, given)
+        if args.payload is not None:
+            _refuse(given, ["bursts", "seed"], "--payload")
+        bursts, seed = given.get("bursts", DEFAULT_BURSTS), given.get("seed", 1)
+        payloads = _payloads(layout, args.payload, bursts, seed)
+        settings = options.given_options(args, ["datatype", "frequency_hz"])
+        report, text = _write(layout, payloads, args.output, settings)
+    else:
+        raise InputError("name the recording with -o, or give --decode or --golden")
+
     if args.json:
         print_json(report)
-    else:
-        print(printable(summary))
+        return 0
+    if args.decode and report["bursts"]:
+        _print_ranges(report["bursts"])
+    print(printable(text))
     return 0
 
 
-def _write(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
-    if not args.output:
-        raise InputError("name the recording with -o, or give --decode or --golden")
-    layout = _layout(args)
-    from smnuc.burst.recording import random_payloads, write_recording
+def _payloads(layout: BurstLayout, path: str | None, bursts: int, seed: int) -> list[bytes]:
+    from smnuc.burst.pdus import read_payloads
+    from smnuc.burst.recording import random_payloads
 
-    if args.payload is None:
-        bursts = DEFAULT_BURSTS if args.bursts is None else args.bursts
-        payloads = random_payloads(layout, bursts, **_given(args, "seed"))
-    else:
-        from smnuc.burst.pdus import read_payloads
+    if path is None:
+        return random_payloads(layout, bursts, seed)
+    return read_payloads(path, layout.payload_bytes)
 
-        _refuse(args, "bursts seed", "--payload")
-        payloads = read_payloads(args.payload, layout.payload_bytes)
-    done = write_recording(layout, payloads, args.output, **_given(args, "datatype frequency_hz"))
+
+def _write(
+    layout: BurstLayout, payloads: list[bytes], output: str, settings: Mapping[str, Any]
+) -> Report:
+    from smnuc.burst.recording import write_recording
+
+    done = write_recording(layout, payloads, output, **settings)
     return asdict(done), (
         f"{done.collection}: {len(done.recordings)} recordings of {done.bursts} bursts, "
         f"{done.samples} samples at {done.sample_rate / 1e6:g} Msps, "
@@ -109,25 +134,21 @@ def _write(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     )
 
 
-def _decode(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
+def _decode(
+    capture: str,
+    sent: str | BurstLayout | None,
+    receiver: Receiver,
+    output: str | None,
+    search: Mapping[str, Any],
+) -> Report:
     from smnuc.burst.capture import decode_capture
 
-    if args.sent:
-        _refuse(args, _LAYOUT, "--sent, which holds the settings")
-    if args.output:
-        check_writable(args.output)
-    sent = _layout(args) if _given(args, _LAYOUT) else args.sent
-    receiver, search = options.receiver_from(args), _given(args, "max_offset_hz")
-    done = decode_capture(args.decode, sent, receiver, blocks=args.bursts, **search)
+    if output:
+        check_writable(output)
+    done = decode_capture(capture, sent, receiver, **search)
     data = b"".join(done.payloads)
-    if args.output:
-        write_atomically(args.output, data)
-    if done.bursts and not args.json:
-        rows = [
-            [key, *(f"{f(b[key] for b in done.bursts):.1f}" for f in (min, statistics.median, max))]
-            for key in ("snr_db", "carrier_offset_hz", "iterations")
-        ]
-        print_table(["", "least", "median", "most"], rows)
+    if output:
+        write_atomically(output, data)
     report = {"blocks": done.blocks, "errors": done.errors, "bler": done.bler}
     report |= {"found": len(done.bursts), "payloads": len(done.payloads), "bytes": len(data)}
     bler = "unknown" if done.bler is None else f"{done.bler:.3g}"
@@ -137,10 +158,16 @@ def _decode(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     )
 
 
-def _golden(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
+def _print_ranges(bursts: list[dict[str, Any]]) -> None:
+    rows = [
+        [key, *(f"{f(burst[key] for burst in bursts):.1f}" for f in (min, statistics.median, max))]
+        for key in ("snr_db", "carrier_offset_hz", "iterations")
+    ]
+    print_table(["", "least", "median", "most"], rows)
+
+
+def _golden(layout: BurstLayout, folder: str, snr_db: float, settings: Mapping[str, Any]) -> Report:
     from smnuc.burst.golden import write_golden_vectors
 
-    settings = _given(args, "bursts seed word_length demapper")
-    snr_db = 20.0 if args.snr is None else args.snr
-    manifest = write_golden_vectors(_layout(args), args.golden, snr_db, **settings)
-    return manifest, f"{args.golden}: {', '.join(manifest['files'])}, table.mem, manifest.json"
+    manifest = write_golden_vectors(layout, folder, snr_db, **settings)
+    return manifest, f"{folder}: {', '.join(manifest['files'])}, table.mem, manifest.json"

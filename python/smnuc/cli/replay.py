@@ -6,11 +6,11 @@ from dataclasses import asdict
 
 import numpy as np
 
-from smnuc.cli import campaigns
-from smnuc.cli.output import print_json, print_table
-from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.base.errors import InputError
 from smnuc.base.files import check_writable, write_atomically
+from smnuc.cli import simulating
+from smnuc.cli.output import print_json, print_table
+from smnuc.model.designed_for import warn_if_designed_otherwise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,13 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--frame", type=int, required=True, help="its index, such as one of a point's failed_frames"
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="save its bits, y and h as .npz")
-    campaigns.add_link_options(parser)
+    simulating.add_link_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from smnuc.engine.replay import replay
 
-    link, *others = campaigns.links_from(args)
+    link, *others = simulating.links_from(args)
     if others:
         raise InputError("replay takes one signal set")
     warn_if_designed_otherwise(link.signal_set, link.frame, link.channel, link.receiver)

@@ -3,7 +3,7 @@
 import argparse
 import logging
 
-from smnuc.cli import campaigns
+from smnuc.cli import simulating
 from smnuc.cli.output import Progress, print_json, print_table
 
 logger = logging.getLogger(__name__)
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--quick", action="store_true", help="6 of the 18 cases, to +-0.15 dB")
     parser.add_argument("--seed", type=int, default=1, help="fixes every random number (default 1)")
-    campaigns.add_runner_options(parser, store=False)
+    simulating.add_runner_options(parser, store=False)
 
 
 def run(args: argparse.Namespace) -> int:

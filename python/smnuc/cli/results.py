@@ -3,15 +3,14 @@
 import argparse
 
 from smnuc.campaign.export import load_results
-from smnuc.cli import campaigns
+from smnuc.cli.destination import add_file_options, destination_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("store", metavar="STORE", help="the SQLite file of a sweep or of --store")
-    campaigns.add_file_options(parser)
+    add_file_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    campaigns.check_files(args)
-    campaigns.report_mixed(args, load_results(args.store))
+    destination_from(args, args.store).report_mixed(load_results(args.store))
     return 0

@@ -4,13 +4,14 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from smnuc.base.cores import check_jobs
+from smnuc.base.files import check_writable
 from smnuc.campaign.export import labelled
+from smnuc.cli import reports, simulating
+from smnuc.cli.destination import add_file_options, destination_from
+from smnuc.cli.output import print_json, printable
 from smnuc.studies.study import Study
 from smnuc.studies.study_file import load_study
-from smnuc.base.cores import check_jobs
-from smnuc.cli import campaigns
-from smnuc.cli.output import print_json, printable
-from smnuc.base.files import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dry-run", action="store_true", help="show the grid and an estimate of the time"
     )
-    campaigns.add_runner_options(parser)
-    campaigns.add_file_options(parser)
+    simulating.add_runner_options(parser)
+    add_file_options(parser)
 
 
 def _duration(seconds: float) -> str:
@@ -28,12 +29,10 @@ def _duration(seconds: float) -> str:
     return f"{max(1, seconds / size):.0f} {unit}"
 
 
-def _dry_run(args: argparse.Namespace, study: Study) -> None:
+def _dry_run(study: Study, cores: int, as_json: bool) -> None:
     from smnuc.studies.estimate import core_seconds
 
-    campaigns.check_files(args)
-    check_writable(args.store, store=True)
-    cores, seconds = check_jobs(args.jobs), core_seconds(study)
+    seconds = core_seconds(study)
     if study.task == "design":
         from smnuc.studies.designs import describe_design
 
@@ -47,7 +46,7 @@ def _dry_run(args: argparse.Namespace, study: Study) -> None:
         "threshold": {"targets": list(study.targets)},
     }
     details = each.get(study.task, {})
-    if args.json:
+    if as_json:
         times = {"estimated_core_seconds": seconds, "estimated_seconds": seconds / cores}
         print_json({"task": study.task, **details, **times, "cases": cases})
         return
@@ -61,13 +60,16 @@ def _dry_run(args: argparse.Namespace, study: Study) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    study = load_study(args.study)
-    args.store = args.store or Path(args.study).with_suffix(".sqlite")
+    study, runner = load_study(args.study), simulating.runner_from(args)
+    runner.store = store = args.store or Path(args.study).with_suffix(".sqlite")
+    destination = destination_from(args, store)
+
     if args.dry_run:
-        _dry_run(args, study)
+        check_writable(store, store=True)
+        _dry_run(study, check_jobs(runner.jobs), destination.json)
         return 0
-    rows, code = campaigns.run_campaign(args, study.run)
-    campaigns.report_mixed(args, rows, store=str(args.store), interrupted=bool(code))
+    rows, code = simulating.run_campaign(runner, study.run)
+    destination.report_mixed(rows, store=str(store), interrupted=bool(code))
     if not code:
-        campaigns.note_shortfalls(rows)
+        reports.note_shortfalls(rows)
     return code

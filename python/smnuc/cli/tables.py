@@ -2,15 +2,16 @@
 
 import argparse
 import json
+from collections.abc import Sequence
 
 import numpy as np
 
-from smnuc.schemes.catalogue import shipped_tables, table_summary
-from smnuc.cli.options import add_signal_set_options, signal_set_from
-from smnuc.cli.output import print_json, print_table, printable
 from smnuc.base.errors import InputError
-from smnuc.model.signal_set import SignalSet
+from smnuc.cli.options import add_signal_set_options, selection_from
+from smnuc.cli.output import print_json, print_table, printable
 from smnuc.formats.tables.document import to_document
+from smnuc.model.signal_set import SignalSet
+from smnuc.schemes.catalogue import shipped_tables, table_summary
 
 _COLUMNS = {
     "scheme": "scheme",
@@ -33,15 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    schemes = [None] if args.scheme is None else [name.strip() for name in args.scheme.split(",")]
-    if args.table or (len(schemes) == 1 and None not in (args.scheme, args.nt, args.mcs)):
-        _show(signal_set_from(args), args.json)
+    chosen = selection_from(args)
+    if chosen.tables or (len(chosen.schemes) == 1 and None not in (chosen.nt, chosen.mcs)):
+        _show(chosen.signal_set(), args.json)
         return 0
+    names: Sequence[str | None] = chosen.schemes or [None]
     tables = [
         table
-        for name in schemes
-        for table in shipped_tables(name, args.nt, args.mcs)
-        if args.order in (None, table["order"]) and args.mcs_table in (None, 1)
+        for name in names
+        for table in shipped_tables(name, chosen.nt, chosen.mcs)
+        if chosen.order in (None, table["order"]) and chosen.frame_settings.get("mcs_table", 1) == 1
     ]
     if not tables:
         raise InputError("no shipped table matches; 'smnuc optimize' designs one")

@@ -3,7 +3,8 @@
 import argparse
 
 from smnuc.campaign.crossing import ThresholdSearch
-from smnuc.cli import campaigns
+from smnuc.cli import reports, simulating
+from smnuc.cli.destination import add_file_options, destination_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,27 +19,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--blocks", type=int, help="the most to spend (default 1e6, or 1e4 / target if more)"
     )
-    campaigns.add_link_options(parser)
-    campaigns.add_runner_options(parser)
-    campaigns.add_file_options(parser)
+    simulating.add_link_options(parser)
+    simulating.add_runner_options(parser)
+    add_file_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    links = campaigns.links_from(args)
+    links = simulating.links_from(args)
     searches = [
         ThresholdSearch(link, args.bler, args.precision, args.seed, max_blocks=args.blocks)
         for link in links
     ]
-    results, code = campaigns.run_campaign(args, lambda runner: runner.run(searches))
-    rows = [result.describe() for result in results]
+    runner, destination = simulating.runner_from(args), destination_from(args, args.store)
+
+    results, code = simulating.run_campaign(runner, lambda runner: runner.run(searches))
+    rows, target = [result.describe() for result in results], simulating.simd_target(runner)
     points = [point.describe() for search in searches for point in search.points()]
-    if not args.json:
-        campaigns.print_link(args, links)
     # The first scheme's figures stand at the top too, where a script for one scheme expects them.
     first = rows[0] if rows else {"snr_db": None, "ci95_db": None}
-    rest = {"simd_target": campaigns.simd_target(args), "interrupted": bool(code)}
-    campaigns.report(args, first | rest | {"thresholds": rows, "points": points}, rows)
-    campaigns.write_files(args, rows, points)
+    rest = {"simd_target": target, "interrupted": bool(code), "thresholds": rows, "points": points}
+    destination.report(first | rest, rows, points, reports.link_header(links, target))
     if not code:
-        campaigns.note_shortfalls(rows, fail=True)
+        reports.note_shortfalls(rows, fail=True)
     return code

@@ -5,17 +5,13 @@ import os
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from smnuc.base.errors import SmnucError
 from smnuc.engine.chunk import FAILURE, Chunk
-from smnuc.base.errors import SmnucError, check_int
-from smnuc.model.link import Link, check_seed
 from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
-from smnuc.base.snr import check_snr
+from smnuc.model.link import Link
 
 # isort: split
 from gnuradio import gr
@@ -69,5 +65,3 @@ def seconds_per_block(link: Link, snr_db: float, least_seconds: float = 0.1) -> 
         if seconds >= least_seconds:
             return seconds / frames
         frames = round(frames * min(16, 1 + 1.2 * least_seconds / seconds))
-
-

@@ -1,27 +1,16 @@
 """The headless flowgraph behind every simulated number."""
 
-import contextlib
-import os
-import threading
-import time
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from smnuc.engine.chunk import FAILURE, Chunk
-from smnuc.base.errors import SmnucError, check_int
-from smnuc.model.link import Link, check_seed
 from smnuc.engine.native import native  # first, since it explains a missing GNU Radio
-from smnuc.base.snr import check_snr
+from smnuc.model.link import Link
 
 # isort: split
 from gnuradio import gr
 
 # Larger buffers mean fewer thread switches, and smaller ones stay in the cache.
 BUFFER_USES, BUFFER_COEFFICIENTS = 64_000, 192_000
+
 
 class LinkFlowgraph(gr.top_block):
     """source -> encoder -> mapper -> (pre-scaler) -> channel -> receiver -> counter.
@@ -55,7 +44,7 @@ class LinkFlowgraph(gr.top_block):
 
         streams = [(self.mapper, antenna) for antenna in range(nt)]
         self.estimate = (self.fading, int(channel.estimation_error > 0))
-        per_use = [self.mapper, self.fading, self.channel]
+        per_use: list[Any] = [self.mapper, self.fading, self.channel]
         if signal_set.feedback:
             self.prescaler = native.csi_prescaler(nt, nr)
             self._feed([*streams, self.estimate], self.prescaler)
@@ -78,5 +67,3 @@ class LinkFlowgraph(gr.top_block):
     def _feed(self, outputs: list[Any], block: Any) -> None:
         for port, output in enumerate(outputs):
             self.connect(output, (block, port))
-
-

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from smnuc.base.errors import InputError, SetupError
-from smnuc.model.signal_set import SignalSet, check_size
 from smnuc.formats.tables.builder import build_signal_set
+from smnuc.model.signal_set import SignalSet, check_size
 
 
 def antenna_labels(signal_set: SignalSet) -> list[list[int]]:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smnuc.model.channel import Channel
 from smnuc.base.errors import InputError, check_int
+from smnuc.engine.native import native
+from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.link import check_seed
-from smnuc.engine.native import native
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 

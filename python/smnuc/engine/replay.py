@@ -1,21 +1,14 @@
 """One frame of a campaign, alone and in full."""
 
-import contextlib
-import os
-import threading
-import time
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.engine.chunk import FAILURE, Chunk
-from smnuc.base.errors import SmnucError, check_int
-from smnuc.model.link import Link, check_seed
-from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
+from smnuc.base.errors import check_int
 from smnuc.base.snr import check_snr
+from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
+from smnuc.model.link import Link, check_seed
 
 # isort: split
 from gnuradio import gr

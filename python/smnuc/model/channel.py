@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from smnuc.base.errors import InputError, check_choice, check_float, check_int
 from smnuc.model.samples import MAX_SAMPLE_VALUES as MAX_SAMPLE_VALUES
 from smnuc.model.samples import prepare_samples
-from smnuc.base.errors import InputError, check_choice, check_float, check_int
 from smnuc.model.settings import numbers, option
 
 FADINGS = ("rayleigh", "awgn", "measured")

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
-from smnuc.model.channel import Channel
 from smnuc.base.errors import InputError
+from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import MISSING, Field, asdict, dataclass, field, fields
 from typing import Any
 
-from smnuc.model.channel import Channel
 from smnuc.base.errors import InputError, check_int
+from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet

@@ -41,7 +41,7 @@ def flag_of(name: str, *settings: Any) -> str:
     '--re-per-prb'
     """
     known = [options[name].flag for options in map(options_of, settings) if name in options]
-    return "--" + (known and known[0] or name).replace("_", "-")
+    return "--" + ((known and known[0]) or name).replace("_", "-")
 
 
 def numbers(text: str) -> tuple[float, ...]:

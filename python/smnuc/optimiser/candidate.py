@@ -7,8 +7,8 @@ import numpy as np
 
 from smnuc.analysis.decoding import mask_bits, standard_assignment
 from smnuc.analysis.draws import Complex, Floats, Ints
-from smnuc.optimiser.families import Family, Free, Shared
 from smnuc.model.signal_set import SignalSet
+from smnuc.optimiser.families import Family, Free, Shared
 
 
 @dataclass(frozen=True, eq=False)

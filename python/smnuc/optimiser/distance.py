@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.model.channel import Channel
-from smnuc.base.errors import InputError
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.draws import Complex, random_fading
-from smnuc.optimiser.families import Free, Shared
 from smnuc.analysis.lanes import compiled
+from smnuc.base.errors import InputError
+from smnuc.model.channel import Channel
+from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.families import Free, Shared
 from smnuc.optimiser.swarm import fly
 from smnuc.optimiser.task import Task
 from smnuc.schemes import qam

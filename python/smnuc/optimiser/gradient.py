@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from smnuc.model.channel import Channel
 from smnuc.analysis import kernels
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.draws import Complex, Draws, draw
 from smnuc.analysis.lanes import WIDTH
+from smnuc.model.channel import Channel
+from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.objectives import SCALE_RANGE, Information
 
 # Steps between two assessments, which renew the design SNR and the weights.

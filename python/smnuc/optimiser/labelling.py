@@ -7,8 +7,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.draws import Draws, Ints
+from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.objectives import Information
 
 

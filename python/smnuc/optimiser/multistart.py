@@ -7,8 +7,8 @@ from itertools import count, islice
 import numpy as np
 
 from smnuc.analysis import kernels
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.decoding import standard_assignment
+from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.families import Shared
 from smnuc.optimiser.gradient import descend
 from smnuc.optimiser.labelling import added, relabel

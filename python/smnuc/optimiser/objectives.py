@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from smnuc.analysis import kernels
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.decoding import REACH_DB, DecodingModel, LocalLosses
 from smnuc.analysis.draws import Draws, Floats
 from smnuc.analysis.meter import Reading, measure
+from smnuc.optimiser.candidate import Candidate
 
 SCALE_RANGE = (1 / 32, 2.0)
 SLOPE_STEP_DB = 0.25

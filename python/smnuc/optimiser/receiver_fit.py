@@ -4,23 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from smnuc.base.cores import check_jobs
-from smnuc.model.channel import Channel
-from smnuc.base.errors import InputError
-from smnuc.model.frame import Frame
-from smnuc.model.link import check_seed
 from smnuc.analysis import kernels, pexit
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.capacity import shannon_db
 from smnuc.analysis.decoding import DecodingModel, mask_bits, standard_assignment
 from smnuc.analysis.draws import Complex, Draws, Floats, draw, outage_fading
-from smnuc.optimiser.families import Free
 from smnuc.analysis.meter import by_antenna
-from smnuc.optimiser.objectives import Information, Threshold
-from smnuc.optimiser.task import CEILING_ABOVE_SHANNON_DB
+from smnuc.base.cores import check_jobs
+from smnuc.base.errors import InputError
+from smnuc.base.snr import check_snr
+from smnuc.model.channel import Channel
+from smnuc.model.frame import Frame
+from smnuc.model.link import check_seed
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
-from smnuc.base.snr import check_snr
+from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.families import Free
+from smnuc.optimiser.objectives import Information, Threshold
+from smnuc.optimiser.task import CEILING_ABOVE_SHANNON_DB
 
 DRAWS = 1 << 16
 CHART_POINTS = 51

@@ -5,14 +5,14 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from smnuc import __version__
-from smnuc.base.errors import InputError
 from smnuc.analysis.capacity import CapacityMeter, RateOutOfReach
+from smnuc.base.errors import InputError
+from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.distance import run_min_distance
 from smnuc.optimiser.multistart import run_gradient
 from smnuc.optimiser.settings import Design
 from smnuc.optimiser.swarm import run_swarm
 from smnuc.optimiser.task import Progress, Simulate, Task
-from smnuc.model.signal_set import SignalSet
 
 
 class DesignInterrupted(KeyboardInterrupt):

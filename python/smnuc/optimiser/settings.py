@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from smnuc.model.channel import Channel
 from smnuc.base.errors import InputError, check_choice, check_float, check_int
+from smnuc.base.snr import check_snr
+from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.link import check_seed
 from smnuc.model.receiver import Receiver
-from smnuc.model.signal_set import MAX_SLICES, check_size
-from smnuc.base.snr import check_snr
 from smnuc.model.settings import option
+from smnuc.model.signal_set import MAX_SLICES, check_size
 from smnuc.optimiser.command import command_line
 
 FAMILIES = ("shared", "free")

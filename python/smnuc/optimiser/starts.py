@@ -3,8 +3,8 @@
 import numpy as np
 
 from smnuc.analysis.draws import Complex, Ints
-from smnuc.schemes import qam
 from smnuc.model.signal_set import SignalSet, check_size
+from smnuc.schemes import qam
 
 
 def _gray_rank(bits: Ints) -> Ints:

@@ -7,10 +7,10 @@ from itertools import count
 
 import numpy as np
 
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.draws import Complex
-from smnuc.optimiser.families import Shared
 from smnuc.analysis.meter import in_parallel
+from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.families import Shared
 from smnuc.optimiser.objectives import Information
 from smnuc.optimiser.starts import apsk_start
 from smnuc.optimiser.task import Task

@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from smnuc.base.cores import check_jobs
 from smnuc.analysis import kernels
-from smnuc.optimiser.unused import unused_settings
-from smnuc.optimiser.candidate import Candidate
 from smnuc.analysis.capacity import shannon_db
 from smnuc.analysis.decoding import DecodingModel
 from smnuc.analysis.draws import outage_fading
+from smnuc.base.cores import check_jobs
+from smnuc.model.signal_set import SignalSet
+from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.gradient import Samples
 from smnuc.optimiser.objectives import Information, Limit, Threshold
 from smnuc.optimiser.settings import Design
-from smnuc.model.signal_set import SignalSet
+from smnuc.optimiser.unused import unused_settings
 
 # Takes a signal set and a guess in dB, and returns its simulated threshold in dB.
 Simulate = Callable[[SignalSet, float], float]

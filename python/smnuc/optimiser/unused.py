@@ -1,8 +1,8 @@
 """The settings of a design that its method and objective never look at."""
 
+from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of
 from smnuc.optimiser.settings import Design
-from smnuc.model.receiver import Receiver
 
 
 def unused_settings(design: Design) -> list[str]:

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from smnuc import __version__
+from smnuc.analysis.capacity import limit_db
+from smnuc.base.files import PathLike, make_folder, write_atomically
 from smnuc.campaign.crossing import ThresholdSearch
 from smnuc.campaign.curve import CurveSearch
 from smnuc.campaign.export import save_csv
 from smnuc.campaign.runner import Runner
 from smnuc.campaign.store import Store
 from smnuc.campaign.tally import StoppingRule
-from smnuc.base.files import PathLike, make_folder, write_atomically
 from smnuc.engine.execution import seconds_per_block
+from smnuc.engine.native import native
 from smnuc.model.frame import Frame
 from smnuc.model.link import Link, check_seed
-from smnuc.engine.native import native
-from smnuc.analysis.capacity import limit_db
 from smnuc.optimiser.receiver_fit import with_llr_scales
 from smnuc.paper.columns import COLUMNS, CURVE_CASES, LIMITS, Column, published
 from smnuc.paper.report import report_html

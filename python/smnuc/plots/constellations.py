@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from smnuc.base.errors import InputError, check_int
-from smnuc.plots.figures import add_legend, new_figure, plain, style
 from smnuc.model.signal_set import SignalSet
+from smnuc.plots.figures import add_legend, new_figure, plain, style
 
 MAX_PANELS = 100
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from smnuc.base.errors import check_choice
-from smnuc.model.frame import Frame, nr_table
-from smnuc.schemes.named import DESIGNED_SCHEMES, table_path
-from smnuc.model.signal_set import ANTENNA_COUNTS, SignalSet, check_size
 from smnuc.formats.tables.reader import load_table
+from smnuc.model.frame import Frame, nr_table
+from smnuc.model.signal_set import ANTENNA_COUNTS, SignalSet, check_size
+from smnuc.schemes.named import DESIGNED_SCHEMES, table_path
 
 _RECORDED = ("mcs", "objective", "design_snr_db", "ami", "limit_db", "threshold_db", "command")
 

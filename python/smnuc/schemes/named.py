@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_choice
+from smnuc.formats.tables.reader import load_table
 from smnuc.model.frame import DATA, Frame
 from smnuc.model.signal_set import SignalSet, check_size
-from smnuc.formats.tables.reader import load_table
 
 TABLES = DATA / "tables"
 # The options of `smnuc optimize` that design each kind of shipped table.

@@ -4,13 +4,13 @@ import logging
 from dataclasses import replace
 from importlib import import_module
 
-from smnuc.campaign.api import threshold
 from smnuc.base.errors import SetupError
+from smnuc.campaign.api import threshold
 from smnuc.model.link import Link
+from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.search import search
 from smnuc.optimiser.settings import Design
 from smnuc.optimiser.task import Progress
-from smnuc.model.signal_set import SignalSet
 
 PRECISION_DB = 0.05
 

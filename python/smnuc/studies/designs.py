@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from smnuc import __version__
+from smnuc.base.files import make_folder
 from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.campaign.store import Store
 from smnuc.campaign.workers import open_workers, result_of
-from smnuc.studies.design import optimize
-from smnuc.model.designed_for import settings_of
-from smnuc.base.files import make_folder
-from smnuc.model.link import KEYED_SETTINGS, identifying
-from smnuc.optimiser.settings import Design
-from smnuc.model.signal_set import SignalSet
 from smnuc.formats.tables.document import from_document, save_table, to_document
+from smnuc.model.designed_for import settings_of
+from smnuc.model.link import KEYED_SETTINGS, identifying
+from smnuc.model.signal_set import SignalSet
+from smnuc.optimiser.settings import Design
+from smnuc.studies.design import optimize
 
 # As KEYED_SETTINGS is for a link.
 _KEYED = KEYED_SETTINGS | {

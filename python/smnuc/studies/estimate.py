@@ -10,8 +10,8 @@ from smnuc.campaign.crossing import ThresholdSearch
 from smnuc.campaign.curve import LOWEST_BLER, CurveSearch
 from smnuc.campaign.runner import Runner
 from smnuc.campaign.search import Search, Steps
-from smnuc.studies.study import Study
 from smnuc.engine.execution import seconds_per_block
+from smnuc.studies.study import Study
 
 if TYPE_CHECKING:
     from smnuc.optimiser.settings import Design

@@ -4,28 +4,27 @@ import itertools
 import math
 import tomllib
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from smnuc.studies.study import Study
-from smnuc.campaign.tally import StoppingRule
-from smnuc.model.channel import Channel, estimation_error_from_db
-from smnuc.model.samples import prepare_samples
-from smnuc.model.designed_for import designed_mcs
 from smnuc.base.errors import InputError, check_choice, check_int, suggestion
 from smnuc.base.files import PathLike
+from smnuc.base.snr import check_snr, parse_snrs
+from smnuc.campaign.tally import StoppingRule
+from smnuc.formats.readers.source import brief, decode_text, naming, read_bytes
+from smnuc.formats.tables.reader import load_table
+from smnuc.model.channel import Channel, estimation_error_from_db
+from smnuc.model.designed_for import designed_mcs
 from smnuc.model.frame import Frame
 from smnuc.model.link import Link, check_seed
-from smnuc.formats.readers.source import brief, decode_text, naming, read_bytes
 from smnuc.model.receiver import Receiver
-from smnuc.schemes import scheme
-from smnuc.model.signal_set import SignalSet
-from smnuc.base.snr import check_snr, parse_snrs
-from smnuc.formats.tables.reader import load_table
+from smnuc.model.samples import prepare_samples
 from smnuc.model.settings import names_of, options_of
+from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.settings import Design
+from smnuc.schemes import scheme
+from smnuc.studies.study import Study
 
 VERSION = 1
 MAX_FILE_BYTES = 1 << 20

@@ -140,3 +140,13 @@ def test_every_block_has_a_documented_definition():
     names = "payload_source nr_encoder sm_mapper csi_prescaler fading_source miso_channel "
     names += "rayleigh_miso_channel sm_demapper nr_decoder sm_receiver bler_counter"
     assert {f"smnuc_{name}" for name in names.split()} <= documented
+
+
+def test_flowgraphs_saved_with_the_first_release_still_run():
+    saved = ROOT / "tests" / "data" / "flowgraphs_v1"
+    graph = yaml.safe_load((saved / "bler_headless.grc").read_text())
+    assert counts(graph, "--snr-db", 13.8, "--seed", 1)[1] == pytest.approx(3576, rel=0.02)
+    assert grcc(yaml.safe_load((saved / "burst_file.grc").read_text())).returncode == 0
+    Path("sent.bin").write_bytes(bytes(range(256)) * 20)
+    run_tool(sys.executable, "burst_file.py", "--infile", "sent.bin", "--outfile", "received.bin")
+    assert Path("received.bin").read_bytes() == Path("sent.bin").read_bytes()

@@ -7,14 +7,20 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.model.channel import MAX_SAMPLE_VALUES
-from smnuc.formats.channels.axes import PATH_GAINS, Axes, arrange, parse_axes
-from smnuc.formats.channels.columns import from_sheet, join_columns, not_complex, parse_column
 from smnuc.base.errors import InputError
 from smnuc.base.files import PathLike
-from smnuc.formats.readers.arrays import MAX_TEXT_BYTES, Arrays, describe, is_from_matlab, read_arrays
+from smnuc.formats.channels.axes import PATH_GAINS, Axes, arrange, parse_axes
+from smnuc.formats.channels.columns import from_sheet, join_columns, not_complex, parse_column
+from smnuc.formats.readers.arrays import (
+    MAX_TEXT_BYTES,
+    Arrays,
+    describe,
+    is_from_matlab,
+    read_arrays,
+)
 from smnuc.formats.readers.sheet import read_sheet
 from smnuc.formats.readers.source import brief, decode_text, listed, naming, open_file
+from smnuc.model.channel import MAX_SAMPLE_VALUES
 
 MAX_FILE_BYTES = 16 * MAX_SAMPLE_VALUES + (1 << 20)
 MAX_TEXT_ROWS = 1 << 20

@@ -13,8 +13,8 @@ from smnuc.base.errors import InputError, suggestion
 from smnuc.base.files import PathLike, write_atomically
 from smnuc.formats.readers.cells import parse_number
 from smnuc.formats.readers.source import brief, naming
-from smnuc.model.signal_set import SignalSet
 from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set
+from smnuc.model.signal_set import SignalSet
 
 FORMAT = "smnuc-signal-set"
 VERSION = 1

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_choice
 from smnuc.base.files import PathLike, write_atomically
+from smnuc.formats.tables.document import to_text
 from smnuc.formats.tables.fixed_point import DEFAULT_WORD_LENGTH, FixedPoint, quantize
 from smnuc.formats.tables.hardware import c_header_text, coe_text, comment_text, mem_text, mif_text
 from smnuc.model.signal_set import SignalSet
-from smnuc.formats.tables.document import to_text
 
 EXPORT_FORMATS = ("json", "csv", "npy", "npz", "mat", "c", "coe", "mif", "mem")
 BINARY_FORMATS = ("npy", "npz", "mat")

@@ -13,12 +13,12 @@ from smnuc.formats.readers.arrays import Arrays, read_arrays, strings
 from smnuc.formats.readers.cells import is_complex, is_number, is_placeholder
 from smnuc.formats.readers.sheet import Sheet, read_sheet
 from smnuc.formats.readers.source import decode_text, listed, naming, read_bytes
-from smnuc.model.signal_set import SignalSet
 from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set
 from smnuc.formats.tables.columns import Column, parse_label
 from smnuc.formats.tables.document import check_provenance, from_document, parse_document
 from smnuc.formats.tables.names import SETTINGS, is_key_name, is_name
 from smnuc.formats.tables.roles import assign_roles
+from smnuc.model.signal_set import SignalSet
 
 MAX_FILE_BYTES = 8 << 20
 _log = logging.getLogger(__name__)

@@ -7,9 +7,17 @@ import numpy as np
 from smnuc.base.errors import InputError, suggestion
 from smnuc.formats.readers.arrays import describe
 from smnuc.formats.readers.cells import is_placeholder
-from smnuc.model.signal_set import ANTENNA_COUNTS
 from smnuc.formats.tables.columns import Column, bit_matrix, guess_roles
-from smnuc.formats.tables.names import DERIVED, KNOWN_NAMES, SETTINGS, Claim, is_bit_name, name_key, role_of
+from smnuc.formats.tables.names import (
+    DERIVED,
+    KNOWN_NAMES,
+    SETTINGS,
+    Claim,
+    is_bit_name,
+    name_key,
+    role_of,
+)
+from smnuc.model.signal_set import ANTENNA_COUNTS
 
 _log = logging.getLogger(__name__)
 _ADVICE = "name them label, antenna, re, im, or constellation, alpha"

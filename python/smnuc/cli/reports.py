@@ -1,0 +1,116 @@
+"""Results as the lines and tables that a person reads."""
+
+import logging
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from smnuc.base.errors import SmnucError
+from smnuc.base.snr import MAX_SNR_DB
+from smnuc.campaign.export import Row, labelled
+from smnuc.cli.output import print_table, printable
+from smnuc.model.channel import Channel
+from smnuc.model.link import Link
+
+logger = logging.getLogger(__name__)
+
+
+def link_header(links: Sequence[Link], simd_target: str) -> str:
+    """The header for links that differ only in their signal sets."""
+    receiver, frame, channel = links[0].receiver, links[0].frame, links[0].channel
+    antennas = sorted({link.signal_set.nt for link in links} - {1}) or [1]
+    payloads = sorted({link.tbs for link in links})
+    mcs_table = "" if frame.mcs_table == 1 else f" of table {frame.mcs_table}"
+    plain = Channel().describe() | {key: None for key in ("fading", "nr", "samples_sha256")}
+    changed = [
+        f"{key} {','.join(f'{number:g}' for number in np.atleast_1d(value))}"
+        for key, value in channel.describe().items()
+        if plain[key] not in (None, value)
+    ]
+    rounds = f"{receiver.turbo} rounds of " if receiver.turbo else ""
+    return (
+        f"Nt {' and '.join(map(str, antennas))}, Nr {channel.nr}, MCS {frame.mcs}{mcs_table}: "
+        f"{' or '.join(map(str, payloads))} bits in {frame.channel_uses} channel uses; "
+        f"{', '.join([f'{channel.fading} channel', *changed])}; {receiver.demapper}, "
+        f"{receiver.decoder}, {rounds}{receiver.iterations} iterations; vector target "
+        f"{simd_target}"
+    )
+
+
+def decibels(value: float | None) -> str:
+    return "none" if value is None else f"{value:.2f}"
+
+
+def _bler_cells(row: Row) -> list[str]:
+    low, high = row["ci95"]
+    return [
+        f"{row['snr_db']:g}",
+        f"{row['ebn0_db']:.2f}",
+        row["blocks"],
+        row["errors"],
+        f"{row['bler']:.2e}",
+        f"{low:.2e} .. {high:.2e}",
+        f"{row['ber']:.2e}",
+    ]
+
+
+def _threshold_cells(row: Row) -> list[str]:
+    if row["snr_db"] is None:
+        return [f"{row['target_bler']:g}", "none", "", "", row["blocks"]]
+    low, high = row["ci95_db"]
+    return [
+        f"{row['target_bler']:g}",
+        f"{row['snr_db']:.2f}",
+        f"{low:.2f} .. {high:.2f}",
+        f"{row['ebn0_db']:.2f}",
+        row["blocks"],
+    ]
+
+
+_TABLES: dict[str, tuple[list[str], Callable[[Row], list[str]]]] = {
+    "bler": (
+        ["Es/N0 dB", "Eb/N0 dB", "blocks", "errors", "BLER", "95% interval", "BER"],
+        _bler_cells,
+    ),
+    "threshold": (["BLER", "Es/N0 dB", "95% interval", "Eb/N0 dB", "blocks"], _threshold_cells),
+    "design": (["limit dB", "file"], lambda row: [decibels(row["limit_db"]), row["file"]]),
+}
+
+
+def _remark(row: Row) -> str:
+    if row.get("stopped_by") == "floor" and row["floor_bler"] is not None:
+        return f"floor at {row['floor_bler']:.2e}"
+    return "" if row["complete"] else "incomplete"
+
+
+def print_rows(rows: Sequence[Row]) -> None:
+    for kind, (header, cells) in _TABLES.items():
+        chosen = labelled(row for row in rows if row["kind"] == kind)
+        if chosen:
+            lines = [[row["scheme"], *cells(row), _remark(row)] for row in chosen]
+            print_table(["scheme", *header, ""], lines)
+
+
+def _shortfall(row: Row) -> str:
+    if row["snr_db"] is not None:
+        return f"{row['scheme']} reached the block limit before the precision; raise --blocks"
+    text = f"{row['scheme']} shows no crossing of a BLER of {row['target_bler']:g}"
+    if row["stopped_by"] == "floor":
+        text += f" at any SNR up to {MAX_SNR_DB:g} dB, so no threshold exists"
+    else:
+        text += " within --blocks"
+    if row["floor_ci95"]:
+        low, high = row["floor_ci95"]
+        text += f": its floor is {row['floor_bler']:.3g} (95% interval {low:.3g} to {high:.3g})"
+    return text
+
+
+def note_shortfalls(rows: Sequence[Row], fail: bool = False) -> None:
+    """Warn of each threshold that fell short; with `fail`, one that was not found is an error."""
+    short = [row for row in labelled(rows) if row["kind"] == "threshold" and not row["complete"]]
+    missing = next((row for row in short if row["snr_db"] is None and fail), None)
+    for row in short:
+        if row is not missing:
+            logger.warning("%s", printable(_shortfall(row)))
+    if missing:
+        raise SmnucError(printable(_shortfall(missing)))

@@ -1,0 +1,66 @@
+"""The signal sets and the frame that a command line names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from smnuc.base.errors import InputError
+from smnuc.formats.tables.reader import load_table
+from smnuc.model.designed_for import designed_mcs
+from smnuc.model.frame import Frame
+from smnuc.model.signal_set import SignalSet
+from smnuc.schemes import scheme
+
+DEFAULT_NT = 2
+
+
+@dataclass(frozen=True)
+class Selection:
+    """As given: what the user left out is None or absent, since a table may supply it."""
+
+    schemes: tuple[str, ...]
+    tables: tuple[str, ...]
+    nt: int | None
+    order: int | None
+    frame_settings: Mapping[str, Any]
+
+    @property
+    def mcs(self) -> int | None:
+        return self.frame_settings.get("mcs")
+
+    def frame(self, *signal_sets: SignalSet) -> Frame:
+        """The frame. Tables supply the MCS and the MCS table that they were made for."""
+        settings, *others = designed_mcs(signal_sets, self.frame_settings)
+        if "mcs" not in settings:
+            raise InputError("--mcs is needed, to fix the payload")
+        if any(other["mcs"] != settings["mcs"] for other in others):
+            raise InputError("the tables were designed for different MCSs: choose one with --mcs")
+        if others:
+            raise InputError(
+                "the tables were designed for different MCS tables: choose one with --mcs-table"
+            )
+        return Frame(**settings)
+
+    def signal_sets(self) -> list[SignalSet]:
+        """The sets of --scheme, then those of --table; `sm` if neither is given."""
+        tables = [self._table(path) for path in self.tables]
+        if tables and not self.schemes:
+            return tables
+        nt = self.nt if self.nt is not None else tables[0].nt if tables else DEFAULT_NT
+        frame, names = self.frame(*tables), self.schemes or ["sm"]
+        return [scheme(name, nt, frame.mcs, frame.mcs_table, self.order) for name in names] + tables
+
+    def signal_set(self) -> SignalSet:
+        """The signal set of a command that takes only one."""
+        signal_sets = self.signal_sets()
+        if len(signal_sets) > 1:
+            raise InputError(f"this command takes one signal set, not {len(signal_sets)}")
+        return signal_sets[0]
+
+    def _table(self, path: str) -> SignalSet:
+        table = load_table(path)
+        if self.nt not in (None, table.nt):
+            raise InputError(f"{path} has Nt = {table.nt}, but --nt is {self.nt}")
+        if self.order not in (None, table.order):
+            raise InputError(f"{path} has M = {table.order}, but --order is {self.order}")
+        return table
