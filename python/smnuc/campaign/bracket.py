@@ -27,8 +27,10 @@ _STAGE_RISK = 1e-3
 _FINAL_RISK = 0.02
 _LAST_STAGE = 6
 _SHRINK_PER_STAGE = 2.5
-# A point with more expected errors than this has been looked at more often, so its level tightens.
-_FEW_ERRORS = 20
+# A last stage that takes more errors than a waterfall does has had more chances to be misled, so its
+# level tightens.
+_USUAL_ERRORS = 50
+_LEAST_FLOOR_ERRORS = 20
 _RESOLUTION_DB = 0.001
 
 
@@ -62,7 +64,7 @@ class Evidence:
     def floor_suspects(self) -> list[Point]:
         """The points that need more blocks before it can be said that no crossing exists."""
         top = self.points[-1]
-        settled = self._p_many[-1] < _STAGE_RISK and self._errors[-1] >= _FEW_ERRORS
+        settled = self._p_many[-1] < _STAGE_RISK and self._errors[-1] >= _LEAST_FLOOR_ERRORS
         suspects = [] if settled else [top]
         best = int(np.argmin(self._p_few))
         if self.points[best] != top and self._errors[best] < self._target * self._blocks[best]:
@@ -79,11 +81,10 @@ class Evidence:
     def _shown(self, final: bool) -> tuple[Mask, Mask]:
         """Which points of the strict bracket are above the target, and which below."""
         assert self.strict_bracket
-        risk = np.full(len(self.points), _STAGE_RISK)
+        within, risk = self.strict_bracket.holds(self._snrs), _STAGE_RISK
         if final:
-            looks = np.sqrt(self._blocks * self._rarer_outcome / _FEW_ERRORS).clip(min=1)
-            risk = np.maximum(risk, _FINAL_RISK / looks)
-        within = self.strict_bracket.holds(self._snrs)
+            effort = self._blocks[within].sum() * self._rarer_outcome / _USUAL_ERRORS
+            risk = max(risk, _FINAL_RISK / max(1, effort) ** 0.75)
         return within & (self._p_many < risk), within & (self._p_few < risk)
 
     def bracket(self, final: bool) -> Bracket:
