@@ -92,12 +92,12 @@ def test_the_light_words_include_the_one_that_a_simulated_floor_showed():
 def test_the_word_bound_is_the_product_of_bhattacharyya_factors_and_has_its_gradient():
     graph, words = protograph(Frame(10), 6, 48), light_words(2)
     means = np.random.default_rng(1).uniform(0.1, 1, graph.piece_columns.size)
-    gradient, step = pexit.word_bound(tuple(graph), words, means)[1], 1e-6 * means
-    ends = [pexit.word_bound(tuple(graph), words, means + side * step)[0] for side in (1, -1)]
+    gradient, step = pexit.word_bound(graph, words, means)[1], 1e-6 * means
+    ends = [pexit.word_bound(graph, words, means + side * step)[0] for side in (1, -1)]
     assert gradient @ step == pytest.approx((ends[0] - ends[1]) / 2, rel=1e-4)
     # Each later row that holds column 2 adds its parity bit to a word with a one there.
     flips = np.count_nonzero(graph.edge_columns[graph.row_starts[4] :] == 2)
-    bound = pexit.word_bound(tuple(graph), np.array([[[2, 1]]]), np.full(means.size, 0.4))[0]
+    bound = pexit.word_bound(graph, np.array([[[2, 1]]]), np.full(means.size, 0.4))[0]
     assert bound == pytest.approx(np.exp(-0.1 * (1 + flips)), rel=0.1)
 
 

@@ -84,6 +84,7 @@ def test_tables_and_exports_work_without_gnu_radio(tmp_path):
         "raise ModuleNotFoundError(\"No module named 'gnuradio'\")"
     )
     environment = os.environ | {"PYTHONPATH": f"{tmp_path}:{doctor.PACKAGE.parent}"}
+    environment.pop("NPY_DISABLE_CPU_FEATURES", None)  # NumPy warns of those that a CPU lacks
 
     def run(line):
         main = "import sys; from smnuc.cli.main import main; sys.exit(main())"

@@ -27,8 +27,8 @@ _STAGE_RISK = 1e-3
 _FINAL_RISK = 0.02
 _LAST_STAGE = 6
 _SHRINK_PER_STAGE = 2.5
-# A last stage that takes more errors than a waterfall does has had more chances to be misled, so its
-# level tightens.
+# A last stage that takes more errors than a waterfall does has had more chances to be misled, so
+# its level tightens.
 _USUAL_ERRORS = 50
 _LEAST_FLOOR_ERRORS = 20
 _RESOLUTION_DB = 0.001
