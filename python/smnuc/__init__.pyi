@@ -97,7 +97,7 @@ from smnuc.paper.reproduce import reproduce as reproduce
 from smnuc.schemes.catalogue import shipped_tables as shipped_tables
 from smnuc.schemes.catalogue import table_summary as table_summary
 from smnuc.schemes.named import SCHEMES as SCHEMES
-from smnuc.schemes.named import qam as qam
+from smnuc.schemes.constellations import qam as qam
 from smnuc.schemes.named import scheme as scheme
 from smnuc.studies.design import optimize as optimize
 from smnuc.studies.study import Study as Study

@@ -20,7 +20,8 @@ from smnuc.schemes import SCHEMES
 
 # The names under which each group's options are parsed.
 FRAME = tuple(options_of(Frame))
-SELECTION = ("scheme", "table", "nt", "order", *FRAME)
+_SCHEME = ("active", "candidates", "bits_per_use")
+SELECTION = ("scheme", "table", "nt", "order", *_SCHEME, *FRAME)
 CHANNEL = (*options_of(Channel), "estimation_error_db", "channel_file", "channel_axes")
 RECEIVER = tuple(options_of(Receiver))
 
@@ -58,22 +59,35 @@ def note_ignored(given: Collection[str], names: Iterable[str], reason: str) -> N
             )
 
 
-def add_case_options(parser: argparse.ArgumentParser) -> None:
+def add_case_options(
+    parser: argparse.ArgumentParser, frame_options: Collection[str] = FRAME
+) -> None:
     """Add the options that fix the size of the signal set and the frame."""
     group = parser.add_argument_group("antennas and frame")
-    group.add_argument("--nt", type=int, help="transmit antennas: 1, 2, 4, 8 or 16 (default 2)")
-    group.add_argument("--order", type=int, metavar="M", help="points per antenna (default 2^Qm)")
-    add_settings(group, Frame)
+    group.add_argument("--nt", type=int, help="transmit antennas, up to 16 (default 2)")
+    group.add_argument(
+        "--order", type=int, metavar="M", help="of each symbol (default: by the MCS)"
+    )
+    group.add_argument(
+        "--active", type=int, metavar="K", help="antennas of gsm at once (default 2)"
+    )
+    add_settings(group, Frame, frame_options)
 
 
-def add_signal_set_options(parser: argparse.ArgumentParser) -> None:
+def add_signal_set_options(
+    parser: argparse.ArgumentParser, frame_options: Collection[str] = FRAME
+) -> None:
     """Add --scheme and --table, and the options of `add_case_options`."""
     group = parser.add_argument_group("signal set")
     group.add_argument(
         "--scheme", action=Listed, help=f"{', '.join(SCHEMES)}; commas separate several"
     )
     group.add_argument("--table", action="append", metavar="FILE", help="a table file; may repeat")
-    add_case_options(parser)
+    group.add_argument(
+        "--bits-per-use", type=int, metavar="B", help="in place of --order, for every scheme alike"
+    )
+    group.add_argument("--candidates", type=int, metavar="D", help="of sm-cr (default 16)")
+    add_case_options(parser, frame_options)
 
 
 def selection_from(args: argparse.Namespace) -> Selection:
@@ -81,7 +95,14 @@ def selection_from(args: argparse.Namespace) -> Selection:
     names = given["scheme"].split(",") if "scheme" in given else []
     schemes = tuple(dict.fromkeys(name.strip() for name in names))
     frame = {name: given[name] for name in FRAME if name in given}
-    return Selection(schemes, tuple(given.get("table", ())), args.nt, args.order, frame)
+    if not any(name.startswith("gsm") for name in schemes):
+        note_ignored(given, ["active"], "except on gsm and gsm-same")
+    if "sm-cr" not in schemes:
+        note_ignored(given, ["candidates"], "except on sm-cr")
+    if "table" in given and not schemes:
+        note_ignored(given, ["bits_per_use"], "on a table")
+    further = {name: given[name] for name in _SCHEME if name in given}
+    return Selection(schemes, tuple(given.get("table", ())), args.nt, args.order, frame, further)
 
 
 def add_channel_options(parser: argparse.ArgumentParser) -> None:

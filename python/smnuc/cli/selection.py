@@ -9,7 +9,7 @@ from smnuc.formats.tables.reader import load_table
 from smnuc.model.designed_for import designed_mcs
 from smnuc.model.frame import Frame
 from smnuc.model.signal_set import SignalSet
-from smnuc.schemes import scheme
+from smnuc.schemes import DESIGNED_SCHEMES, scheme
 
 DEFAULT_NT = 2
 
@@ -23,6 +23,7 @@ class Selection:
     nt: int | None
     order: int | None
     frame_settings: Mapping[str, Any]
+    scheme_settings: Mapping[str, int]  # further arguments of `scheme`
 
     @property
     def mcs(self) -> int | None:
@@ -47,8 +48,16 @@ class Selection:
         if tables and not self.schemes:
             return tables
         nt = self.nt if self.nt is not None else tables[0].nt if tables else DEFAULT_NT
-        frame, names = self.frame(*tables), self.schemes or ["sm"]
-        return [scheme(name, nt, frame.mcs, frame.mcs_table, self.order) for name in names] + tables
+        names = self.schemes or ("sm",)
+        sized = (
+            self.order is not None or "bits_per_use" in self.scheme_settings or names == ("ssk",)
+        )
+        mcs, mcs_table = None, Frame.mcs_table
+        if self.mcs is not None or not sized or set(names) & set(DESIGNED_SCHEMES):
+            frame = self.frame(*tables)
+            mcs, mcs_table = frame.mcs, frame.mcs_table
+        sizes = (nt, mcs, mcs_table, self.order)
+        return [scheme(name, *sizes, **self.scheme_settings) for name in names] + tables
 
     def signal_set(self) -> SignalSet:
         """The signal set of a command that takes only one."""

@@ -56,6 +56,11 @@ class Link:
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
         self.frame.check_decodable(self.signal_set.bits_per_use)
+        if self.frame.channel_uses % self.signal_set.slots:
+            raise InputError(
+                f"a frame of {self.frame.channel_uses} channel uses holds no whole number of "
+                f"codewords of {self.signal_set.slots} slots: change prb or re_per_prb"
+            )
         self.channel.amplitudes(self.signal_set.nt)
 
     @property

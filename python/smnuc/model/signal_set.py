@@ -11,11 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from smnuc.base.errors import InputError, check_int
+from smnuc.model.arrays import frozen_array, rms, rounded, unit_power
 
 ANTENNA_COUNTS = (1, 2, 4, 8, 16)
 MAX_ORDER = 1024
 MAX_BITS_PER_USE = 12
 MAX_SLICES = 64
+MAX_CANDIDATES = 256
+# Choosing a pre-scaling compares every pair of labels.
+MAX_BITS_WITH_CANDIDATES = 10
 POWER_TOLERANCE = 1e-6
 
 
@@ -41,6 +45,10 @@ class SignalSet:
 
     The first bit on air is the label's most significant, and is called position 0.
 
+    That is plain spatial modulation. `from_codewords` makes the general kind, in which a label maps
+    to `codewords[label, slot, antenna]`. Every set has `codewords`; only a plain one has `points`
+    and `antennas`.
+
     Attributes:
         points: the point of each label, pre-scaling applied; shape (2^b,).
         antennas: the antenna of each label, from 0. Each antenna has M labels.
@@ -55,6 +63,8 @@ class SignalSet:
         constellation, alpha: for a set of the form `alpha[k] * constellation[m]`, its factors.
         provenance: how the set was made (command, seed, objective, ...), as JSON values. Its
             "mcs", "mcs_table", "frame", "channel" and "receiver" say what it was designed for.
+        prescalings: shape (D, Nt), with `feedback`. In place of removing the phase of h, both ends
+            take the row that gives the largest minimum distance, as in `sm-cr`.
     """
 
     points: NDArray[np.complex128]
@@ -66,21 +76,45 @@ class SignalSet:
     constellation: NDArray[np.complex128] | None = None
     alpha: NDArray[np.complex128] | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    prescalings: NDArray[np.complex128] | None = None
 
     def __post_init__(self) -> None:
-        for name, dtype in _ARRAY_FIELDS.items():
-            value = getattr(self, name)
-            if value is not None or name in ("points", "antennas"):
-                object.__setattr__(self, name, _frozen_array(name, value, dtype))
+        self._freeze(*_ARRAY_FIELDS)
         self._check_labels()
         self._check_receiver_fields()
         self._check_factors()
+        self._check_prescalings()
+
+    def _freeze(self, *names: str) -> None:
+        for name in names:
+            value = getattr(self, name)
+            if value is not None or name in ("points", "antennas"):
+                object.__setattr__(self, name, frozen_array(name, value, _ARRAY_FIELDS[name]))
+
+    @staticmethod
+    def from_codewords(
+        codewords: ArrayLike, order: int | None = None, **fields: Any
+    ) -> "SignalSet":
+        """Make a set from a codebook of any power, scaling it to a mean energy of 1 per slot.
+
+        Args:
+            codewords: shape (labels, slots, antennas), or (labels, antennas) for one slot: up to
+                4096 labels, 8 slots and 16 antennas.
+            order: the M of each symbol, for reports.
+
+        >>> both = SignalSet.from_codewords([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+        >>> both.codewords.shape, both.bits_per_use, both.is_plain
+        ((4, 1, 2), 2, False)
+        """
+        from smnuc.model.codewords import from_codewords
+
+        return from_codewords(codewords, order, fields)
 
     @classmethod
     def from_points(cls, points: ArrayLike, antennas: ArrayLike, **fields: Any) -> "SignalSet":
         """Make a set from points of any power, scaling them to mean power 1."""
-        values = _frozen_array("points", points, np.complex128)
-        return cls(_unit_power(values), np.asarray(antennas), **fields)
+        values = frozen_array("points", points, np.complex128)
+        return cls(unit_power(values), np.asarray(antennas), **fields)
 
     @classmethod
     def from_constellation(
@@ -91,10 +125,10 @@ class SignalSet:
         >>> SignalSet.from_constellation([1, -1], [1, 1j]).antennas.tolist()
         [0, 1, 0, 1]
         """
-        symbols = _frozen_array("constellation", constellation, np.complex128).ravel()
-        gains = _frozen_array("alpha", alpha, np.complex128).ravel()
+        symbols = frozen_array("constellation", constellation, np.complex128).ravel()
+        gains = frozen_array("alpha", alpha, np.complex128).ravel()
         check_size(gains.size, symbols.size)
-        symbols, gains = _unit_power(symbols), _unit_power(gains)
+        symbols, gains = unit_power(symbols), unit_power(gains)
         points = np.outer(symbols, gains).ravel()
         antennas = np.tile(np.arange(gains.size), symbols.size)
         return cls(points, antennas, constellation=symbols, alpha=gains, **fields)
@@ -106,17 +140,71 @@ class SignalSet:
 
     @property
     def order(self) -> int:
-        """M, the number of labels on each antenna."""
-        return self.points.size // self.nt
+        """M: the labels on each antenna, or the size of each symbol of a codeword."""
+        return self.size // self.nt
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each label is one point on one antenna, so that `points` and `antennas` exist."""
+        return True
+
+    @property
+    def size(self) -> int:
+        """The number of labels."""
+        return self.points.size
+
+    @property
+    def slots(self) -> int:
+        """The channel uses that a codeword takes."""
+        return 1
+
+    @cached_property
+    def codewords(self) -> NDArray[np.complex128]:
+        """What each label sends, with shape (labels, slots, antennas)."""
+        codewords = np.zeros((self.size, 1, self.nt), np.complex128)
+        codewords[np.arange(self.size), 0, self.antennas] = self.points
+        codewords.flags.writeable = False
+        return codewords
+
+    @property
+    def bits_per_codeword(self) -> int:
+        return self.size.bit_length() - 1
 
     @property
     def bits_per_use(self) -> int:
-        return self.points.size.bit_length() - 1
+        """The b of the NR chain. A set for which that is no whole number runs only uncoded."""
+        bits, rest = divmod(self.bits_per_codeword, self.slots)
+        if rest:
+            raise InputError(
+                f"{self.name!r} has {self.bits_per_codeword} bits in {self.slots} slots, and the "
+                "NR code needs a whole number of bits per channel use: it runs only uncoded"
+            )
+        return bits
+
+    @property
+    def active_antennas(self) -> int:
+        """The most antennas that send at once."""
+        return int(np.count_nonzero(self.codewords, axis=2).max())
+
+    @property
+    def rf_chains(self) -> int:
+        """1 if antennas only ever share one symbol, or its I and Q; else `active_antennas`."""
+        x = self.codewords
+        strongest = np.take_along_axis(x, np.abs(x).argmax(axis=2, keepdims=True), axis=2)
+        shared = ((x == 0) | (np.abs(x - strongest) < 1e-8)).all()
+        split = all(np.count_nonzero(part, axis=2).max() <= 1 for part in (x.real, x.imag))
+        return 1 if shared or split else self.active_antennas
 
     @property
     def papr_db(self) -> float:
-        """The power of the largest point over the mean power."""
-        return float(20 * np.log10(np.abs(self.points).max()))
+        """The largest power of a slot, summed over the antennas, over the mean power."""
+        powers = np.abs(self.codewords) ** 2
+        if self.prescalings is not None:
+            powers = powers * np.abs(self.prescalings).max(axis=0) ** 2
+        return float(10 * np.log10(powers.sum(axis=2).max()))
+
+    def _hashed_points(self) -> list[Any]:
+        return [rounded(self.points.real), rounded(self.points.imag), self.antennas]
 
     @cached_property
     def digest(self) -> str:
@@ -125,9 +213,11 @@ class SignalSet:
         Numbers count to 9 decimals: finer than the kernels' single precision, and far coarser than
         the last bits in which machines differ.
         """
-        scales = None if self.llr_scales is None else _rounded(self.llr_scales)
-        parts = [_rounded(self.points.real), _rounded(self.points.imag), self.antennas, scales]
-        values = [None if part is None else part.tolist() for part in [*parts, self.bit_assignment]]
+        scales = None if self.llr_scales is None else rounded(self.llr_scales)
+        parts = [*self._hashed_points(), scales, self.bit_assignment]
+        if self.prescalings is not None:
+            parts += [rounded(self.prescalings.real), rounded(self.prescalings.imag)]
+        values = [None if part is None else part.tolist() for part in parts]
         return hashlib.sha256(json.dumps([values, bool(self.feedback)]).encode()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
@@ -153,24 +243,39 @@ class SignalSet:
             raise InputError(
                 f"every antenna needs the same number of labels, not {per_antenna.tolist()}"
             )
-        power = _rms(self.points) ** 2
+        power = rms(self.points) ** 2
         if abs(power - 1) > POWER_TOLERANCE:
             raise InputError(
                 f"the mean power is {power:.6g}, not 1; SignalSet.from_points scales it"
             )
 
     def _check_receiver_fields(self) -> None:
-        bits, scales, assignment = self.bits_per_use, self.llr_scales, self.bit_assignment
+        bits, scales, assignment = self.bits_per_codeword, self.llr_scales, self.bit_assignment
         if scales is not None and (
             scales.shape != (bits,) or scales.min() <= 0 or scales.max() > 100
         ):
             raise InputError(f"llr_scales must be {bits} numbers above 0 and up to 100")
         if assignment is None:
             return
+        bits = self.bits_per_use
         if assignment.shape[1:] != (bits,) or not 1 <= len(assignment) <= MAX_SLICES:
             raise InputError(f"bit_assignment must have 1 to {MAX_SLICES} rows of {bits} numbers")
         if not np.array_equal(np.sort(assignment, axis=None), np.arange(assignment.size)):
             raise InputError(f"bit_assignment must hold each of 0 to {assignment.size - 1} once")
+
+    def _check_prescalings(self) -> None:
+        rows = self.prescalings
+        if rows is None:
+            return
+        if rows.shape[1:] != (self.nt,) or not 1 <= len(rows) <= MAX_CANDIDATES:
+            raise InputError(f"prescalings must have 1 to {MAX_CANDIDATES} rows of {self.nt} gains")
+        if self.bits_per_codeword > MAX_BITS_WITH_CANDIDATES:
+            raise InputError(f"a set with prescalings has at most {MAX_BITS_WITH_CANDIDATES} bits")
+        if not self.feedback:
+            raise InputError("choosing among prescalings needs feedback")
+        powers = np.mean(np.abs(rows[:, self.antennas] * self.points) ** 2, axis=1)
+        if np.abs(powers - 1).max() > POWER_TOLERANCE:
+            raise InputError("each row of prescalings must keep the mean power at 1")
 
     def _check_factors(self) -> None:
         symbols, gains = self.constellation, self.alpha
@@ -196,37 +301,5 @@ _ARRAY_FIELDS = {
     "bit_assignment": np.int64,
     "constellation": np.complex128,
     "alpha": np.complex128,
+    "prescalings": np.complex128,
 }
-
-
-def _frozen_array(name: str, value: Any, dtype: type) -> NDArray[Any]:
-    try:
-        array = np.array(value)
-    except ValueError:
-        raise InputError(f"the rows of {name} differ in length") from None
-    if array.dtype.kind not in ("iufc" if dtype is np.complex128 else "iuf"):
-        raise InputError(f"{name} must hold numbers only")
-    if not np.isfinite(array).all():
-        index = int(np.flatnonzero(~np.isfinite(array))[0])
-        raise InputError(f"{name}[{index}] is NaN or infinite")
-    if dtype is np.int64 and ((array != np.round(array)) | (np.abs(array) > 2**31)).any():
-        raise InputError(f"{name} must hold small whole numbers")
-    array = array.astype(dtype)
-    array.flags.writeable = False
-    return array
-
-
-def _rounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    # Not at a half, where a number that was saved with 10 decimals would lie on the edge.
-    return np.floor(values * 1e9 + 0.4567891) / 1e9 + 0.0
-
-
-def _rms(values: NDArray[np.complex128]) -> float:
-    peak = float(np.abs(values).max(initial=0))
-    if not 1e-150 < peak < 1e150:
-        raise InputError("the points have no power" if peak < 1 else "the points are too large")
-    return float(np.sqrt(np.mean(np.abs(values) ** 2)))
-
-
-def _unit_power(values: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    return np.asarray(values / _rms(values), np.complex128)

@@ -1,5 +1,6 @@
 """Signal sets by name, built in or shipped."""
 
-from smnuc.schemes.named import DESIGNED_SCHEMES, SCHEMES, TABLES, qam, scheme, table_path
+from smnuc.schemes.constellations import qam
+from smnuc.schemes.named import DESIGNED_SCHEMES, SCHEMES, TABLES, scheme, table_path
 
 __all__ = ["DESIGNED_SCHEMES", "SCHEMES", "TABLES", "qam", "scheme", "table_path"]

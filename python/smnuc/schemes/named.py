@@ -1,14 +1,18 @@
 """Signal sets by name: the built-in baselines and the shipped tables."""
 
+import hashlib
+import math
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.base.errors import InputError, check_choice
+from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.formats.tables.reader import load_table
 from smnuc.model.frame import DATA, Frame
-from smnuc.model.signal_set import SignalSet, check_size
+from smnuc.model.signal_set import MAX_BITS_PER_USE, MAX_CANDIDATES, SignalSet, check_size
+from smnuc.schemes.constellations import qam
+from smnuc.schemes.mimo import CODEWORD_SCHEMES, Structure, structure
 
 TABLES = DATA / "tables"
 # The options of `smnuc optimize` that design each kind of shipped table.
@@ -17,31 +21,8 @@ DESIGNED_SCHEMES = {
     "nuc-free": "--family free",
     "nuc-id": "--family free --turbo 20",
 }
-SCHEMES = ("sm", "sm-p", "sm-p-blind", "siso", *DESIGNED_SCHEMES)
-
-
-def qam(order: int) -> NDArray[np.complex128]:
-    """NR's Gray QAM with mean power 1 (TS 38.211 5.1), indexed by label.
-
-    An odd number of bits gives a rectangle, the spare bit on I. M = 2 is NR's diagonal BPSK, and
-    M = 1 is the single point of space shift keying.
-
-    >>> (qam(4) * np.sqrt(2)).round().tolist()
-    [(1+1j), (1-1j), (-1+1j), (-1-1j)]
-    """
-    bits = check_size(2, order) - 1
-    if order == 1:
-        return np.ones(1, np.complex128)
-    signs = 1 - 2 * (np.arange(order) >> np.arange(bits)[::-1, None] & 1)
-
-    def axis(rows: NDArray[np.int64]) -> NDArray[np.int64]:
-        level = rows[-1]
-        for depth, row in enumerate(rows[-2::-1], start=1):
-            level = row * (2**depth - level)
-        return level
-
-    points = axis(signs[0::2]) + 1j * axis(signs[1::2] if bits > 1 else signs)
-    return points / np.sqrt(np.mean(np.abs(points) ** 2))
+SCHEMES = ("sm", "sm-p", "sm-p-blind", "siso", *DESIGNED_SCHEMES, "ssk", "sm-cr", *CODEWORD_SCHEMES)
+DEFAULT_CANDIDATES = 16
 
 
 def table_path(name: str, nt: int, mcs: int) -> Path:
@@ -49,29 +30,94 @@ def table_path(name: str, nt: int, mcs: int) -> Path:
     return TABLES / f"{name}_nt{nt}_mcs{mcs:02d}.json"
 
 
-def scheme(name: str, nt: int, mcs: int, mcs_table: int = 1, order: int | None = None) -> SignalSet:
-    """Return the signal set of a named scheme.
+def scheme(
+    name: str,
+    nt: int,
+    mcs: int | None = None,
+    mcs_table: int = 1,
+    order: int | None = None,
+    active: int | None = None,
+    candidates: int | None = None,
+    bits_per_use: int | None = None,
+) -> SignalSet:
+    """Return the signal set of a named scheme. A setting that it does not have is left aside.
 
     Args:
-        order: M, if it is not the MCS's 2^Qm.
+        mcs: chooses a shipped table. Without `order`, a slot's symbols carry its Qm bits together,
+            rounded up.
+        order: the M of each symbol.
+        active: the antennas that `gsm` and `gsm-same` use at once; by default 2.
+        candidates: the pre-scalings that `sm-cr` chooses from; by default 16.
+        bits_per_use: in place of `order`, the one that gives this many bits, index bits included.
 
     >>> scheme("sm", nt=2, mcs=16)
     <SignalSet 'sm': Nt = 2, M = 16>
+    >>> scheme("gsm", nt=4, bits_per_use=6)
+    <SignalSet 'gsm': Nt = 4, M = 4>
     """
     check_choice("the scheme", name, SCHEMES)
-    frame = Frame(mcs, mcs_table)
-    size = 2**frame.qm if order is None else order
+    frame = None if mcs is None else Frame(mcs, mcs_table)
+    if name in CODEWORD_SCHEMES:
+        layout = structure(name, nt, active)
+        size = _order(name, layout, frame, order, bits_per_use)
+        return SignalSet.from_codewords(layout.codewords(qam(size)), size, name=name)
+    check_size(nt, 2)
+    nt = int(nt)
+    if name == "ssk" and bits_per_use is None:
+        order = 1
+    size = _order(name, structure("sm", 1 if name == "siso" else nt), frame, order, bits_per_use)
     check_size(nt, size)
-    nt, size = int(nt), int(size)
+    if name == "ssk" and size > 1:
+        raise InputError(f"ssk needs Nt = {2 ** (bits_per_use or 0)} for {bits_per_use} bits")
     if name in DESIGNED_SCHEMES:
+        if frame is None:
+            raise InputError(f"{name} has a table for each MCS, so it needs one: give --mcs")
         return _shipped(name, nt, frame, size)
     if name == "siso":
         # Space shift keying has no symbol, so its bits go into a QAM of Nt points.
         return SignalSet.from_constellation(qam(size if size > 1 else nt), [1], name=name)
-    phases = np.zeros(nt) if name == "sm" else 2 * np.pi * np.arange(nt) / (size * nt)
+    if name == "sm-cr":
+        rows = _random_prescalings(DEFAULT_CANDIDATES if candidates is None else candidates, nt)
+        fields = {"name": name, "feedback": True, "prescalings": rows}
+        return SignalSet.from_constellation(qam(size), np.ones(nt), **fields)
+    phases = 2 * np.pi * np.arange(nt) / (size * nt) if name.startswith("sm-p") else np.zeros(nt)
     return SignalSet.from_constellation(
         qam(size), np.exp(1j * phases), name=name, feedback=name == "sm-p"
     )
+
+
+def _order(
+    name: str, layout: Structure, frame: Frame | None, order: int | None, bits_per_use: int | None
+) -> int:
+    if bits_per_use is not None:
+        if order is not None:
+            raise InputError("give the order or the bits per channel use, not both")
+        bits = check_int("bits_per_use", bits_per_use, 1, MAX_BITS_PER_USE) * layout.slots
+        each, rest = divmod(bits - layout.index_bits, layout.symbols)
+        if rest or each < 0:
+            raise InputError(
+                f"no order gives {name} {bits_per_use} bits per channel use: it has "
+                f"{layout.index_bits} index bits and {layout.symbols} symbol(s)"
+            )
+        return 2**each
+    if order is not None:
+        check_size(2, order)
+        return int(order)
+    if frame is None:
+        raise InputError(f"the size of {name} is needed: give --order, --bits-per-use or --mcs")
+    return layout.default_order(frame.qm)
+
+
+def _random_prescalings(count: int, nt: int) -> NDArray[np.complex128]:
+    """Rows of complex Gaussian gains with mean power 1, the same on every machine.
+
+    The uniform numbers are SHAKE128 of "smnuc-cr", so a longer list starts with a shorter one.
+    """
+    count = check_int("candidates", count, 1, MAX_CANDIDATES)
+    words = np.frombuffer(hashlib.shake_128(b"smnuc-cr").digest(8 * count * nt), "<u4")
+    powers, turns = ((words + 0.5) / 2**32).reshape(count, nt, 2).transpose(2, 0, 1)
+    rows = np.sqrt(-np.log(powers)) * np.exp(2j * math.pi * turns)
+    return rows / np.sqrt(np.mean(np.abs(rows) ** 2, axis=1, keepdims=True))
 
 
 def _shipped(name: str, nt: int, frame: Frame, order: int) -> SignalSet:
