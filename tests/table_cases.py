@@ -28,3 +28,22 @@ def set_with_every_field(name="all fields"):
 signal_sets = st.builds(
     random_set, st.sampled_from([1, 2, 4, 16]), st.sampled_from([2, 4, 32]), st.integers(0, 999)
 )
+
+
+def random_codeword_set(bits=4, slots=2, nt=3, seed=0, **fields):
+    """Gaussian codewords, with about a third of their values at 0."""
+    rng = np.random.default_rng(seed)
+    shape = (2**bits, slots, nt)
+    codewords = rng.normal(size=(*shape, 2)) @ [1, 1j] * (rng.random(shape) < 0.7)
+    codewords[:, 0, 0] += 1j + np.arange(2**bits) / 2**bits
+    return SignalSet.from_codewords(codewords, **fields)
+
+
+codeword_sets = st.builds(
+    random_codeword_set,
+    st.integers(1, 5),
+    st.integers(1, 8),
+    st.integers(1, 16),
+    st.integers(0, 99),
+    order=st.sampled_from([None, 2]),
+)

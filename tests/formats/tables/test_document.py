@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from smnuc import InputError, load_table, save_table
+from smnuc import InputError, load_table, save_table, scheme
 from smnuc.formats.tables.document import from_document, to_document, to_text
-from table_cases import set_with_every_field, signal_sets
+from table_cases import codeword_sets, set_with_every_field, signal_sets
 
 
 def test_a_version_1_file_still_loads_with_every_field():
@@ -22,9 +22,24 @@ def test_a_version_1_file_still_loads_with_every_field():
     assert table.alpha[1] / table.alpha[0] == pytest.approx(0.5j)
 
 
-@given(signal_sets)
-def test_saving_keeps_the_digest(signal_set):
-    assert from_document(json.loads(to_text(signal_set))).digest == signal_set.digest
+def test_a_version_2_file_still_loads_with_every_field():
+    table = load_table(Path(__file__).parents[2] / "data" / "version_2.json")
+    assert table.digest == "7de995acb957dca7c08c6ca93186558aad13a74b17834e1d5b598302f9d3f533"
+    assert (table.name, table.provenance, table.order) == ("all fields", {"mcs": 4}, 4)
+    assert np.array_equal(table.codewords.round(9), scheme("alamouti", 2, 4).codewords.round(9))
+
+
+@given(signal_sets | codeword_sets)
+def test_saving_keeps_the_digest_and_the_order(signal_set):
+    back = from_document(json.loads(to_text(signal_set)))
+    assert (back.digest, back.order) == (signal_set.digest, signal_set.order)
+
+
+@pytest.mark.parametrize(("name", "version"), [("sm-p", 1), ("ssk", 1), ("sm-cr", 2), ("gsm", 2)])
+def test_only_what_version_1_cannot_hold_is_written_as_version_2(name, version):
+    document = to_document(scheme(name, 4, 4))
+    assert document["version"] == version
+    assert from_document(document) == scheme(name, 4, 4)
 
 
 def test_a_nameless_table_is_named_after_its_file(tmp_path):
@@ -59,7 +74,7 @@ def test_factors_are_scaled_with_the_points(caplog):
         (lambda d: d["points"][5].pop("antenna"), "antenna: the key is missing"),
         (lambda d: d["points"][5].update(antenna=0), "same number of labels"),
         (lambda d: [row.update(re=0, im=0) for row in d["points"]], "no power"),
-        (lambda d: d.update(version=2, novelty=1), "version 2.*upgrade"),
+        (lambda d: d.update(version=3, novelty=1), "version 3.*upgrade"),
         (lambda d: d.update(format="other"), "not a table"),
         (lambda d: d.update(llr_scale=[1, 1, 1]), "did you mean 'llr_scales'"),
         (lambda d: d.update(feedback="false"), "feedback must be true or false"),

@@ -14,10 +14,12 @@ from smnuc.base.files import PathLike, write_atomically
 from smnuc.formats.readers.cells import parse_number
 from smnuc.formats.readers.source import brief, naming
 from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set
+from smnuc.formats.tables.codebook import build_codeword_set, codebook_shape
+from smnuc.model.codewords import CodewordSet
 from smnuc.model.signal_set import SignalSet
 
 FORMAT = "smnuc-signal-set"
-VERSION = 1
+VERSION = 2  # adds codewords and prescalings; a set without them is written as version 1
 _KEY_TYPES: dict[str, type] = {
     "format": str,
     "version": int,
@@ -25,6 +27,9 @@ _KEY_TYPES: dict[str, type] = {
     "conventions": str,
     "nt": int,
     "bits_per_use": int,
+    "slots": int,
+    "bits_per_codeword": int,
+    "order": int,
     "feedback": bool,
     "provenance": dict,
     "llr_scales": list,
@@ -32,6 +37,9 @@ _KEY_TYPES: dict[str, type] = {
     "alpha": list,
     "constellation": list,
     "points": list,
+    "prescalings": list,
+    "codewords": list,
+    "codebook": list,
 }
 _TYPE_NAMES = {
     str: "text",
@@ -40,21 +48,29 @@ _TYPE_NAMES = {
     dict: "an object",
     list: "a list",
 }
+_POINT_KEYS = ("points", "constellation", "alpha", "prescalings")
 _ROW_KEYS = ("label", "antenna", "re", "im")
 
 
-def _pairs(values: NDArray[np.complex128]) -> list[list[float]]:
-    return [[value.real, value.imag] for value in values.tolist()]
+def _pairs(values: NDArray[np.complex128]) -> list[Any]:
+    return np.stack([values.real, values.imag], axis=-1).tolist()
+
+
+def _sizes(signal_set: SignalSet) -> dict[str, int]:
+    if not isinstance(signal_set, CodewordSet):
+        return {"bits_per_use": signal_set.bits_per_use}
+    sizes = {"slots": signal_set.slots, "bits_per_codeword": signal_set.bits_per_codeword}
+    return sizes | ({"order": signal_set.symbol_order} if signal_set.symbol_order else {})
 
 
 def to_document(signal_set: SignalSet) -> dict[str, Any]:
     """The signal set as JSON values."""
     document: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if signal_set.is_plain and signal_set.prescalings is None else 2,
         "name": signal_set.name,
         "nt": signal_set.nt,
-        "bits_per_use": signal_set.bits_per_use,
+        **_sizes(signal_set),
         "feedback": bool(signal_set.feedback),
         "provenance": dict(signal_set.provenance),
     }
@@ -65,6 +81,10 @@ def to_document(signal_set: SignalSet) -> dict[str, Any]:
     if signal_set.constellation is not None and signal_set.alpha is not None:
         document["alpha"] = _pairs(signal_set.alpha)
         document["constellation"] = _pairs(signal_set.constellation)
+    if signal_set.prescalings is not None:
+        document["prescalings"] = _pairs(signal_set.prescalings)
+    if not signal_set.is_plain:
+        return document | {"codewords": _pairs(signal_set.codewords)}
     document["points"] = [
         {"label": label, "antenna": int(signal_set.antennas[label]), "re": re, "im": im}
         for label, (re, im) in enumerate(_pairs(signal_set.points))
@@ -148,6 +168,26 @@ def _array(document: dict[str, Any], key: str, parse: Callable[[Any], Any]) -> N
     return np.array(values)
 
 
+def _nested_shape(values: Any) -> tuple[int, ...]:
+    """The lengths of nested lists, by the first entry of each."""
+    shape = []
+    while isinstance(values, list):
+        shape.append(len(values))
+        values = values[0] if values else None
+    return tuple(shape)
+
+
+def _nested_numbers(name: str, values: Any, shape: tuple[int, ...]) -> Any:
+    if not shape:
+        try:
+            return _number(values)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    if not isinstance(values, list) or len(values) != shape[0]:
+        raise InputError(f"{name} must be a list of {shape[0]} entries, not {brief(values)}")
+    return [_nested_numbers(f"{name}[{at}]", value, shape[1:]) for at, value in enumerate(values)]
+
+
 def check_provenance(value: Any) -> dict[str, Any]:
     """Return `value`, if results can carry it as a JSON object."""
     try:
@@ -176,29 +216,61 @@ def _checked_members(document: Any) -> dict[str, Any]:
         whole = kind is int and type(value) is float and value.is_integer()
         if type(value) is not kind and not whole:
             raise InputError(f"{key} must be {_TYPE_NAMES[kind]}, not {brief(value)}")
-    if version != VERSION:
+    if version not in range(1, VERSION + 1):
         raise InputError(f"there is no format version {brief(version)}")
     return members
 
 
-def from_document(document: Any, source: str = "table") -> SignalSet:
-    """The signal set that `to_document` described, or one given as a constellation and alpha.
+def _codeword_set(members: dict[str, Any], source: str, fields: dict[str, Any]) -> SignalSet:
+    key, *others = (key for key in ("codewords", "codebook", *_POINT_KEYS) if key in members)
+    if others:
+        raise InputError(f"{key} and {others[0]} are both given: keep one")
+    nt, slots, order = (
+        int(members[name]) if name in members else None for name in ("nt", "slots", "order")
+    )
+    shape = _nested_shape(members[key])
+    if len(shape) == 4 and shape[3] == 2:
+        shape = shape[:3]
+    elif len(shape) == 3 and shape[2] == 2 and not isinstance(members[key][0][0][0], str):
+        if slots is None and (nt is None or nt == 2 == shape[1]):
+            raise InputError(
+                f"{key} of shape {shape} is ambiguous, since its last axis may be [re, im] or two "
+                "antennas: give nt and slots"
+            )
+        if (slots or shape[1], nt or 2) != shape[1:]:
+            shape = shape[:2]
+    full_shape = codebook_shape(shape, source, nt, slots)
+    codewords = np.reshape(_nested_numbers(key, members[key], shape), full_shape)
+    return build_codeword_set(source, codewords, order=order, **fields)
 
-    Args:
-        source: the file, which notes name. Its stem names a table that has no name.
-    """
-    members = _checked_members(document)
+
+def _plain_set(members: dict[str, Any], source: str, fields: dict[str, Any]) -> SignalSet:
     factors = [key for key in ("constellation", "alpha") if key in members]
     given: dict[str, Any] = {key: _array(members, key, _number) for key in factors}
     if "points" in members:
         labels, antennas, re, im = _array(members, "points", _row).real.T
         given |= {"labels": labels, "antennas": antennas, "points": re + 1j * im}
+    if "prescalings" in members:
+        rows = members["prescalings"]
+        given["prescalings"] = _nested_numbers("prescalings", rows, _nested_shape(rows)[:2])
+    return build_signal_set(source, **given, **fields)
+
+
+def from_document(document: Any, source: str = "table") -> SignalSet:
+    """The signal set that `to_document` described, a codebook, or a constellation and alpha.
+
+    Args:
+        source: the file, which notes name. Its stem names a table that has no name.
+    """
+    members = _checked_members(document)
     check_provenance(members.get("provenance", {}))
     copied = ("feedback", "provenance", "llr_scales", "bit_assignment")
-    given |= {key: members[key] for key in copied if key in members}
-    signal_set = build_signal_set(source, name=members.get("name") or Path(source).stem, **given)
-    for key in ("nt", "bits_per_use"):
-        if members.get(key, actual := getattr(signal_set, key)) != actual:
+    fields = {key: members[key] for key in copied if key in members}
+    fields["name"] = members.get("name") or Path(source).stem
+    build = _codeword_set if members.keys() & {"codewords", "codebook"} else _plain_set
+    signal_set = build(members, source, fields)
+    for key in ("nt", "slots", "bits_per_use", "bits_per_codeword", "order"):
+        if key in members and members[key] != (actual := getattr(signal_set, key)):
             raise InputError(f"{key} is {brief(members[key])}, but the points make it {actual}")
     return signal_set
 

@@ -1,0 +1,150 @@
+"""The rules that turn a file's codebook into a signal set, whatever the file's format."""
+
+import logging
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc.base.errors import InputError
+from smnuc.model.arrays import rounded
+from smnuc.model.codewords import MAX_ANTENNAS, MAX_SLOTS, check_shape
+from smnuc.model.signal_set import POWER_TOLERANCE, SignalSet
+
+Shape = tuple[int, ...]
+DECLARE = "save the numbers nt and slots beside it"
+_ORDER = "(labels, slots, antennas)"
+_log = logging.getLogger(__name__)
+
+
+def codebook_shape(shape: Shape, source: str, nt: int | None, slots: int | None) -> Shape:
+    """(labels, slots, antennas) of an array that must be in that order, or have no slot axis.
+
+    Args:
+        nt, slots: what the file says of them, if anything.
+    """
+    full = shape
+    if len(shape) == 2:
+        # MATLAB drops a last axis of length 1.
+        full = (*shape, 1) if nt == 1 else (shape[0], 1, shape[1])
+    try:
+        check_shape(full)
+    except InputError as error:
+        raise InputError(f"{error}{_reordering(full, len(shape))}") from None
+    for name, stated, actual in (("slots", slots, full[1]), ("nt", nt, full[2])):
+        if stated not in (None, actual):
+            raise InputError(f"{name} is {stated}, but shape {shape} as {_ORDER} makes it {actual}")
+    if nt is None:
+        _doubt_order(full, len(shape), source)
+        _log.info("%s: read as %d labels, %d slot(s) and %d antenna(s)", source, *full)
+    return full
+
+
+def _fits(shape: Shape) -> bool:
+    try:
+        check_shape(shape)
+    except InputError:
+        return False
+    return True
+
+
+def _reordering(shape: Shape, axes: int) -> str:
+    """How to mend an array that may be in another tool's order."""
+    if _fits(shape[::-1]):
+        how = "transpose it" if axes == 2 else "save permute(X, [3 2 1]), or X.T in NumPy"
+        return f"; if the labels are its last axis, {how}"
+    if len(shape) == 3 and _fits((shape[0], shape[2], shape[1])):
+        return "; if it is labels x antennas x slots, save X.swapaxes(1, 2)"
+    return ""
+
+
+def _doubt_order(shape: Shape, axes: int, source: str) -> None:
+    """Refuse a shape that is likelier in MATLAB's or WiPhy's order than in ours."""
+    labels, slots, nt = shape
+    if labels < nt and _fits(shape[::-1]):
+        raise InputError(
+            f"{labels} labels on {nt} antennas is ambiguous{_reordering(shape, axes)}; "
+            f"if not, {DECLARE}"
+        )
+    if slots > nt:
+        doubt = (
+            f"shape {shape} as {_ORDER} has more slots than antennas; if it is labels x antennas x "
+            f"slots, save X.swapaxes(1, 2); if not, {DECLARE}"
+        )
+        if nt == 1:
+            raise InputError(f"it is ambiguous: {doubt}")
+        _log.warning("%s: %s", source, doubt)
+
+
+def codebook_of_rows(
+    labels: NDArray[np.int64],
+    slots: NDArray[np.int64],
+    antennas: NDArray[np.int64],
+    values: NDArray[np.complex128],
+    source: str,
+) -> NDArray[np.complex128]:
+    """The array that has each value at its place, and 0 where there is no row."""
+    given = {"label": labels, "slot": slots, "antenna": antennas}
+    places = []
+    for name, numbers in given.items():
+        if numbers.size != values.size:
+            raise InputError(f"there are {values.size} values but {numbers.size} {name}s")
+        if numbers.min() < 0:
+            raise InputError(f"{name}s count from 0 or 1, not from {numbers.min()}")
+        # Labels 1 to 7 lack label 0, and do not count from 1.
+        from_one = numbers.min() == 1 and (name != "label" or numbers.max() % 2 == 0)
+        if from_one:
+            _log.info("%s: %ss count from 1", source, name)
+        places.append(numbers - from_one)
+    last_label, last_slot, last_antenna = (int(place.max()) for place in places)
+    if last_slot >= MAX_SLOTS or last_antenna >= MAX_ANTENNAS:
+        raise InputError(
+            f"a codebook has up to {MAX_SLOTS} slots and {MAX_ANTENNAS} antennas, not "
+            f"{last_slot + 1} and {last_antenna + 1}"
+        )
+    shape = (max(2, 1 << last_label.bit_length()), last_slot + 1, last_antenna + 1)
+    check_shape(shape)
+    _, rows, times = np.unique(
+        np.ravel_multi_index(places, shape), return_index=True, return_counts=True
+    )
+    for row in rows[times > 1][:1]:
+        raise InputError(
+            f"label {labels[row]} appears more than once on antenna {antennas[row]} in one slot"
+        )
+    for label in np.setdiff1d(np.arange(shape[0]), places[0])[:1]:
+        raise InputError(f"label {label + labels[0] - places[0][0]} is missing")
+    codewords = np.zeros(shape, np.complex128)
+    codewords[tuple(places)] = values
+    _log.info("%s: read as %d labels, %d slot(s) and %d antenna(s)", source, *shape)
+    return codewords
+
+
+def build_codeword_set(source: str, codewords: NDArray[Any], **fields: Any) -> SignalSet:
+    """Make a set from an array of (labels, slots, antennas), with notes on what is odd in it.
+
+    Args:
+        fields: the other arguments of `SignalSet.from_codewords`.
+    """
+    signal_set = SignalSet.from_codewords(codewords, **fields)
+    energy = np.mean(np.abs(codewords.astype(np.complex128)) ** 2) * signal_set.nt
+    if abs(energy - 1) > POWER_TOLERANCE:
+        _log.info("%s: the mean energy per slot is %.6g, so it is scaled to 1", source, energy)
+    _warn_of_equal_codewords(signal_set, source)
+    return signal_set
+
+
+def _warn_of_equal_codewords(signal_set: SignalSet, source: str) -> None:
+    first_with: dict[bytes, int] = {}
+    repeats = []
+    for label, codeword in enumerate(signal_set.codewords):
+        first = first_with.setdefault(rounded(np.r_[codeword.real, codeword.imag]).tobytes(), label)
+        if first != label:
+            repeats.append((first, label))
+    if repeats:
+        _log.warning(
+            "%s: labels %d and %d have the same codeword, so no demapper can tell them apart "
+            "(%d of the labels repeat an earlier one)",
+            source,
+            *repeats[0],
+            len(repeats),
+        )
