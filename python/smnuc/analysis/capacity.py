@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from smnuc.analysis.draws import Draws, Floats, draw
+from smnuc.analysis.draws import Draws, Floats, draw_for
 from smnuc.analysis.kernels import LOG_MAP, MAX_LOG
 from smnuc.analysis.lanes import WIDTH
 from smnuc.analysis.meter import by_antenna, measure
@@ -40,11 +40,12 @@ class Capacity:
     With an estimation error these are the rates that the receiver's own metric achieves.
 
     Attributes:
-        bicm: the sum of `per_bit`, which bounds a receiver that demaps once.
+        bicm: the sum of `per_bit` over the slots of a codeword, which bounds a receiver that
+            demaps once.
         cm: the information in the whole label, which bounds every receiver.
         gmi: as `bicm`, for Max-Log-MAP LLRs times the set's `llr_scales`. Over-confident LLRs can
             make it negative.
-        per_bit: for each label position, from the first bit on air.
+        per_bit: for each label position, from the first bit on air, in bits per codeword.
     """
 
     snr_db: float
@@ -63,7 +64,7 @@ class CapacityMeter:
     """Measures one signal set on the same draws at every SNR, so that its curves are smooth.
 
     Args:
-        draws: the least number of channel uses to average over.
+        draws: the least number of codewords to average over.
         jobs: threads; the results do not depend on it.
         progress: called with a line of text before each batch of draws.
     """
@@ -85,9 +86,10 @@ class CapacityMeter:
         draws = check_int("draws", draws, 1, MAX_DRAWS)
         paths = signal_set.nt * self._channel.nr
         wanted = min(-(-draws // MIN_BATCHES), MAX_BATCH_DRAWS, 16 * MAX_BATCH_DRAWS // paths)
-        self._batch_draws = max(1 << (wanted - 1).bit_length(), WIDTH * self._points.size)
+        self._batch_draws = max(1 << (wanted - 1).bit_length(), WIDTH * signal_set.size)
         self._batch_count = max(MIN_BATCHES, -(-draws // self._batch_draws))
-        batch_bytes = 8 * self._batch_draws * (paths + 2 * self._channel.nr)
+        gains = self._channel.nr if signal_set.is_plain else paths
+        batch_bytes = 8 * self._batch_draws * (paths + gains + signal_set.slots * self._channel.nr)
         self._room = int(KEPT_BYTES // batch_bytes)
         self._kept: dict[int, Draws] = {}
 
@@ -97,8 +99,7 @@ class CapacityMeter:
             batch = self._kept.get(index)
             if batch is None:
                 rng = np.random.default_rng([self._seed, index])
-                shape = (self._set.nt, self._points.size, self._batch_draws)
-                batch = draw(self._channel, *shape, rng, self._set.feedback)
+                batch = draw_for(self._set, self._channel, self._batch_draws, rng)
             if index < self._room:
                 self._kept[index] = batch
             yield batch
@@ -109,7 +110,7 @@ class CapacityMeter:
 
     def at(self, snr_db: float) -> Capacity:
         """The mutual information at Es/N0 = `snr_db`."""
-        snr_db, bits = check_snr(snr_db), self._set.bits_per_use
+        snr_db, bits = check_snr(snr_db), self._set.bits_per_codeword
         losses = np.array(
             [
                 np.concatenate([self._losses(kind, batch, snr_db) for kind in (LOG_MAP, MAX_LOG)])
@@ -118,6 +119,7 @@ class CapacityMeter:
         )
         exact, max_log = 1 - losses[:, :bits], 1 - losses[:, bits + 1 :]
         rates = np.array([exact.sum(axis=1), bits - losses[:, bits], max_log.sum(axis=1)])
+        rates /= self._set.slots
         bicm, cm, gmi = rates.mean(axis=1).tolist()
         errors = (rates.std(axis=1, ddof=1) / np.sqrt(len(losses))).tolist()
         return Capacity(
@@ -136,15 +138,15 @@ class CapacityMeter:
     def limit_db(self, frame: Frame, kind: str = "bicm") -> float:
         """The SNR at which the information of `kind` equals the frame's payload per channel use."""
         check_choice("kind", kind, KINDS)
-        bits = self._set.bits_per_use
-        rate = frame.spectral_efficiency(bits)
+        bits, slots = self._set.bits_per_codeword, self._set.slots
+        rate = frame.spectral_efficiency(self._set.bits_per_use)
         columns = slice(bits, None) if kind == "cm" else slice(bits)
 
         def surplus(snr_db: float, batches: int) -> float:
             kernel = MAX_LOG if kind == "gmi" else LOG_MAP
             drawn = self._batches(batches, f"{kind.upper()} limit, trying {snr_db:.2f} dB")
             losses = [self._losses(kernel, batch, snr_db) for batch in drawn]
-            return bits - float(np.mean(losses, axis=0)[columns].sum()) - rate
+            return (bits - float(np.mean(losses, axis=0)[columns].sum())) / slots - rate
 
         rough = rising_root(lambda snr_db: surplus(snr_db, 1), shannon_db(rate), 4.0, 0.02)
         exact = rising_root(lambda snr_db: surplus(snr_db, self._batch_count), rough, 0.1, 1e-3)

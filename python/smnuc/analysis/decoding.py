@@ -55,7 +55,8 @@ class DecodingModel:
     """The EXIT analysis of one frame and receiver. `kind` names the losses that it takes.
 
     With `guard`, a block counts as decoded only once its error floor is low too. No more than
-    `max_iterations` are followed over all rounds.
+    `max_iterations` are followed over all rounds. `bits` is per channel use, and the losses are
+    those of a codeword of `slots` uses.
     """
 
     def __init__(
@@ -65,6 +66,7 @@ class DecodingModel:
         receiver: Receiver,
         guard: bool = True,
         max_iterations: int = MAX_ITERATIONS,
+        slots: int = 1,
     ) -> None:
         self._frame, self._bits = frame, bits
         self._rounds = max(1, receiver.turbo)
@@ -72,7 +74,8 @@ class DecodingModel:
         once = kernels.MAX_LOG if receiver.demapper == "max-log" else kernels.LOG_MAP
         self.kind = kernels.SUBSETS if self._rounds > 1 else once
         # Without priors, the loss of a set of bits is the sum of their own.
-        self._sums = mask_bits(bits)
+        self._label_bits = bits * slots
+        self._sums = mask_bits(self._label_bits)
         block = code_block(frame, bits)
         self._words = light_words(block.base_graph)
         self._word_weight = block.lifting_size * DECODED / MAX_WORD_BOUND if guard else 0.0
@@ -88,7 +91,7 @@ class DecodingModel:
             pexit.evolve,
             protograph(self._frame, self._bits, assignment.size),
             pexit.tables(),
-            losses if iterative else self._sums @ losses[: self._bits],
+            losses if iterative else self._sums @ losses[: self._label_bits],
             assignment,
             self._rounds,
             self._iterations,
@@ -113,14 +116,15 @@ class DecodingModel:
         """How much each loss matters here, scaled so that a loss in every bit counts as 1."""
         gradient = self.evolve(losses, assignment, True)[1]
         iterative = self.kind == kernels.SUBSETS
-        bit_counts = self._sums.sum(axis=1) if iterative else np.ones(self._bits)
+        bits = self._label_bits
+        bit_counts = self._sums.sum(axis=1) if iterative else np.ones(bits)
         scale = gradient @ bit_counts
         if scale > 1e-100:
             return gradient / scale
         # A decoder that never starts gives no direction, so the BICM loss stands in.
         if not iterative:
-            return bit_counts / self._bits
-        return (bit_counts == self._bits) - (bit_counts == self._bits - 1) / self._bits
+            return bit_counts / bits
+        return (bit_counts == bits) - (bit_counts == bits - 1) / bits
 
     def assign(
         self, local: LocalLosses, assignment: Ints, trials: int, rng: np.random.Generator

@@ -46,6 +46,18 @@ def _totals(rows: Any) -> Any:
 
 
 @compiled
+def _to_likelihoods(tree: Any, n: int) -> None:
+    """Turn the metrics at the leaves into likelihoods, of which the largest is 1."""
+    best, second = load(tree, n), load(tree, n + 1)
+    for leaf in range(n + 2, 2 * n, 2):
+        best = maximum(best, load(tree, leaf))
+        second = maximum(second, load(tree, leaf + 1))
+    best = maximum(best, second)
+    for leaf in range(n, 2 * n):
+        store(tree, leaf, exp2(load(tree, leaf) - best))
+
+
+@compiled
 def _log_map(tree: Any, slope: Any, work: Any, bits: int, weights: Any, losses: Any) -> None:
     n = 1 << bits
     for position in range(bits - 1, -1, -1):
@@ -189,13 +201,7 @@ def measure(
         if kind == MAX_LOG:
             _max_log(tree, slope, work, scales, weights, losses, scale_slopes)
         else:
-            best, second = load(tree, n), load(tree, n + 1)
-            for leaf in range(n + 2, 2 * n, 2):
-                best = maximum(best, load(tree, leaf))
-                second = maximum(second, load(tree, leaf + 1))
-            best = maximum(best, second)
-            for leaf in range(n, 2 * n):
-                store(tree, leaf, exp2(load(tree, leaf) - best))
+            _to_likelihoods(tree, n)
             if kind == LOG_MAP:
                 _log_map(tree, slope, work, bits, weights, losses)
             else:
@@ -231,4 +237,107 @@ def measure(
     for p in range(n):
         moved = complex(pull[2 * p], pull[2 * p + 1])
         gradient[p] = 2 * (moved + estimation_error * spread[p] * points[p])
+    return _totals(losses), gradient, _totals(scale_slopes)
+
+
+@compiled
+def measure_codewords(
+    kind: int,
+    sent: Any,
+    gains: Any,
+    noise: Any,
+    estimates: Any,
+    values: Any,
+    antennas: Any,
+    labels: Any,
+    noise_variance: float,
+    estimation_error: float,
+    scales: Any,
+    weights: Any,
+) -> tuple[Any, Any, Any]:
+    """As `measure`, where codeword p sends `values[slot, p, k]` from `antennas[slot, p, k]`.
+
+    The gradient is in `values`. Distances are sums of squared errors: the shorter form with H^H y
+    and H^H H would cancel in single precision at high SNR.
+    """
+    (slots, n, taps), bits = values.shape, scales.size
+    nt, nr = estimates.shape[1], estimates.shape[2]
+    re, im = values.real.astype(np.float32), values.imag.astype(np.float32)
+    variance = noise_variance + estimation_error * (values.real**2 + values.imag**2).sum(axis=2)
+    precision = (LOG2_E / variance).astype(np.float32)
+    offset = (nr * np.log2(noise_variance / variance)).sum(axis=0).astype(np.float32)
+    deviation, columns = np.float32(np.sqrt(noise_variance)), 2 * nr * antennas
+    tree, slope, work = _rows(2 * n), _rows(2 * n), _rows(3 * bits)
+    losses = _rows(n if kind == SUBSETS else bits + (kind == LOG_MAP))
+    errors = _rows(2 * slots * nr * n if weights.size else 0)
+    pulls, spreads = _rows(2 * values.size if weights.size else 0), _rows(slots * n)
+    scale_slopes = _rows(bits)
+
+    for group in range(sent.size):
+        source = sent[group]
+        label = labels[source]
+        for slot in range(slots):
+            for r in range(nr):
+                row, first = 2 * ((group * slots + slot) * nr + r), 2 * (group * nt * nr + r)
+                y_re, y_im = load(noise, row) * deviation, load(noise, row + 1) * deviation
+                for k in range(taps):
+                    row = first + columns[slot, source, k]
+                    h_re, h_im = load(gains, row), load(gains, row + 1)
+                    y_re = y_re + h_re * re[slot, source, k] - h_im * im[slot, source, k]
+                    y_im = y_im + h_re * im[slot, source, k] + h_im * re[slot, source, k]
+                for p in range(n):
+                    e_re, e_im = y_re, y_im
+                    for k in range(taps):
+                        row = first + columns[slot, p, k]
+                        h_re, h_im = load(estimates, row), load(estimates, row + 1)
+                        e_re = e_re - h_re * re[slot, p, k] + h_im * im[slot, p, k]
+                        e_im = e_im - h_re * im[slot, p, k] - h_im * re[slot, p, k]
+                    leaf = n + (labels[p] ^ label)
+                    so_far = load(tree, leaf) if slot or r else splat(offset[p])
+                    store(tree, leaf, so_far - (e_re * e_re + e_im * e_im) * precision[slot, p])
+                    if weights.size:
+                        row = 2 * ((slot * nr + r) * n + p)
+                        store(errors, row, e_re)
+                        store(errors, row + 1, e_im)
+
+        if kind == MAX_LOG:
+            _max_log(tree, slope, work, scales, weights, losses, scale_slopes)
+        else:
+            _to_likelihoods(tree, n)
+            if kind == LOG_MAP:
+                _log_map(tree, slope, work, bits, weights, losses)
+            else:
+                _subsets(tree, slope, bits, weights, losses)
+        if not weights.size:
+            continue
+
+        for slot in range(slots):
+            for r in range(nr):
+                first = 2 * (group * nt * nr + r)
+                push_re = push_im = splat(0.0)
+                for p in range(n):
+                    row, own = 2 * ((slot * nr + r) * n + p), slot * n + p
+                    e_re, e_im = load(errors, row), load(errors, row + 1)
+                    share = load(slope, n + (labels[p] ^ label)) * precision[slot, p]
+                    if estimation_error > 0:
+                        excess = (e_re * e_re + e_im * e_im) * (precision[slot, p] / LOG2_E) - 1.0
+                        store(spreads, own, load(spreads, own) + share * excess)
+                    e_re, e_im = e_re * share, e_im * share
+                    push_re, push_im = push_re + e_re, push_im + e_im
+                    for k in range(taps):
+                        row, tap = first + columns[slot, p, k], 2 * (own * taps + k)
+                        h_re, h_im = load(estimates, row), load(estimates, row + 1)
+                        store(pulls, tap, load(pulls, tap) + h_re * e_re + h_im * e_im)
+                        store(pulls, tap + 1, load(pulls, tap + 1) + h_re * e_im - h_im * e_re)
+                for k in range(taps):
+                    row = first + columns[slot, source, k]
+                    tap = 2 * ((slot * n + source) * taps + k)
+                    h_re, h_im = load(gains, row), load(gains, row + 1)
+                    store(pulls, tap, load(pulls, tap) - h_re * push_re - h_im * push_im)
+                    store(pulls, tap + 1, load(pulls, tap + 1) - h_re * push_im + h_im * push_re)
+
+    gradient = np.zeros_like(values)
+    if weights.size:
+        moved = _totals(pulls).view(np.complex128).reshape(values.shape)
+        gradient = 2 * (moved + estimation_error * _totals(spreads).reshape(slots, n, 1) * values)
     return _totals(losses), gradient, _totals(scale_slopes)

@@ -55,32 +55,53 @@ def measure(
     """Measure the losses of `kind` and, with `weights`, the gradient of their weighted sum.
 
     Args:
-        points: point p is on antenna p mod Nt.
+        points: point p is on antenna p mod Nt; or codewords, of shape (labels, slots, antennas),
+            whose silent antennas get no gradient.
         labels: the label of each point.
     """
-    bits = points.size.bit_length() - 1
+    bits, plain = len(points).bit_length() - 1, points.ndim == 1
+    kernel = kernels.measure if plain else kernels.measure_codewords
+    signals = (points,) if plain else _active(points)
     settings = (
-        points,
+        *signals,
         labels,
         10 ** (-snr_db / 10),
         draws.estimation_error,
         np.ones(bits, np.float32) if scales is None else scales.astype(np.float32),
         _NO_WEIGHTS if weights is None else weights.astype(np.float32),
     )
-    step = min(TASK_SIZE // points.size, MAX_TASK_GROUPS)
+    step = min(TASK_SIZE // len(points), MAX_TASK_GROUPS)
 
     def task(first: int) -> tuple[Any, ...]:
         part = draws[first : first + step]
         arrays = (part.sent, part.gains, part.noise, part.estimates)
-        return call(kernels.measure, kind, *arrays, *settings)
+        return call(kernel, kind, *arrays, *settings)
 
     parts = in_parallel(task, range(0, len(draws), step), workers)
-    return Reading(
+    reading = Reading(
         *(sum(sums[1:], sums[0]) / (len(draws) * WIDTH) for sums in zip(*parts, strict=True))
     )
+    if plain:
+        return reading
+    gradient = np.zeros_like(points)
+    np.put_along_axis(gradient.swapaxes(0, 1), signals[-1], reading.gradient, axis=2)
+    return reading._replace(gradient=np.where(points == 0, 0, gradient))
+
+
+def _active(codewords: Complex) -> tuple[Any, ...]:
+    """The values that are sent, padded with zeros, and their antennas: (slots, labels, taps)."""
+    by_slot = codewords.swapaxes(0, 1)
+    taps = np.count_nonzero(by_slot, axis=2).max()
+    antennas = np.argsort(by_slot == 0, axis=2, kind="stable")[:, :, :taps].copy()
+    return np.take_along_axis(by_slot, antennas, axis=2).copy(), antennas
 
 
 def by_antenna(signal_set: SignalSet) -> tuple[Complex, Ints]:
-    """The points and their labels, in the order that puts point p on antenna p mod Nt."""
+    """The points and their labels, in the order that puts point p on antenna p mod Nt.
+
+    A set that is not plain gives its codewords, as they are.
+    """
+    if not signal_set.is_plain:
+        return signal_set.codewords, np.arange(signal_set.size)
     labels = np.argsort(signal_set.antennas, kind="stable").reshape(signal_set.nt, -1).T.ravel()
     return signal_set.points[labels], labels

@@ -162,18 +162,26 @@ def _feed_back(graph: Any, information: Any, state: Any, priors: Any, tape: Any)
 
 
 @compiled
+def _label_bits(entropies: Any) -> int:
+    return round(np.log2(entropies.size))
+
+
+@compiled
 def _demap(entropies: Any, assignment: Any, priors: Any, first: bool, extrinsics: Any) -> None:
-    """Each segment's extrinsic information. In the first round all slices are alike."""
-    slices, bits = assignment.shape
+    """Each segment's extrinsic information. In the first round all slices are alike.
+
+    A codeword of several slots has a label position in each slot for every segment of its slice.
+    """
+    (slices, per_use), bits = assignment.shape, _label_bits(entropies)
     tree, chances = np.empty(2 * entropies.size), np.empty(2 * entropies.size)
     known, slopes = np.empty(bits), np.empty(bits)
     for part in range(slices):
         if part == 0 or not first:
             for position in range(bits):
-                known[position] = priors[assignment[part, position]]
+                known[position] = priors[assignment[part, position % per_use]]
             entropy_slopes(entropies, known, slopes, tree, chances)
-        for position in range(bits):
-            extrinsics[assignment[part, position]] = 1 + slopes[position]
+        for position in range(per_use):
+            extrinsics[assignment[part, position]] = 1 + slopes[position::per_use].mean()
 
 
 @compiled
@@ -258,11 +266,12 @@ def _demap_back(
 
     What counts is the slope of F along `d_extrinsics`: a central difference of a polynomial.
     """
-    n, bits = entropies.size, assignment.shape[1]
+    n, bits, per_use = entropies.size, _label_bits(entropies), assignment.shape[1]
     tree, chances = np.empty(2 * n), np.empty(2 * n)
     known, slopes, d_priors = np.empty(bits), np.empty(bits), np.zeros(priors.size)
-    for segments in assignment:
-        direction = d_extrinsics[segments]
+    for row in assignment:
+        segments = row[np.arange(bits) % per_use]
+        direction = d_extrinsics[segments] / (bits // per_use)
         length = np.abs(direction).max()
         if not length > 1e-200:
             continue

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Es/N0 in dB: values and START:STOP:STEP (default: the limit)",
     )
     parser.add_argument(
-        "--draws", type=int, default=DEFAULT_DRAWS, help="channel uses (default %(default)s)"
+        "--draws", type=int, default=DEFAULT_DRAWS, help="codewords (default %(default)s)"
     )
     parser.add_argument("--seed", type=int, default=1, help="(default 1)")
     parser.add_argument("--jobs", type=int, help="threads (default: all cores)")
@@ -67,7 +67,8 @@ def run(args: argparse.Namespace) -> int:
     points: list[dict[str, Any]] = []
     with Progress() as progress:
         for signal_set, frame in zip(signal_sets, frames, strict=True):
-            name, bits = signal_set.name, signal_set.bits_per_use
+            # Without a frame, the bits per channel use need not be a whole number.
+            name, bits = signal_set.name, signal_set.bits_per_use if frame else 0
             while any(name == limit["scheme"] for limit in limits):
                 name += "'"
             warn_if_designed_otherwise(signal_set, frame, channel)

@@ -7,7 +7,7 @@ import numpy as np
 from smnuc.analysis import kernels, pexit
 from smnuc.analysis.capacity import shannon_db
 from smnuc.analysis.decoding import DecodingModel, mask_bits, standard_assignment
-from smnuc.analysis.draws import Complex, Draws, Floats, draw, outage_fading
+from smnuc.analysis.draws import Complex, Draws, Floats, draw_for, outage_fading
 from smnuc.analysis.meter import by_antenna
 from smnuc.base.cores import check_jobs
 from smnuc.base.errors import InputError
@@ -56,14 +56,12 @@ def _prepared(
     seed: int,
     fades: Complex | None = None,
 ) -> tuple[Candidate, Draws]:
-    bits, (points, labels) = signal_set.bits_per_use, by_antenna(signal_set)
-    assignment = signal_set.bit_assignment
-    assignment = standard_assignment(bits) if assignment is None else assignment.copy()
+    bits, (points, labels) = signal_set.bits_per_codeword, by_antenna(signal_set)
+    given = signal_set.bit_assignment
+    assignment = standard_assignment(bits // signal_set.slots) if given is None else given.copy()
     family = Free(signal_set.nt, signal_set.order)
     rng = np.random.default_rng(check_seed(seed))
-    draws = draw(
-        channel or Channel(), family.nt, points.size, DRAWS, rng, signal_set.feedback, fades
-    )
+    draws = draw_for(signal_set, channel or Channel(), DRAWS, rng, fades)
     return Candidate(family, points, labels, np.ones(bits), assignment, snr_db), draws
 
 
@@ -94,19 +92,23 @@ def exit_chart(
     The analysis is of the log-MAP demapper and the sum-product decoder, and refuses the others.
     Under block fading it runs on the fades of the worst 2% of frames.
     """
-    receiver, bits = receiver or Receiver(turbo=20), signal_set.bits_per_use
+    receiver, bits = receiver or Receiver(turbo=20), signal_set.bits_per_codeword
     if receiver.turbo < 2:
         raise InputError("an EXIT chart needs an iterative receiver: --turbo 2 or more")
     for name, modelled in (("demapper", "log-map"), ("decoder", "sum-product")):
         if (given := getattr(receiver, name)) != modelled:
             raise InputError(f"the EXIT chart models only --{name} {modelled}, not {given}")
     snr_db = None if snr_db is None else check_snr(snr_db)
-    rate, steps = frame.spectral_efficiency(bits), receiver.turbo * (receiver.iterations or 1)
-    model = DecodingModel(frame, bits, receiver, guard=False, max_iterations=steps)
+    per_use, slots = signal_set.bits_per_use, signal_set.slots
+    rate, steps = frame.spectral_efficiency(per_use), receiver.turbo * (receiver.iterations or 1)
+    model = DecodingModel(frame, per_use, receiver, guard=False, max_iterations=steps, slots=slots)
     ceiling_db = shannon_db(rate) + CEILING_ABOVE_SHANNON_DB
     predictor = Threshold(model, check_jobs(jobs), rate, ceiling_db)
     first_db, rng = shannon_db(rate) + 5, np.random.default_rng([check_seed(seed), 1])
-    fades = outage_fading(channel or Channel(), signal_set.nt, frame.channel_uses, first_db, rng)
+    codewords = None if signal_set.is_plain else signal_set.codewords
+    fades = outage_fading(
+        channel or Channel(), signal_set.nt, frame.channel_uses, first_db, rng, codewords
+    )
     candidate, draws = _prepared(signal_set, first_db, channel, seed, fades)
     predicted_db = predictor.assess(candidate, draws)[0].cost
     snr_db = round(min(predicted_db, ceiling_db) + 0.1, 2) if snr_db is None else snr_db
