@@ -22,14 +22,16 @@ from smnuc.studies.design import optimize
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the table (JSON)")
     parser.add_argument("--jobs", type=int, help="threads (default: all cores)")
-    options.add_settings(parser.add_argument_group("design"), Design)
+    own = set(options_of(Design)) - {"active"}  # which is among the case options
+    options.add_settings(parser.add_argument_group("design"), Design, own)
     options.add_case_options(parser)
     options.add_channel_options(parser)
     options.add_receiver_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    selection = options.selection_from(args)
+    # The design itself says when --active has no effect.
+    selection = options.selection_from(argparse.Namespace(**vars(args) | {"active": None}))
     design = Design(
         nt=DEFAULT_NT if selection.nt is None else selection.nt,
         frame=None if selection.mcs is None else selection.frame(),

@@ -8,7 +8,7 @@ import numpy as np
 from smnuc.analysis.decoding import mask_bits, standard_assignment
 from smnuc.analysis.draws import Complex, Floats, Ints
 from smnuc.model.signal_set import SignalSet
-from smnuc.optimiser.families import Family, Free, Shared
+from smnuc.optimiser.families import Family
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Candidate:
     @classmethod
     def of(cls, family: Family, variables: Complex, snr_db: float) -> "Candidate":
         """A candidate with the symbol bits first, the antenna bits last and NR's interleaver."""
-        size = family.nt * family.order
+        size = len(family.points(variables))
         bits = size.bit_length() - 1
         plain = (np.arange(size), np.ones(bits), standard_assignment(bits))
         return cls(family, variables, *plain, snr_db)
@@ -44,7 +44,8 @@ class Candidate:
 
     def freed(self) -> "Candidate":
         """The same set, with every point a variable of its own."""
-        return replace(self, family=Free(self.family.nt, self.family.order), variables=self.points)
+        family, variables = self.family.freed(self.variables)
+        return replace(self, family=family, variables=variables)
 
     def signal_set(self, **fields: Any) -> SignalSet:
         """The table, with the label positions in the order of the coded bits that they carry."""
@@ -57,8 +58,4 @@ class Candidate:
             fields["bit_assignment"] = assignment
         if (self.scales != 1).any():
             fields["llr_scales"] = self.scales[positions].round(3)
-        # Nine decimals keep the files short, and the power well within its tolerance.
-        if isinstance(self.family, Shared):
-            constellation, alpha = self.family.factors(self.variables)
-            fields.update(constellation=constellation.round(9), alpha=alpha.round(9))
-        return SignalSet(self.points[by_label].round(9), by_label % self.family.nt, **fields)
+        return self.family.signal_set(self.variables, by_label, **fields)

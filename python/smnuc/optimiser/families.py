@@ -2,15 +2,25 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from smnuc.analysis.draws import Complex
+from smnuc.analysis.draws import Complex, Floats, Ints
+from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.starts import mirrored
+
+# Nine decimals keep the files short, and the power well within its tolerance.
+DECIMALS = 9
 
 
 def unit_power(values: Complex) -> Complex:
     return values / np.sqrt(np.vdot(values, values).real / values.size)
+
+
+def amplitudes(points: Complex) -> Floats:
+    """The root of the power of each point, or of each slot of a codeword."""
+    return np.abs(points) if points.ndim == 1 else np.linalg.norm(points, axis=2, keepdims=True)
 
 
 @dataclass(frozen=True)
@@ -34,9 +44,18 @@ class Family(ABC):
     @abstractmethod
     def _chain(self, variables: Complex, gradient: Complex) -> Complex: ...
 
+    def freed(self, variables: Complex) -> tuple["Family", Complex]:
+        """The family in which every point is free, and the same points in its variables."""
+        return Free(self.nt, self.order), self.points(variables)
+
+    def signal_set(self, variables: Complex, by_label: Ints, **fields: Any) -> SignalSet:
+        """The table in which label i has point `by_label[i]`."""
+        points = self.points(variables)[by_label].round(DECIMALS)
+        return SignalSet(points, by_label % self.nt, **fields)
+
     def pull_back(self, variables: Complex, points: Complex, gradient: Complex) -> Complex:
         """Turn a gradient in the points into one in normalised variables, at constant power."""
-        radial = np.vdot(points, gradient).real / points.size
+        radial = np.vdot(points, gradient).real / len(points)
         return self._chain(variables, gradient - radial * points)
 
     def within_peak(self, variables: Complex, max_papr_db: float | None) -> Complex:
@@ -48,7 +67,7 @@ class Family(ABC):
         while low < 1 and high - low > 1e-6:
             power = (low + high) / 2
             trial = self.normalised(magnitudes**power * phases)
-            if np.abs(self.points(trial)).max() <= 10 ** (max_papr_db / 20):
+            if amplitudes(self.points(trial)).max() <= 10 ** (max_papr_db / 20):
                 allowed, low = trial, power
             else:
                 high = power
@@ -89,6 +108,11 @@ class Shared(Family):
 
     def points(self, variables: Complex) -> Complex:
         return np.outer(*self.factors(variables)).ravel()
+
+    def signal_set(self, variables: Complex, by_label: Ints, **fields: Any) -> SignalSet:
+        constellation, alpha = (each.round(DECIMALS) for each in self.factors(variables))
+        fields.update(constellation=constellation, alpha=alpha)
+        return super().signal_set(variables, by_label, **fields)
 
     def _chain(self, variables: Complex, gradient: Complex) -> Complex:
         constellation, alpha = self.factors(variables)

@@ -9,6 +9,7 @@ from smnuc.analysis.draws import Complex, Draws, draw
 from smnuc.analysis.lanes import WIDTH
 from smnuc.model.channel import Channel
 from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.families import amplitudes
 from smnuc.optimiser.objectives import SCALE_RANGE, Information
 
 # Steps between two assessments, which renew the design SNR and the weights.
@@ -30,18 +31,20 @@ class Samples:
         size: int,
         rng: np.random.Generator,
         fades: Complex | None = None,
+        slots: int | None = None,
     ) -> None:
         count = min(1 << 17, (1 << 21) // (nt * channel.nr))
-        self.whole = draw(channel, nt, size, count, rng, fades=fades)
+        self.whole = draw(channel, nt, size, count, rng, fades=fades, slots=slots)
         self.quick = self.whole[: max(size, 16384 // WIDTH)]
-        self._nt, self._size, self._rng = nt, size, rng
+        # A point's draws hold the true channel of its own antenna only.
+        self._stride, self._size, self._rng = nt if slots is None else 1, size, rng
         self._groups = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
 
     def batch(self) -> Draws:
         """Draws for one step, dealt to the points anew so that no point can fit its own."""
         first = self._rng.integers(len(self.whole) // self._groups) * self._groups
         part = self.whole[first : first + self._groups]
-        shift = self._nt * self._rng.integers(self._size // self._nt)
+        shift = self._stride * self._rng.integers(self._size // self._stride)
         return replace(part, sent=(part.sent + shift) % self._size)
 
 
@@ -62,8 +65,8 @@ def descend(
         reading, points = objective.read(candidate, samples.batch(), weights), candidate.points
         gradient, progress = reading.gradient, step / (steps + 1)
         if max_papr_db is not None:
-            excess = np.maximum(np.abs(points) * 10 ** (-max_papr_db / 20) - 1, 0)
-            gradient = gradient + PEAK_PENALTY * progress * excess * points / points.size
+            excess = np.maximum(amplitudes(points) * 10 ** (-max_papr_db / 20) - 1, 0)
+            gradient = gradient + PEAK_PENALTY * progress * excess * points / len(points)
         slope = family.pull_back(variables, points, gradient)
         momentum += 0.2 * (slope - momentum)
         memory = max(0.02, 1 / step)

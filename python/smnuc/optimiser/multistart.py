@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count, islice
+from itertools import chain, count, islice
 
 import numpy as np
 
 from smnuc.analysis import kernels
 from smnuc.analysis.decoding import standard_assignment
+from smnuc.analysis.draws import Complex
 from smnuc.optimiser.candidate import Candidate
-from smnuc.optimiser.families import Shared
 from smnuc.optimiser.gradient import descend
 from smnuc.optimiser.labelling import added, relabel
 from smnuc.optimiser.objectives import Information, Threshold
@@ -21,30 +21,42 @@ from smnuc.schemes import qam
 JITTER = 0.05
 PURE_STARTS = 16
 FINAL_SCALE_HALVINGS = 9
+# A predicted gain over QAM that is smaller than this may not hold, so QAM is simulated too.
+SAFE_GAIN_DB = 0.5
 
 
 def starts(task: Task) -> Iterator[Candidate]:
-    """Starting sets without end, the kinds that most often win first."""
-    design, rng = task.design, task.rng
-    family, bits = Shared(design.nt, design.used_order), design.bits_per_use
-    antenna_bits = design.nt.bit_length() - 1
-    ring_counts = range((bits - antenna_bits + 1) // 2 if family.order > 4 else 0)
+    """Starting sets without end, the kinds that most often win first. Codewords start from QAM."""
+    if task.design.layout is None:
+        return _varied_starts(task)
+    return chain([_jittered(task, task.qam.variables)], _varied_starts(task))
+
+
+def _jittered(task: Task, variables: Complex) -> Candidate:
+    noise = task.rng.normal(size=(variables.size, 2)) @ [JITTER, 1j * JITTER]
+    start = Candidate.of(task.shared, task.shared.normalised(variables + noise), task.first_snr_db)
+    assignment = standard_assignment(task.design.bits_per_use, task.design.used_slices)
+    return replace(start, assignment=assignment)
+
+
+def _varied_starts(task: Task) -> Iterator[Candidate]:
+    family, bits, rng, layout = task.shared, task.design.bits_per_use, task.rng, task.design.layout
+    antenna_bits = family.nt.bit_length() - 1 if layout is None else layout.index_bits
+    ring_counts = range(family.order.bit_length() // 2 if family.order > 4 else 0)
     shapes = [apsk(family.order, rings) for rings in ring_counts] + [qam(family.order)]
     for index in count():
         lap = index // len(shapes)
-        alpha = np.exp(-np.linspace(0, 1.2 if lap % 2 == 0 else 0.1, design.nt))
+        alpha = np.exp(-np.linspace(0, 1.2 if lap % 2 == 0 else 0.1, family.nt))
         if lap >= 3:
-            alpha = np.exp(-rng.uniform(0, 2) * np.sort(rng.random(design.nt)))
-        alpha = alpha * np.exp(2j * np.pi * rng.random(design.nt))
+            alpha = np.exp(-rng.uniform(0, 2) * np.sort(rng.random(family.nt)))
+        alpha = alpha * np.exp(2j * np.pi * rng.random(family.nt))
         shape = shapes[index % len(shapes)]
         if index >= PURE_STARTS and family.order > 4:
             # Blends of a grid and rings give the skewed grids that are best at high SNR.
             rings = shapes[rng.integers(min(1, len(shapes) - 2), len(shapes) - 1)]
             reflected = rings[np.arange(family.order) ^ rng.integers(family.order // 4)]
             shape = shapes[-1] + rng.uniform(0.2, 0.7) * (reflected - shapes[-1])
-        variables = family.variables(shape, alpha)
-        noise = rng.normal(size=(variables.size, 2)) @ [JITTER, 1j * JITTER]
-        start = Candidate.of(family, family.normalised(variables + noise), task.first_snr_db)
+        start = _jittered(task, family.variables(shape, alpha))
         # x and -x on one antenna are the pair that is confused least, and other antennas lie
         # between them. Adding the sign to the antenna bits makes the labels follow that order.
         labels = start.labels
@@ -53,9 +65,7 @@ def starts(task: Task) -> Iterator[Candidate]:
                 labels = added(labels, bits - 1, antenna_bit)
         if lap >= 4 and bits > 1 and rng.random() < 0.5:
             labels = added(labels, *rng.choice(bits, 2, replace=False))
-        yield replace(
-            start, labels=labels, assignment=standard_assignment(bits, design.used_slices)
-        )
+        yield replace(start, labels=labels)
 
 
 def _improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: int) -> Candidate:
@@ -108,6 +118,14 @@ def _finish(task: Task, candidate: Candidate) -> Candidate:
     return replace(fitted, snr_db=candidate.snr_db, cost=candidate.cost)
 
 
+def _with_qam(task: Task, finalists: list[Candidate]) -> list[Candidate]:
+    """The finalists, joined by the scheme's own QAM unless they are sure to beat it."""
+    plain = task.objective.assess(task.qam, task.samples.whole)[0]
+    if plain.cost > finalists[0].cost + SAFE_GAIN_DB:
+        return finalists
+    return sorted([*finalists, plain], key=lambda each: each.cost)
+
+
 def run_gradient(task: Task) -> None:
     """Leave the best design in `task.best`."""
     design = task.design
@@ -128,9 +146,12 @@ def run_gradient(task: Task) -> None:
             task.say(f"{name} {index + 1} of {len(field)}{_standing(task)}")
             field[index] = stage(task, candidate)
         field.sort(key=lambda each: each.cost)
+    field = field[: max(finalists, 1)]
+    if design.layout is not None:
+        field = _with_qam(task, field)
     task.best = field[0]
-    for index, candidate in enumerate(field[: finalists if task.simulate else 0]):
-        task.say(f"simulating finalist {index + 1} of {min(finalists, len(field))}")
+    for index, candidate in enumerate(field if task.simulate else []):
+        task.say(f"simulating finalist {index + 1} of {len(field)}")
         measured = task.measured(candidate)
         if task.threshold_db is None or measured.cost < task.threshold_db:
             task.choose(measured)

@@ -12,7 +12,9 @@ from smnuc.model.receiver import Receiver
 from smnuc.model.settings import option
 from smnuc.model.signal_set import MAX_SLICES, check_size
 from smnuc.optimiser.command import command_line
+from smnuc.schemes.mimo import Structure, structure
 
+SHAPED_SCHEMES = ("sm", "gsm", "gsm-same", "qsm", "smx")
 FAMILIES = ("shared", "free")
 METHODS = ("gradient", "pso")
 OBJECTIVES = ("exit", "ami", "gmi", "min-distance")
@@ -25,7 +27,7 @@ class Design:
 
     Attributes:
         frame: the payload to design for. With `snr_db` and `order`, it may be None.
-        order: M; by default the MCS's 2^Qm.
+        order: the M of each symbol; by default the symbols together carry the MCS's Qm bits.
         family: "shared" (one symmetric constellation times alpha) or "free" (every point).
         method: "gradient", or "pso", the paper's swarm, which "min-distance" needs.
         objective: "exit" minimises the threshold that an EXIT analysis predicts for the real code
@@ -42,6 +44,9 @@ class Design:
             for an iterative receiver with the "exit" objective, and otherwise 1.
         particles, generations: the size and length of each swarm.
         xi_db: the swarm's loop ends once the threshold improves by no more than this.
+        scheme: "sm", or "gsm", "gsm-same", "qsm" or "smx", whose codewords keep their active
+            antennas and RF chains. There, alpha has a gain for each symbol of each pattern.
+        active: the antennas that "gsm" and "gsm-same" use at once; by default 2.
 
     >>> Design(4, Frame(mcs=10), family="free", receiver=Receiver(turbo=20)).command()
     'smnuc optimize --nt 4 --mcs 10 --turbo 20 --family free --seed 1'
@@ -92,6 +97,10 @@ class Design:
     )
     seed: int = field(default=1, metadata=option(int, "fixes every random number"))
     name: str = field(default="designed", metadata=option(str, "the table's name in reports"))
+    scheme: str = field(default="sm", metadata=option(str, ", ".join(SHAPED_SCHEMES)))
+    active: int | None = field(
+        default=None, metadata=option(int, "antennas of gsm at once (default 2)", metavar="K")
+    )
 
     def __post_init__(self) -> None:
         kinds = {"frame": Frame | None, "channel": Channel, "receiver": Receiver, "name": str}
@@ -114,8 +123,11 @@ class Design:
             checked["starts"] = check_int("starts", self.starts, 1, 10_000)
         if self.slices is not None:
             checked["slices"] = check_int("slices", self.slices, 1, MAX_SLICES)
+        check_choice("the scheme to design", self.scheme, SHAPED_SCHEMES)
+        if self.active is not None:
+            checked["active"] = check_int("the number of active antennas", self.active, 1, 16)
         if self.order is not None:
-            check_size(self.nt, self.order)
+            check_size(self.nt if self.scheme == "sm" else 2, self.order)
             checked["order"] = int(self.order)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -134,6 +146,9 @@ class Design:
         check_choice("family", self.family, FAMILIES)
         method = check_choice("method", self.used_method, METHODS)
         objective = check_choice("objective", self.used_objective, OBJECTIVES)
+        if self.scheme != "sm" and (method == "pso" or objective == "min-distance"):
+            asked = "min-distance" if objective == "min-distance" else "pso"
+            raise InputError(f"{asked} designs only sm; {self.scheme} needs the gradient method")
         if objective == "exit" and self.snr_db is not None:
             raise InputError(
                 "the exit objective finds its own SNR: drop --snr, and use --finalists 0 to design "
@@ -149,12 +164,21 @@ class Design:
             raise InputError("only the exit objective assigns coded bits to slices")
 
     @property
+    def layout(self) -> Structure | None:
+        """How the scheme's codewords are made of symbols; None for plain spatial modulation."""
+        return None if self.scheme == "sm" else structure(self.scheme, self.nt, self.active)
+
+    @property
     def used_order(self) -> int:
-        return self.order if self.order is not None else 2**self.frame.qm if self.frame else 0
+        if self.order is not None or self.frame is None:
+            return self.order or 0
+        layout = self.layout
+        return 2**self.frame.qm if layout is None else layout.default_order(self.frame.qm)
 
     @property
     def bits_per_use(self) -> int:
-        return check_size(self.nt, self.used_order)
+        layout, order = self.layout, self.used_order
+        return check_size(self.nt, order) if layout is None else layout.bits(order)
 
     @property
     def used_method(self) -> str:

@@ -14,10 +14,13 @@ from smnuc.analysis.draws import outage_fading
 from smnuc.base.cores import check_jobs
 from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.candidate import Candidate
+from smnuc.optimiser.dispersed import Dispersed
+from smnuc.optimiser.families import Shared
 from smnuc.optimiser.gradient import Samples
 from smnuc.optimiser.objectives import Information, Limit, Threshold
 from smnuc.optimiser.settings import Design
 from smnuc.optimiser.unused import unused_settings
+from smnuc.schemes import qam
 
 # Takes a signal set and a guess in dB, and returns its simulated threshold in dB.
 Simulate = Callable[[SignalSet, float], float]
@@ -55,10 +58,27 @@ class Task:
     @cached_property
     def samples(self) -> Samples:
         design, fades = self.design, None
+        channel, nt, layout = design.channel, design.nt, design.layout
         if design.frame is not None and design.used_objective == "exit":
             uses = design.frame.channel_uses
-            fades = outage_fading(design.channel, design.nt, uses, self.first_snr_db, self.rng)
-        return Samples(design.channel, design.nt, 1 << design.bits_per_use, self.rng, fades)
+            codewords = None if layout is None else self.qam.points
+            fades = outage_fading(channel, nt, uses, self.first_snr_db, self.rng, codewords)
+        slots = None if layout is None else layout.slots
+        return Samples(channel, nt, 1 << design.bits_per_use, self.rng, fades, slots)
+
+    @cached_property
+    def shared(self) -> Shared | Dispersed:
+        """The family that the gradient method starts in."""
+        layout, order = self.design.layout, self.design.used_order
+        return Shared(self.design.nt, order) if layout is None else Dispersed.shared(layout, order)
+
+    @cached_property
+    def qam(self) -> Candidate:
+        """The scheme as it is without a design, but for the limit on its peak power."""
+        family = self.shared
+        variables = family.variables(qam(family.order), np.ones(family.nt, complex))
+        variables = family.within_peak(variables, self.design.max_papr_db)
+        return Candidate.of(family, variables, self.first_snr_db)
 
     @cached_property
     def predictor(self) -> Threshold:

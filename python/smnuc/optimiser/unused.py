@@ -1,5 +1,6 @@
 """The settings of a design that its method and objective never look at."""
 
+from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of
 from smnuc.optimiser.settings import Design
@@ -7,7 +8,7 @@ from smnuc.optimiser.settings import Design
 
 def unused_settings(design: Design) -> list[str]:
     """One sentence for each setting that is not the default, and yet changes nothing."""
-    default = Design(frame=design.frame, order=design.order, snr_db=design.snr_db, nt=design.nt)
+    default = Design(frame=Frame(0))
     notes = []
 
     def note(reason: str, *names: str) -> None:
@@ -15,6 +16,8 @@ def unused_settings(design: Design) -> list[str]:
             if getattr(design, name) != getattr(default, name):
                 notes.append(f"{flag_of(name, Design)} has no effect {reason}")
 
+    if not design.scheme.startswith("gsm"):
+        note("except on gsm and gsm-same", "active")
     one_round = design.snr_db is not None or design.objective == "min-distance"
     if design.used_method == "gradient":
         note("on the gradient method", "particles", "generations", "xi_db")

@@ -63,7 +63,8 @@ def describe_design(design: Design) -> dict[str, Any]:
 def _save(design: Design, table: SignalSet, folder: Path) -> dict[str, Any]:
     digest = hashlib.sha256(json.dumps(_question(design), sort_keys=True).encode()).hexdigest()
     mcs = f"_mcs{design.frame.mcs:02d}" if design.frame else ""
-    path = folder / f"{design.family}_nt{design.nt}{mcs}_{digest[:8]}.json"
+    scheme = "" if design.scheme == "sm" else f"{design.scheme}_"
+    path = folder / f"{scheme}{design.family}_nt{design.nt}{mcs}_{digest[:8]}.json"
     save_table(table, path)
     figures = {key: table.provenance.get(key) for key in ("limit_db", "threshold_db", "ami")}
     identity = {"order": table.order, "table_sha256": table.digest, "complete": True}
