@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from smnuc import antenna_labels, from_constellations, to_constellations
+from smnuc import InputError, antenna_labels, from_constellations, scheme, to_constellations
 from table_cases import random_set
 
 digital = pytest.importorskip("gnuradio.digital")
@@ -22,3 +22,9 @@ def test_gnu_radio_decides_for_the_right_label_on_each_antenna():
 def test_a_symbol_map_is_applied_and_power_is_normalised():
     mapped = digital.constellation_calcdist([1, 2j, -3, -4j], [1, 2, 3, 0], 1, 1)
     assert from_constellations([mapped]).points * 7.5**0.5 == pytest.approx([2j, -3, -4j, 1])
+
+
+@pytest.mark.parametrize(("name", "cause"), [("gsm", "not plain"), ("sm-cr", "for each channel")])
+def test_what_fixed_constellations_cannot_carry_is_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        to_constellations(scheme(name, 4, 4))

@@ -8,6 +8,7 @@ from smnuc.base.errors import InputError
 from smnuc.cli.options import add_signal_set_options, selection_from
 from smnuc.cli.output import print_json, printable
 from smnuc.formats.tables.export import BINARY_FORMATS, EXPORT_FORMATS, choose_format, export_table
+from smnuc.schemes.catalogue import table_summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,13 +38,12 @@ def run(args: argparse.Namespace) -> int:
         "format": format,
         "output": args.output,
         "nt": signal_set.nt,
-        "bits_per_use": signal_set.bits_per_use,
+        "bits_per_use": table_summary(signal_set)["bits_per_use"],
+        "slots": signal_set.slots,
         "papr_db": signal_set.papr_db,
         "omitted": list(export.omitted),
     }
-    summary = (
-        f"{signal_set.name}: {signal_set.points.size} labels, PAPR {signal_set.papr_db:.2f} dB"
-    )
+    summary = f"{signal_set.name}: {signal_set.size} labels, PAPR {signal_set.papr_db:.2f} dB"
     if fixed := export.fixed_point:
         keys = ("word_length", "scale", "backoff_db", "max_error", "error_db")
         report |= {key: getattr(fixed, key) for key in keys}

@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError
 from smnuc.cli.options import add_signal_set_options, selection_from
@@ -12,6 +13,7 @@ from smnuc.cli.output import print_json, print_table, printable
 from smnuc.formats.tables.document import to_document
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes.catalogue import shipped_tables, table_summary
+from smnuc.schemes.named import DESIGNED_SCHEMES
 
 _COLUMNS = {
     "scheme": "scheme",
@@ -27,15 +29,17 @@ _COLUMNS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "With --table, or with one --scheme and both --nt and --mcs, it shows that set. "
-        "Otherwise it lists the shipped tables that match."
+        "With --table, one built-in --scheme, or one designed --scheme and both --nt and --mcs, "
+        "it shows that set. Otherwise it lists the shipped tables that match."
     )
     add_signal_set_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     chosen = selection_from(args)
-    if chosen.tables or (len(chosen.schemes) == 1 and None not in (chosen.nt, chosen.mcs)):
+    built_in = not set(chosen.schemes) <= set(DESIGNED_SCHEMES)
+    one_case = built_in or None not in (chosen.nt, chosen.mcs)
+    if chosen.tables or (len(chosen.schemes) == 1 and one_case):
         _show(chosen.signal_set(), args.json)
         return 0
     names: Sequence[str | None] = chosen.schemes or [None]
@@ -65,6 +69,9 @@ def _show(signal_set: SignalSet, as_json: bool) -> None:
         print_json(table_summary(signal_set) | document)
         return
     facts = {"name": signal_set.name, "nt": signal_set.nt, "order": signal_set.order}
+    if not signal_set.is_plain:
+        summary = table_summary(signal_set)
+        facts |= {key: summary[key] for key in ("bits_per_use", "active_antennas", "rf_chains")}
     facts |= {"papr_db": round(signal_set.papr_db, 2), **signal_set.provenance}
     facts |= {key: document[key] for key in ("llr_scales", "bit_assignment") if key in document}
     if signal_set.alpha is not None:
@@ -72,6 +79,17 @@ def _show(signal_set: SignalSet, as_json: bool) -> None:
     for key, value in facts.items():
         print(printable(f"{key}: {value if isinstance(value, str) else json.dumps(value)}"))
     print()
+    if signal_set.is_plain:
+        _print_points(signal_set)
+    else:
+        _print_codewords(signal_set)
+    if signal_set.prescalings is not None:
+        print()
+        rows = ([index, *_cells(row)] for index, row in enumerate(signal_set.prescalings))
+        print_table(["candidate", *_antennas(signal_set)], rows)
+
+
+def _print_points(signal_set: SignalSet) -> None:
     rows = (
         [f"{label:0{signal_set.bits_per_use}b}", antenna, f"{point.real:.6f}", f"{point.imag:.6f}"]
         for label, (antenna, point) in enumerate(
@@ -79,3 +97,20 @@ def _show(signal_set: SignalSet, as_json: bool) -> None:
         )
     )
     print_table(["label", "antenna", "re", "im"], rows)
+
+
+def _print_codewords(signal_set: SignalSet) -> None:
+    rows = (
+        [f"{label:0{signal_set.bits_per_codeword}b}", slot, *_cells(values)]
+        for label, codeword in enumerate(signal_set.codewords)
+        for slot, values in enumerate(codeword)
+    )
+    print_table(["label", "slot", *_antennas(signal_set)], rows)
+
+
+def _antennas(signal_set: SignalSet) -> list[str]:
+    return [f"antenna {antenna}" for antenna in range(signal_set.nt)]
+
+
+def _cells(values: NDArray[np.complex128]) -> list[str]:
+    return [f"{value:.6f}" if value else "0" for value in np.round(values, 6) + 0]

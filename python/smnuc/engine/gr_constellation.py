@@ -12,6 +12,11 @@ from smnuc.model.signal_set import SignalSet, check_size
 
 def antenna_labels(signal_set: SignalSet) -> list[list[int]]:
     """Each antenna's labels, rising: symbol m of antenna k has the label `result[k][m]`."""
+    if not signal_set.is_plain:
+        raise InputError(
+            f"one constellation per antenna cannot describe {signal_set.name!r}, which is not "
+            "plain spatial modulation: use its codewords, or the SM Mapper"
+        )
     return [np.flatnonzero(signal_set.antennas == k).tolist() for k in range(signal_set.nt)]
 
 
@@ -21,6 +26,11 @@ def to_constellations(signal_set: SignalSet) -> list[Any]:
     GNU Radio's normalisation is off, because a scale per antenna would undo the pre-scaling, and
     there is no symbol map, because some of its blocks ignore one.
     """
+    by_antenna = antenna_labels(signal_set)
+    if signal_set.prescalings is not None:
+        raise InputError(
+            f"a constellation is fixed, and {signal_set.name!r} scales its points for each channel"
+        )
     try:
         from gnuradio import digital
     except ImportError as error:
@@ -29,7 +39,7 @@ def to_constellations(signal_set: SignalSet) -> list[Any]:
         digital.constellation_calcdist(
             signal_set.points[labels].tolist(), [], 1, 1, digital.constellation.NO_NORMALIZATION
         ).base()
-        for labels in antenna_labels(signal_set)
+        for labels in by_antenna
     ]
 
 

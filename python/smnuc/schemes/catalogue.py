@@ -13,10 +13,15 @@ _RECORDED = ("mcs", "objective", "design_snr_db", "ami", "limit_db", "threshold_
 
 def table_summary(signal_set: SignalSet) -> dict[str, Any]:
     """A table's size and the main figures of its provenance (None if absent), as JSON values."""
+    bits = signal_set.bits_per_codeword / signal_set.slots
     return {
         "scheme": signal_set.name,
         "nt": signal_set.nt,
         "order": signal_set.order,
+        "bits_per_use": int(bits) if bits.is_integer() else bits,
+        "slots": signal_set.slots,
+        "active_antennas": signal_set.active_antennas,
+        "rf_chains": signal_set.rf_chains,
         "papr_db": round(signal_set.papr_db, 3),
         "standard_interleaver": signal_set.bit_assignment is None,
         **{key: signal_set.provenance.get(key) for key in _RECORDED},

@@ -135,9 +135,10 @@ REFUSED = {
     "a pickle": pickle.dumps([1, -1]),
     "pickled Python objects": saved(np.save, np.array([1, None])),
     "over the limit of 4096": "re,im\n" + "1,1\n" * 5000,
-    "over the limit of 8 MiB": b"1\n" * (5 << 20),
-    "unpacked, it is over the limit": saved(np.savez_compressed, points=np.zeros(2 << 20)),
-    "MATLAB file: unpacked": saved(savemat, {"t": {"x": np.zeros(2 << 20)}}, do_compression=True),
+    "over the limit of 524288": b"1\n" * (2 << 20),
+    "over the limit of 64 MiB": bytes(65 << 20),
+    "unpacked, it is over the limit": saved(np.savez_compressed, points=np.zeros(9 << 20)),
+    "MATLAB file: unpacked": saved(savemat, {"t": {"x": np.zeros(9 << 20)}}, do_compression=True),
     "shape .* is over the limit": saved(np.save, np.ones(2)).replace(
         b"(2,), }       ", b"(99999999,), }"
     ),

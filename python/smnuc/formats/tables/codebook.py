@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError
+from smnuc.formats.tables.builder import MAX_LABELS
 from smnuc.model.arrays import rounded
 from smnuc.model.codewords import MAX_ANTENNAS, MAX_SLOTS, check_shape
 from smnuc.model.signal_set import POWER_TOLERANCE, SignalSet
 
 Shape = tuple[int, ...]
-DECLARE = "save the numbers nt and slots beside it"
+MAX_VALUES = MAX_LABELS * MAX_SLOTS * MAX_ANTENNAS
+_DECLARE = "save the numbers nt and slots beside it"
 _ORDER = "(labels, slots, antennas)"
 _log = logging.getLogger(__name__)
 
@@ -64,12 +66,12 @@ def _doubt_order(shape: Shape, axes: int, source: str) -> None:
     if labels < nt and _fits(shape[::-1]):
         raise InputError(
             f"{labels} labels on {nt} antennas is ambiguous{_reordering(shape, axes)}; "
-            f"if not, {DECLARE}"
+            f"if not, {_DECLARE}"
         )
     if slots > nt:
         doubt = (
             f"shape {shape} as {_ORDER} has more slots than antennas; if it is labels x antennas x "
-            f"slots, save X.swapaxes(1, 2); if not, {DECLARE}"
+            f"slots, save X.swapaxes(1, 2); if not, {_DECLARE}"
         )
         if nt == 1:
             raise InputError(f"it is ambiguous: {doubt}")

@@ -221,6 +221,25 @@ def _checked_members(document: Any) -> dict[str, Any]:
     return members
 
 
+def _shape_of_numbers(key: str, values: Any, nt: int | None, slots: int | None) -> tuple[int, ...]:
+    """A codebook's shape, without its last axis if that is [re, im]."""
+    shape = _nested_shape(values)
+    if len(shape) not in (3, 4) or shape[-1] != 2:
+        return shape
+    if len(shape) == 4:
+        return shape[:3]
+    as_pairs = slots in (None, 1) and nt in (None, shape[1])
+    as_antennas = nt in (None, 2) and (slots == shape[1] if slots else nt or shape[1] <= 2)
+    if isinstance(values[0][0][0], str) or not as_pairs:
+        return shape
+    if as_antennas:
+        raise InputError(
+            f"{key} of shape {shape} is ambiguous, since its last axis may be [re, im] or two "
+            "antennas: give nt and slots"
+        )
+    return shape[:2]
+
+
 def _codeword_set(members: dict[str, Any], source: str, fields: dict[str, Any]) -> SignalSet:
     key, *others = (key for key in ("codewords", "codebook", *_POINT_KEYS) if key in members)
     if others:
@@ -228,17 +247,7 @@ def _codeword_set(members: dict[str, Any], source: str, fields: dict[str, Any]) 
     nt, slots, order = (
         int(members[name]) if name in members else None for name in ("nt", "slots", "order")
     )
-    shape = _nested_shape(members[key])
-    if len(shape) == 4 and shape[3] == 2:
-        shape = shape[:3]
-    elif len(shape) == 3 and shape[2] == 2 and not isinstance(members[key][0][0][0], str):
-        if slots is None and (nt is None or nt == 2 == shape[1]):
-            raise InputError(
-                f"{key} of shape {shape} is ambiguous, since its last axis may be [re, im] or two "
-                "antennas: give nt and slots"
-            )
-        if (slots or shape[1], nt or 2) != shape[1:]:
-            shape = shape[:2]
+    shape = _shape_of_numbers(key, members[key], nt, slots)
     full_shape = codebook_shape(shape, source, nt, slots)
     codewords = np.reshape(_nested_numbers(key, members[key], shape), full_shape)
     return build_codeword_set(source, codewords, order=order, **fields)

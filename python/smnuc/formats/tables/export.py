@@ -3,7 +3,7 @@
 import io
 import json
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,21 @@ from smnuc.base.errors import InputError, check_choice
 from smnuc.base.files import PathLike, write_atomically
 from smnuc.formats.tables.document import to_text
 from smnuc.formats.tables.fixed_point import DEFAULT_WORD_LENGTH, FixedPoint, quantize
-from smnuc.formats.tables.hardware import c_header_text, coe_text, comment_text, mem_text, mif_text
+from smnuc.formats.tables.hardware import (
+    c_header_text,
+    c_layout,
+    coe_text,
+    comment_text,
+    mem_text,
+    memory_words,
+    mif_text,
+)
+from smnuc.model.codewords import CodewordSet
 from smnuc.model.signal_set import SignalSet
 
 EXPORT_FORMATS = ("json", "csv", "npy", "npz", "mat", "c", "coe", "mif", "mem")
 BINARY_FORMATS = ("npy", "npz", "mat")
+_ROW_FORMATS = ("csv", "npy")
 _MEMORIES = {"coe": coe_text, "mif": mif_text, "mem": mem_text}
 _BIT_ORDER = "The first bit on air is the most significant bit of the label."
 _CONVENTIONS = (
@@ -56,6 +66,9 @@ def export_table(
     b'label,antenna,re,im\\n0,0,1.0,0.0\\n1,1,-1.0,0.0\\n'
     """
     format = choose_format(format, path)
+    omitted = tuple(_settings(signal_set)) if format in (*_ROW_FORMATS, *_MEMORIES) else ()
+    if format in _ROW_FORMATS and signal_set.prescalings is not None:
+        signal_set, omitted = replace(signal_set, prescalings=None), (*omitted, "prescalings")
     fixed = None
     if format in ("c", *_MEMORIES) or (word_length, backoff_db) != (None, None):
         if format == "json":
@@ -63,7 +76,6 @@ def export_table(
         length = DEFAULT_WORD_LENGTH if word_length is None else word_length
         fixed = quantize(signal_set, length, backoff_db)
     content = _content(signal_set, format, fixed)
-    omitted = tuple(_settings(signal_set)) if format in ("csv", "npy", *_MEMORIES) else ()
     export = Export(
         format, content.encode() if isinstance(content, str) else content, fixed, omitted
     )
@@ -105,9 +117,11 @@ def _settings(signal_set: SignalSet) -> dict[str, NDArray[Any]]:
 
 def _content(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> str | bytes:
     if format == "json":
-        return to_text(signal_set, _CONVENTIONS)
-    if format in ("csv", *BINARY_FORMATS) or fixed is None:
-        return _numbers(signal_set, format, fixed)
+        return to_text(signal_set, _conventions(signal_set))
+    if format in _ROW_FORMATS:
+        return _rows(signal_set, format, fixed)
+    if format in BINARY_FORMATS or fixed is None:
+        return _arrays(signal_set, format, fixed)
     length = fixed.word_length
     comments = [
         f"gr-smnuc signal set: {comment_text(signal_set.name[:200])}",
@@ -117,46 +131,73 @@ def _content(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> st
         f"Bit order: {_BIT_ORDER}",
     ]
     if format == "c":
-        layout = "Layout: antenna, re and im are indexed by label. Antennas count from 0."
-        return c_header_text(signal_set, fixed, [*comments, layout])
-    width = 2 * length + signal_set.nt.bit_length() - 1
-    antenna = f"[{width - 1}:{2 * length}] antenna from 0, " if signal_set.nt > 1 else ""
-    comments.append(
-        f"Layout: address = label, {width}-bit word = {antenna}"
-        f"[{2 * length - 1}:{length}] re, [{length - 1}:0] im."
-    )
+        return c_header_text(signal_set, fixed, [*comments, c_layout(signal_set)])
+    words, width, layout = memory_words(signal_set, fixed)
+    comments.append(layout)
     for name, value in _settings(signal_set).items():
         comments.append(f"Not in this memory: {name} = {json.dumps(value.tolist())}")
-    pairs = zip(signal_set.antennas.tolist(), fixed.words(), strict=True)
-    return _MEMORIES[format]([k << 2 * length | word for k, word in pairs], width, comments)
+    return _MEMORIES[format](words, width, comments)
 
 
-def _numbers(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> str | bytes:
-    points, file = signal_set.points, io.BytesIO()
-    labels = np.arange(points.size)
-    words: dict[str, Any] = {}
-    if fixed is not None:
-        words = {"re_int": fixed.re, "im_int": fixed.im, "scale": fixed.scale}
-    if format in ("csv", "npy"):
-        columns = {"label": labels, "antenna": signal_set.antennas}
-        columns |= {"re": points.real + 0.0, "im": points.imag + 0.0} | words
-        kinds = [(name, np.asarray(column).dtype) for name, column in columns.items()]
-        rows = np.empty(points.size, kinds)
-        for name, column in columns.items():
-            rows[name] = column
-        if format == "csv":
-            return "".join(",".join(map(str, row)) + "\n" for row in [columns, *rows.tolist()])
-        np.save(file, rows, allow_pickle=False)
-        return file.getvalue()
-    arrays: dict[str, Any] = {"labels": labels, "antennas": signal_set.antennas, "points": points}
-    arrays |= _settings(signal_set) | words
+def _conventions(signal_set: SignalSet) -> str:
+    if not signal_set.is_plain:
+        return (
+            f"codewords[label, slot, antenna], each counted from 0. {_BIT_ORDER} The mean energy "
+            "of a slot, summed over the antennas, is 1."
+        )
+    if signal_set.prescalings is not None:
+        return (
+            f"Labels and antennas count from 0. {_BIT_ORDER} What is sent is a point times "
+            "prescalings[candidate, antenna], with mean power 1. Fixed point holds that product."
+        )
+    return _CONVENTIONS
+
+
+def _words(fixed: FixedPoint | None) -> dict[str, Any]:
+    return {} if fixed is None else {"re_int": fixed.re, "im_int": fixed.im, "scale": fixed.scale}
+
+
+def _rows(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> str | bytes:
+    """One row for each label, or for each value of a codebook, zeros included."""
+    columns: dict[str, Any]
+    if signal_set.is_plain:
+        values = signal_set.points
+        columns = {"label": np.arange(values.size), "antenna": signal_set.antennas}
+    else:
+        values = signal_set.codewords
+        columns = dict(zip(("label", "slot", "antenna"), np.indices(values.shape), strict=True))
+    columns |= {"re": values.real + 0.0, "im": values.imag + 0.0} | _words(fixed)
+    kinds = [(name, np.asarray(column).dtype) for name, column in columns.items()]
+    rows = np.empty(values.size, kinds)
+    for name, column in columns.items():
+        rows[name] = np.ravel(column)
+    if format == "csv":
+        return "".join(",".join(map(str, row)) + "\n" for row in [columns, *rows.tolist()])
+    file = io.BytesIO()
+    np.save(file, rows, allow_pickle=False)
+    return file.getvalue()
+
+
+def _arrays(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> bytes:
+    arrays: dict[str, Any]
+    if isinstance(signal_set, CodewordSet):
+        arrays = {"codewords": signal_set.codewords, "nt": signal_set.nt, "slots": signal_set.slots}
+        arrays |= {"order": signal_set.symbol_order} if signal_set.symbol_order else {}
+    else:
+        labels = np.arange(signal_set.size)
+        arrays = {"labels": labels, "antennas": signal_set.antennas, "points": signal_set.points}
+    arrays |= _settings(signal_set) | _words(fixed)
     if signal_set.alpha is not None:
         arrays |= {"constellation": signal_set.constellation, "alpha": signal_set.alpha}
+    if signal_set.prescalings is not None:
+        arrays["prescalings"] = signal_set.prescalings
+    scale = " point = (re_int + j im_int) / scale." if fixed else ""
     arrays |= {
         "name": signal_set.name.encode(errors="replace").decode(),
         "provenance": json.dumps(dict(signal_set.provenance)),
-        "conventions": _CONVENTIONS + (" point = (re_int + j im_int) / scale." if words else ""),
+        "conventions": _conventions(signal_set) + scale,
     }
+    file = io.BytesIO()
     if format == "npz":
         np.savez(file, **arrays)
         return file.getvalue()
@@ -164,5 +205,7 @@ def _numbers(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> st
 
     # MATLAB rounds whatever an integer type touches, as in re_int / scale.
     whole = [name for name, value in arrays.items() if np.asarray(value).dtype.kind == "i"]
-    savemat(file, arrays | {name: arrays[name].astype(float) for name in whole}, oned_as="column")
+    savemat(
+        file, arrays | {name: np.asarray(arrays[name], float) for name in whole}, oned_as="column"
+    )
     return file.getvalue()

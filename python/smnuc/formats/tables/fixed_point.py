@@ -1,7 +1,7 @@
 """Signal sets and samples as two's complement words."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +33,7 @@ class FixedPoint:
     def words(self) -> list[int]:
         """Each value as one unsigned word, with re in the upper half."""
         mask = (1 << self.word_length) - 1
-        pairs = zip(self.re.tolist(), self.im.tolist(), strict=True)
+        pairs = zip(self.re.ravel().tolist(), self.im.ravel().tolist(), strict=True)
         return [(re & mask) << self.word_length | im & mask for re, im in pairs]
 
 
@@ -69,11 +69,24 @@ def quantize(
 ) -> FixedPoint:
     """The points in fixed point, with one scale for all antennas.
 
+    `re` and `im` have shape (labels,) for a plain set, (candidates, labels) for one with
+    prescalings, which are applied, and (labels, slots, antennas) for any other.
+
     Args:
-        backoff_db: the mean power below full scale. The default is the PAPR, which puts the
-            largest point on the full-scale circle, so that no later rotation overflows.
+        backoff_db: the mean power below full scale. The default puts the largest value on the
+            full-scale circle, so that no later rotation overflows. With one active antenna, that
+            is the PAPR.
 
     >>> quantize(SignalSet.from_constellation([1, -1], [1]), 8, backoff_db=6).re.tolist()
     [64, -64]
     """
-    return quantize_values(signal_set.points, word_length, backoff_db)
+    if signal_set.is_plain:
+        rows = signal_set.prescalings
+        points = signal_set.points
+        sent = points if rows is None else rows[:, signal_set.antennas] * points
+        return quantize_values(sent, word_length, backoff_db)
+    fixed = quantize_values(signal_set.codewords, word_length, backoff_db)
+    if fixed.error_db is None:
+        return fixed
+    # The power of 1 is a sum over the antennas, and so is its error.
+    return replace(fixed, error_db=fixed.error_db + 10 * math.log10(signal_set.nt))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 
 from smnuc.formats.tables.fixed_point import FixedPoint
 from smnuc.model.signal_set import SignalSet
@@ -47,6 +48,40 @@ def mif_text(words: Sequence[int], width: int, comments: Iterable[str]) -> str:
     return _lines("--", comments, [*head, "CONTENT BEGIN", *rows, "END;"])
 
 
+def memory_words(signal_set: SignalSet, fixed: FixedPoint) -> tuple[list[int], int, str]:
+    """A mapper's ROM: its words, their width in bits, and its layout for a comment."""
+    nt, length, values = signal_set.nt, fixed.word_length, fixed.words()
+    parts = f"[{2 * length - 1}:{length}] re, [{length - 1}:0] im"
+    if not signal_set.is_plain:
+        width = 2 * length * nt
+        words = [
+            sum(value << 2 * length * k for k, value in enumerate(values[first : first + nt]))
+            for first in range(0, len(values), nt)
+        ]
+        address = "label" if signal_set.slots == 1 else f"{signal_set.slots} label + slot"
+        content = f"antenna k from 0 in [{2 * length} k +: {2 * length}], each as {parts}"
+    else:
+        width = 2 * length + nt.bit_length() - 1
+        antennas = cycle(signal_set.antennas.tolist())
+        words = [next(antennas) << 2 * length | value for value in values]
+        chosen = signal_set.prescalings is not None
+        address = f"{signal_set.size} candidate + label" if chosen else "label"
+        content = f"[{width - 1}:{2 * length}] antenna from 0, {parts}" if nt > 1 else parts
+    return words, width, f"Layout: address = {address}, {width}-bit word = {content}."
+
+
+def c_layout(signal_set: SignalSet) -> str:
+    """How the header's arrays are indexed, for a comment."""
+    if not signal_set.is_plain:
+        return "Layout: re and im are indexed by (label * SLOTS + slot) * NT + antenna, from 0."
+    if signal_set.prescalings is not None:
+        return (
+            "Layout: antenna is indexed by label, re and im by candidate * LABELS + label, and "
+            "prescalings by candidate * NT + antenna. All count from 0."
+        )
+    return "Layout: antenna, re and im are indexed by label. Antennas count from 0."
+
+
 def _c_string(text: str) -> str:
     escaped = re.sub(
         rb"[^A-Za-z0-9 _.,:=+()-]",
@@ -70,17 +105,26 @@ def c_header_text(signal_set: SignalSet, fixed: FixedPoint, comments: Iterable[s
     macros = {
         "NAME": _c_string(signal_set.name),
         "NT": signal_set.nt,
-        "BITS_PER_USE": signal_set.bits_per_use,
-        "LABELS": signal_set.points.size,
+        **(
+            {"BITS_PER_USE": signal_set.bits_per_use}
+            if signal_set.is_plain
+            else {"SLOTS": signal_set.slots, "BITS_PER_CODEWORD": signal_set.bits_per_codeword}
+        ),
+        "LABELS": signal_set.size,
         "WORD_LENGTH": fixed.word_length,
         "SCALE": repr(fixed.scale),
         "FEEDBACK": int(signal_set.feedback),
     }
     arrays = [
-        array("uint8_t", "antenna", signal_set.antennas.tolist()),
-        array(word, "re", fixed.re.tolist()),
-        array(word, "im", fixed.im.tolist()),
+        array(word, "re", fixed.re.ravel().tolist()),
+        array(word, "im", fixed.im.ravel().tolist()),
     ]
+    if signal_set.is_plain:
+        arrays.insert(0, array("uint8_t", "antenna", signal_set.antennas.tolist()))
+    if (rows := signal_set.prescalings) is not None:
+        macros["CANDIDATES"] = len(rows)
+        arrays.append(array("double", "prescalings_re", rows.real.ravel().tolist()))
+        arrays.append(array("double", "prescalings_im", rows.imag.ravel().tolist()))
     if signal_set.llr_scales is not None:
         arrays.append(array("double", "llr_scales", signal_set.llr_scales.tolist()))
     if signal_set.bit_assignment is not None:

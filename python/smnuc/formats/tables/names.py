@@ -14,6 +14,8 @@ class Claim(IntEnum):
 
 
 SETTINGS = ("llr_scales", "bit_assignment", "feedback", "name", "provenance")
+CODEBOOK_NAMES = ("codewords", "codebook")
+SLOT_NAMES = ("slot", "timeslot", "slotindex", "slotidx", "slotnumber", "slotno")
 # What `smnuc export` adds for other tools.
 DERIVED = ("reint", "imint", "scale", "wordlength", "conventions")
 

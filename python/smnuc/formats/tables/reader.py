@@ -10,22 +10,30 @@ import numpy as np
 from smnuc.base.errors import InputError
 from smnuc.base.files import PathLike
 from smnuc.formats.readers.arrays import Arrays, read_arrays, strings
-from smnuc.formats.readers.cells import is_complex, is_number, is_placeholder
-from smnuc.formats.readers.sheet import Sheet, read_sheet
-from smnuc.formats.readers.source import decode_text, listed, naming, read_bytes
-from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set
-from smnuc.formats.tables.columns import Column, parse_label
+from smnuc.formats.readers.sheet import Sheet
+from smnuc.formats.readers.source import decode_text, naming, read_bytes
+from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set, label_values, whole_numbers
+from smnuc.formats.tables.codebook import MAX_VALUES, build_codeword_set, codebook_of_rows
+from smnuc.formats.tables.codebook_columns import (
+    array_codewords,
+    called,
+    codebook_array,
+    has_several_rows_per_label,
+    size_called,
+)
+from smnuc.formats.tables.columns import Column
 from smnuc.formats.tables.document import check_provenance, from_document, parse_document
-from smnuc.formats.tables.names import SETTINGS, is_key_name, is_name
+from smnuc.formats.tables.names import DERIVED, SETTINGS, SLOT_NAMES, is_key_name, name_key
 from smnuc.formats.tables.roles import assign_roles
+from smnuc.formats.tables.text_columns import table_sheet, text_columns
 from smnuc.model.signal_set import SignalSet
 
-MAX_FILE_BYTES = 8 << 20
+MAX_FILE_BYTES = 128 * MAX_VALUES  # the largest codebook as text, with its fixed-point columns
 _log = logging.getLogger(__name__)
 
 
 def load_table(path: PathLike) -> SignalSet:
-    """Read a full signal set, or a constellation and alpha, and scale it to mean power 1.
+    """Read a full signal set, a codebook, or a constellation and alpha, at mean power 1.
 
     The content decides the format. Whatever had to be assumed or was left out is logged as a note,
     and a file that could mean two things raises InputError.
@@ -34,83 +42,96 @@ def load_table(path: PathLike) -> SignalSet:
     with naming(path), np.errstate(all="ignore"):
         data = read_bytes(path, MAX_FILE_BYTES)
         if (arrays := read_arrays(data, MAX_FILE_BYTES)) is not None:
-            roles = assign_roles(_array_columns(arrays), source)
-        else:
-            text = decode_text(data)
-            if re.match(r'\s*\{\s*"', text) or Path(path).suffix.lower() == ".json":
-                return from_document(parse_document(text), source)
-            roles = _text_roles(text, source)
-        values = {role: _value(role, column, source) for role, column in roles.items()}
-        return build_signal_set(source, **{"name": Path(path).stem} | _join_parts(values))
+            return _from_arrays(arrays, source)
+        text = decode_text(data)
+        if re.match(r'\s*\{\s*"', text) or Path(path).suffix.lower() == ".json":
+            return from_document(parse_document(text), source)
+        sheet = table_sheet(text, source)
+        return _from_columns(text_columns(sheet), source, sheet)
 
 
-def _array_columns(arrays: Arrays) -> list[Column]:
+def _from_arrays(arrays: Arrays, source: str) -> SignalSet:
+    """A plain table if the arrays make one, unless nt and slots say that they are a codebook."""
     columns = [Column(title, array) for title, array in arrays.items()]
-    if len(columns) == 1 and not columns[0].is_vector:
-        # A lone matrix is the whole table, whatever it is called.
-        return [Column("", columns[0].values)]
-    return columns
-
-
-def _with_header(sheet: Sheet, source: str) -> Sheet:
-    """Tell the header `0,1` from the point 0 + 1j, by the number of points that each leaves."""
-    if (headed := sheet.with_numbered_header()) is None:
-        return sheet
-    rows = len(sheet.rows)
-    one_row = rows == 2 and sheet.width != 3 and all(map(is_complex, sheet.rows[1][1]))
-    if rows & (rows - 1) or not is_number(sheet.rows[0][1][0]) or (one_row and sheet.width > 1):
-        _log.info("%s: line %d only numbers the columns", source, sheet.rows[0][0])
-        return headed
-    return sheet
-
-
-def _text_column(sheet: Sheet, place: int, title: str) -> Column:
-    # A constellation and alpha stand side by side, and either may be the longer.
-    short = not is_placeholder(title) or any(map(is_key_name, sheet.header or ()))
+    codebook = codebook_array(columns)
+    if codebook and called(columns, "nt") and called(columns, "slots"):
+        return _from_codebook_array(codebook, columns, source)
+    # A lone matrix is the whole table, whatever it is called.
+    lone = len(columns) == 1 and not columns[0].is_vector
     try:
-        return Column(title, sheet.numbers(place, short=short), (place,))
-    except InputError as error:
-        fault = str(error)
-    cells = [row[place][:100] for _, row in sheet.rows]
-    try:
-        del cells[sheet.numbers(place, parse_label, short).size :]
-    except InputError as error:
-        fault = str(error)
-        if not short and any(map(is_number, cells)):
+        signal_set = _from_columns([Column("", columns[0].values)] if lone else columns, source)
+    except InputError:
+        if codebook is None or (codebook.is_bit_matrix and _has_points(columns)):
             raise
-    return Column(title, np.array(cells), (place,), fault)
+        return _from_codebook_array(codebook, columns, source)
+    if codebook and not codebook.is_vector and not (codebook.is_bit_matrix and not lone):
+        _log.warning(
+            "%s: this is read as one point for each label; if %s is a codebook, save the numbers "
+            "nt and slots beside it",
+            source,
+            codebook,
+        )
+    return signal_set
 
 
-def _text_columns(sheet: Sheet) -> list[Column]:
-    places = tuple(range(sheet.width))
-    header = sheet.header
-    if header and (is_key_name(header[0]) or not all(map(is_placeholder, header[1:] or header))):
-        return [_text_column(sheet, place, title) for place, title in enumerate(header)]
-    first = [row[0] for _, row in sheet.rows]
-    if sheet.width > 2 and all(is_name(cell) and not is_number(cell) for cell in first):
-        rows = zip(first, sheet.matrix(places[1:]), strict=True)
-        return [Column(title, values, places[1:]) for title, values in rows]
-    titles = header or [f"column {place + 1}" for place in places]
-    if len(sheet.rows) > 4 or (len(sheet.rows) > 1 and sheet.width - (not titles[0]) <= 4):
-        return [_text_column(sheet, place, title) for place, title in enumerate(titles)]
-    # So few and long rows may hold the points side by side.
-    index = [] if is_placeholder(titles[0]) else [_text_column(sheet, 0, titles[0])]
-    values = sheet.matrix(places[len(index) :])
-    if len(values) == 1 and not values.imag.any() and np.unique(values).size < values.size:
-        raise InputError("one row of real numbers is ambiguous: save re and im as two columns")
-    return [*index, Column("the row" if len(values) == 1 else "", values, places[len(index) :])]
+def _has_points(columns: list[Column]) -> bool:
+    return any(column.is_complex or is_key_name(column.title) for column in columns)
 
 
-def _text_roles(text: str, source: str) -> dict[str, Column]:
-    sheet = _with_header(read_sheet(text, is_name, MAX_LABELS, is_key_name), source)
-    if sheet.width > MAX_LABELS + 1:
-        raise InputError(f"{sheet.width} columns is over the limit of {MAX_LABELS}")
-    if sheet.titles:
-        _log.info("%s: skipped as a title: %s", source, listed(sheet.titles, 3))
-    roles = assign_roles(_text_columns(sheet), source)
-    measured = [column for role, column in roles.items() if role not in ("labels", "antennas")]
-    sheet.check_decimal_mark(sorted({place for column in measured for place in column.places}))
-    return roles
+def _from_codebook_array(codebook: Column, columns: list[Column], source: str) -> SignalSet:
+    codewords = array_codewords(codebook, columns, source)
+    fields = {"name": Path(source).stem, "order": size_called(columns, "order")}
+    settings = {role.replace("_", ""): role for role in SETTINGS}
+    for column in columns:
+        key = name_key(column.title)
+        if key in settings:
+            fields[settings[key]] = _value(settings[key], column, source)
+        elif key in ("label", "labels") and not column.counts_rows():
+            raise InputError(f"a codebook's labels are its first axis: sort it by {column}")
+        elif column is not codebook and key not in ("nt", "slots", "order", *DERIVED):
+            _log.info("%s: %s is ignored", source, column)
+    return build_codeword_set(source, codewords, **fields)
+
+
+def _from_columns(columns: list[Column], source: str, sheet: Sheet | None = None) -> SignalSet:
+    """Read vectors that have one row for each label, or for each value of a codebook."""
+    is_codebook = has_several_rows_per_label(columns)
+    if sheet and not is_codebook and len(sheet.rows) > MAX_LABELS:
+        raise InputError(f"{len(sheet.rows)} rows is over the limit of {MAX_LABELS}")
+    slots = called(columns, *SLOT_NAMES)
+    # Without feedback, a variable of this name is a remark, or alpha misspelt.
+    prescalings = called(columns, "feedback") and not sheet and called(columns, "prescalings")
+    apart = (slots if is_codebook else None, prescalings)
+    roles = assign_roles([column for column in columns if column not in apart], source)
+    if sheet:
+        measured = [column for role, column in roles.items() if role not in ("labels", "antennas")]
+        sheet.check_decimal_mark(sorted({place for column in measured for place in column.places}))
+    values = _join_parts({role: _value(role, column, source) for role, column in roles.items()})
+    values.setdefault("name", Path(source).stem)
+    if prescalings:
+        values["prescalings"] = prescalings.values
+    if is_codebook:
+        return _from_rows(values, slots, source)
+    if slots and np.unique(slots.values).size > 1:
+        _log.warning("%s: each label has one row, so %s is not used: add rows of 0", source, slots)
+    return build_signal_set(source, **values)
+
+
+def _from_rows(values: dict[str, Any], slot_column: Column | None, source: str) -> SignalSet:
+    if values.keys() & {"constellation", "alpha"} or "labels" not in values:
+        raise InputError(
+            "labels repeat, and a codebook has the columns label, slot, antenna, re, im"
+        )
+    points, labels = values.pop("points"), label_values(values.pop("labels"))
+    antennas = whole_numbers("antenna", values.pop("antennas", np.zeros(points.size)))
+    slots = whole_numbers("slot", slot_column.numbers() if slot_column else np.zeros(points.size))
+    codewords = codebook_of_rows(labels, slots, antennas, points, source)
+    if slot_column is None and codewords.size == points.size:
+        raise InputError(
+            "each label appears on every antenna, which is ambiguous: if the antennas send at "
+            "once, add a column slot; if one sends at a time, give each row a label of its own"
+        )
+    return build_codeword_set(source, codewords, **values)
 
 
 def _value(role: str, column: Column, source: str) -> Any:

@@ -1,0 +1,170 @@
+import json
+import tempfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.io import savemat
+
+from smnuc import InputError, export_table, load_table, scheme
+from table_cases import codeword_sets, random_codeword_set
+
+SET = random_codeword_set(bits=5, slots=2, nt=3)
+X = SET.codewords
+GSM = scheme("gsm", 4, order=4)
+
+
+def save_hdf5(path, arrays):
+    with h5py.File(path, "w") as file:
+        file.update(arrays)
+
+
+def save_json(path, arrays):
+    pairs = {
+        key: np.stack([x.real, x.imag], axis=-1).tolist() if np.iscomplexobj(x) else x
+        for key, x in arrays.items()
+    }
+    path.write_text(json.dumps(pairs, default=np.ndarray.tolist))
+
+
+WRITERS = {
+    "npz": lambda path, arrays: np.savez(path, **arrays),
+    "mat": savemat,
+    "h5": save_hdf5,
+    "json": save_json,
+}
+
+
+@pytest.fixture
+def load(tmp_path, caplog):
+    caplog.set_level("INFO")
+
+    def load(suffix="npz", text=None, **arrays):
+        path = tmp_path / f"mine.{suffix}"
+        path.write_text(text) if text else WRITERS[suffix](path, arrays)
+        return load_table(path)
+
+    return load
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_a_codebook_is_scaled_and_its_axes_are_named(load, suffix, caplog):
+    assert load(suffix, codebook=3 * X) == SET
+    assert "32 labels, 2 slot(s) and 3 antenna(s)" in caplog.text
+    assert "energy per slot is 9" in caplog.text
+    assert load(suffix, codewords=GSM.codewords[:, 0]) == GSM
+
+
+def test_a_bare_array_of_three_axes_is_a_codebook(tmp_path):
+    np.save(tmp_path / "x.npy", X)
+    assert load_table(tmp_path / "x.npy") == SET
+
+
+def test_a_codebook_with_one_antenna_for_each_label_is_a_plain_set(load):
+    assert load(codewords=scheme("sm", 4, 4).codewords) == scheme("sm", 4, 4)
+
+
+@pytest.mark.parametrize(
+    ("codewords", "cause"),
+    [
+        (X.T, r"first axis.*permute\(X, \[3 2 1\]\)"),
+        (scheme("alamouti", 2, order=4).codewords.T, "2 labels on 16 antennas is ambiguous"),
+        (GSM.codewords[:, 0].T, "transpose it"),
+        (GSM.codewords.swapaxes(1, 2), "ambiguous.*swapaxes"),
+        (X[:24], "2, 4, 8, ... labels"),
+        (X[None], "has shape"),
+        (np.full((8192, 1, 3), 1j), "at most 12 bits, not 13"),
+        (np.where(np.arange(3) == 2, np.nan, X), r"codewords\[0, 0, 2\] is NaN"),
+        (0 * X, "no power"),
+    ],
+)
+@pytest.mark.parametrize("suffix", ["npz", "json"])
+def test_a_bad_codebook_is_refused_with_file_and_cause(load, suffix, codewords, cause):
+    with pytest.raises(InputError, match=f"mine.{suffix}: .*{cause}"):
+        load(suffix, codewords=codewords)
+
+
+def test_nt_and_slots_settle_a_doubtful_shape(load, caplog):
+    tall = X.swapaxes(1, 2)
+    assert load(codewords=tall).slots == 3
+    assert "more slots than antennas" in caplog.text
+    caplog.clear()
+    assert load(codewords=tall, nt=2, slots=3).slots == 3
+    assert "more slots" not in caplog.text
+    assert load("mat", codewords=X[:, :, 0], nt=1, slots=2).codewords.shape == (32, 2, 1)
+    with pytest.raises(InputError, match="slots is 2, but shape"):
+        load(codewords=tall, nt=3, slots=2)
+
+
+def test_two_real_columns_stay_re_and_im_unless_declared_a_codebook(load, caplog):
+    pairs = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+    assert load(codebook=pairs).nt == 1
+    assert "if 'codebook' is a codebook" in caplog.text
+    assert load(codebook=pairs, nt=2, slots=1).nt == 2
+
+
+def test_in_json_a_last_axis_of_two_needs_nt_and_slots(load):
+    values = np.arange(16.0).reshape(4, 2, 2)
+    with pytest.raises(InputError, match="ambiguous"):
+        load("json", codewords=values)
+    assert load("json", codewords=values, nt=2, slots=2).slots == 2
+    assert load("json", codewords=values, nt=2, slots=1).codewords[0, 0, 0].imag > 0
+
+
+def test_a_ragged_json_codebook_names_the_place(load):
+    with pytest.raises(InputError, match=r"codewords\[1\] must be a list of 3"):
+        load("json", '{"codewords": [[1, 0, 1], [1, 1]]}')
+
+
+def test_labels_with_equal_codewords_get_a_warning(load, caplog):
+    load(codewords=X)
+    assert "same codeword" not in caplog.text
+    load(codewords=X[[*range(31), 7]])
+    assert "labels 7 and 31 have the same codeword" in caplog.text
+
+
+def test_rows_may_be_sparse_in_any_order_and_count_from_1(load):
+    rows = [
+        f"{k + 1};{t + 1};{n:05b};{x.real!r};{x.imag!r}"
+        for (n, t, k), x in zip(np.ndindex(X.shape), X.ravel().tolist(), strict=True)
+        if x
+    ]
+    assert load("csv", "\n".join(["Tx;Time slot;Bits;I;Q", *rows[::-1]])) == SET
+
+
+def test_rows_of_one_slot_need_no_slot_column(load):
+    table = load("csv", "label,antenna,re,im\n0,0,1,0\n0,1,1,0\n1,0,1,0\n1,2,0,1")
+    assert table.codewords[:, 0] * np.sqrt(2) == pytest.approx(np.array([[1, 1, 0], [1, 0, 1j]]))
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("0,0,0,1,0 0,0,0,2,0 1,0,1,1,0", "label 0 appears more than once on antenna 0"),
+        ("0,0,0,1,0 0,1,0,2,0 2,0,1,1,0", "label 1 is missing"),
+        ("0,0,0,1,0 0,1,0,2,0 999999999999,0,1,1,0", "at most 12 bits"),
+        ("0,0,0,1,0 0,999999999999,0,2,0 1,0,1,1,0", "up to 8 slots"),
+        ("0,0,0,1,0 0,1,-1,2,0 1,0,1,1,0", "antennas count from 0 or 1"),
+        ("0,0,0,1,0 0,1,0,nan,0 1,0,1,1,0", "line 3.*NaN"),
+    ],
+)
+def test_bad_rows_are_refused_with_file_and_cause(load, rows, cause):
+    with pytest.raises(InputError, match=f"mine.csv: .*{cause}"):
+        load("csv", "\n".join(["label,slot,antenna,re,im", *rows.split()]))
+
+
+def test_symbol_labels_on_each_antenna_are_not_taken_for_a_codebook(load):
+    with pytest.raises(InputError, match="ambiguous"):
+        load("csv", "label,antenna,re,im\n0,0,1,0\n1,0,-1,0\n0,1,0,1\n1,1,0,-1")
+
+
+@settings(max_examples=40)
+@given(codeword_sets, st.sampled_from(["csv", "npy", "npz"]), st.sampled_from([None, 12]))
+def test_any_exported_codebook_loads_back(signal_set, suffix, word_length):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"t.{suffix}"
+        export_table(signal_set, path, word_length=word_length)
+        assert load_table(path) == signal_set
