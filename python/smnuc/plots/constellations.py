@@ -1,9 +1,10 @@
 """Constellation diagrams."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_int
 from smnuc.model.signal_set import SignalSet
@@ -21,31 +22,33 @@ def constellation_figure(
 ) -> Any:
     """Draw one panel per signal set, on one scale, with a marker per antenna.
 
+    Of codewords it draws the values that each antenna sends in any slot, without the zeros.
+
     Args:
-        labels: write each point's label beside it.
+        labels: write each point's label beside it. Where codewords share a value in their first
+            slot, an x stands for each bit in which their labels differ.
     """
     count = check_int("the number of signal sets to draw", len(signal_sets), 1, MAX_PANELS)
     if titles is None:
-        titles = [f"{each.name}: Nt = {each.nt}, M = {each.order}" for each in signal_sets]
+        titles = [_heading(each) for each in signal_sets]
     if len(titles) != count:
         raise InputError(f"{len(titles)} titles given for {count} signal sets")
     columns = min(count, check_int("columns", columns, 1, MAX_PANELS))
     rows, side_in = -(-count // columns), 5.0 if count == 1 else 3.3
     figure = new_figure(side_in * columns, side_in * rows + 0.5)
-    reach = 1.1 * max(np.abs(each.points).max() for each in signal_sets)
+    reach = 1.1 * max(np.abs(each.codewords).max() for each in signal_sets)
     entries = {}
     for panel, (signal_set, heading) in enumerate(zip(signal_sets, titles, strict=True), start=1):
         axes = figure.add_subplot(rows, columns, panel, aspect="equal")
-        for antenna in range(signal_set.nt):
-            points = signal_set.points[signal_set.antennas == antenna]
-            size = 7 if signal_set.points.size <= 64 else 4
+        drawn = [_values(signal_set, antenna) for antenna in range(signal_set.nt)]
+        size = 7 if sum(map(len, drawn)) <= 64 else 4
+        for antenna, points in enumerate(drawn):
             (entries[f"antenna {antenna}"],) = axes.plot(
                 points.real, points.imag, linestyle="none", markersize=size, **style(antenna)
             )
-        for label, point in enumerate(signal_set.points if labels else []):
-            antenna = int(signal_set.antennas[label])
+        for text, point, antenna in _captions(signal_set) if labels else []:
             axes.annotate(
-                f"{label:0{signal_set.bits_per_use}b}",
+                text,
                 (point.real, point.imag),
                 xytext=(4, 3 - 7 * antenna),
                 textcoords="offset points",
@@ -63,3 +66,33 @@ def constellation_figure(
     figure.get_layout_engine().set(rect=(0, margin, 1, 1 - margin))
     add_legend(figure, entries, loc="lower center", ncol=legend_columns, frameon=False, fontsize=9)
     return figure
+
+
+def _heading(signal_set: SignalSet) -> str:
+    heading = f"{signal_set.name}: Nt = {signal_set.nt}, M = {signal_set.order}"
+    if signal_set.is_plain:
+        return heading
+    slots = f", {signal_set.slots} slots" if signal_set.slots > 1 else ""
+    return f"{heading}\n{signal_set.active_antennas} active at once{slots}"
+
+
+def _values(signal_set: SignalSet, antenna: int) -> NDArray[np.complex128]:
+    """What an antenna sends while it is active."""
+    if signal_set.is_plain:
+        return signal_set.points[signal_set.antennas == antenna]
+    values = np.unique(signal_set.codewords[:, :, antenna].round(9))
+    return values[values != 0]
+
+
+def _captions(signal_set: SignalSet) -> Iterator[tuple[str, complex, int]]:
+    """Each text with its point and its antenna."""
+    bits = signal_set.bits_per_codeword
+    if signal_set.is_plain:
+        for label, point in enumerate(signal_set.points):
+            yield f"{label:0{bits}b}", point, int(signal_set.antennas[label])
+        return
+    label_bits = np.arange(signal_set.size)[:, None] >> np.arange(bits)[::-1] & 1
+    for antenna, values in enumerate(signal_set.codewords[:, 0].round(9).T):
+        for point in np.unique(values[values != 0]):
+            shares = label_bits[values == point].mean(axis=0)
+            yield "".join({0: "0", 1: "1"}.get(share, "x") for share in shares), point, antenna

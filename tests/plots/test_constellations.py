@@ -1,0 +1,16 @@
+import numpy as np
+
+from smnuc import scheme
+from smnuc.plots.constellations import constellation_figure
+
+
+def test_each_antenna_shows_the_values_that_it_sends_once_and_no_zero():
+    (axes,) = constellation_figure([scheme("qsm", 2, order=4)]).axes
+    expected = {complex(re, im) for re in (-1, 0, 1) for im in (-1, 0, 1)} - {0}
+    assert [len(line.get_xydata()) for line in axes.lines] == [8, 8]
+    assert set(np.round(axes.lines[1].get_xydata() @ [1, 1j] * np.sqrt(2), 6)) == expected
+
+
+def test_a_shared_value_is_labelled_with_the_bits_that_decide_it():
+    (axes,) = constellation_figure([scheme("smx", 2, order=2)], labels=True).axes
+    assert sorted(text.get_text() for text in axes.texts) == ["0x", "1x", "x0", "x1"]
