@@ -18,21 +18,22 @@ Framer::Progress Framer::run(const Complex* const* uses, size_t available, Compl
                              uint8_t* select, size_t room) {
     size_t in = 0, out = 0;
     for (; out < room && (in < available || !needs_input()); ++out) {
-        Complex value = plan_.values[place_];
-        if (plan_.antennas[place_] == Plan::data) {
-            // A point at zero leaves the switch where it is.
-            for (int k = 0; k < plan_.nt; ++k)
-                if (uses[k][in] != Complex(0)) antenna_ = k;
-            value = uses[antenna_][in++] * value.real();
-        } else {
-            antenna_ = plan_.antennas[place_];
-        }
+        const Complex value = plan_.values[place_];
+        const bool is_data = plan_.antennas[place_] == Plan::data;
+        if (!is_data) antenna_ = plan_.antennas[place_];
         if (select) {
-            streams[0][out] = value;
+            // A point at zero leaves the switch where it is.
+            for (int k = 0; is_data && k < plan_.nt; ++k)
+                if (uses[k][in] != Complex(0)) antenna_ = k;
+            streams[0][out] = is_data ? uses[antenna_][in] * value.real() : value;
             select[out] = antenna_;
+        } else if (is_data) {
+            for (int k = 0; k < plan_.nt; ++k)  // silence is +0 under either sign
+                streams[k][out] = uses[k][in] == Complex(0) ? 0 : uses[k][in] * value.real();
         } else {
             for (int k = 0; k < plan_.nt; ++k) streams[k][out] = k == antenna_ ? value : 0;
         }
+        in += is_data;
         if (++place_ == plan_.values.size()) place_ = 0;
     }
     return {in, out};

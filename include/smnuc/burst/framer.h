@@ -25,7 +25,8 @@ public:
     struct Progress {
         size_t consumed, produced;
     };
-    // Writes one stream per antenna; or, with `select`, one stream and the antenna of each place.
+    // Writes one stream per antenna; or, with `select`, one stream and the antenna of each place,
+    // for which the caller must see to it that no channel use has two active antennas.
     Progress run(const Complex* const* uses, size_t available, Complex* const* streams,
                  uint8_t* select, size_t room);
 

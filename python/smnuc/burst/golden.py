@@ -86,17 +86,23 @@ def write_golden_vectors(
     ]
     blocks = np.array([list(a + b) for a, b in zip(headers, payloads, strict=True)], np.uint8)
     bits = kernels.NrEncoder(frame, table).encode(np.unpackbits(blocks, axis=1)).ravel()
-    labels = bits.reshape(-1, table.bits_per_use) @ (1 << np.arange(table.bits_per_use)[::-1])
+    width = table.bits_per_codeword
+    labels = bits.reshape(-1, width) @ (1 << np.arange(width)[::-1])
 
     vectors = _Vectors(fixed.word_length)
     vectors.add_whole("blocks", blocks, 8, "transport blocks, first bit most significant")
     vectors.add_whole("bits", bits, 1, "coded and scrambled bits, in order on air")
-    vectors.add_whole("labels", labels, table.bits_per_use, "labels, first bit most significant")
-    vectors.add_whole("antennas", table.antennas[labels], 4, "the antenna of each channel use")
-    vectors.add_scaled("points", table.points[labels], "one per channel use", fixed.backoff_db)
+    vectors.add_whole("labels", labels, width, "labels, first bit most significant")
+    if table.is_plain:
+        vectors.add_whole("antennas", table.antennas[labels], 4, "the antenna of each channel use")
+        vectors.add_scaled("points", table.points[labels], "one per channel use", fixed.backoff_db)
+    else:
+        sent = table.codewords[labels]
+        vectors.add_scaled("codewords", sent, "by channel use, then antenna", fixed.backoff_db)
     for antenna, samples in enumerate(transmit_bursts(layout, payloads)):
         vectors.add_scaled(f"samples_tx{antenna}", samples, "the whole waveform", 0)
-    h, _ = kernels.fading(table.nt, labels.size, None, seed, frame.channel_uses)
+    uses = labels.size * table.slots
+    h, _ = kernels.fading(table.nt, uses, None, seed, frame.channel_uses, slots=table.slots)
     y = kernels.apply_channel(kernels.map_bits(table, bits), h, snr_db, seed, frame.channel_uses)
     y_seen = vectors.add_scaled("y", y, "one per channel use")
     h_seen = vectors.add_scaled("h", h, "by channel use, then antenna")

@@ -58,11 +58,7 @@ class BurstLayout:
         self.is_ofdm = self.waveform.mode == "ofdm"
         self.block_bytes = frame.tbs(signal_set.bits_per_use) // 8
         self.payload_bytes = self.block_bytes - HEADER_BYTES
-        if signal_set.feedback:
-            raise InputError(
-                f"{signal_set.name} needs the channel at the transmitter, and a burst link has "
-                "no feedback: choose another signal set"
-            )
+        self._check_signal_set()
         if self.payload_bytes < 1:
             raise InputError(f"a block of {self.block_bytes} bytes leaves no room after the header")
         self.preamble_blocks = min(max(signal_set.nt, 2), 4)
@@ -92,6 +88,24 @@ class BurstLayout:
         """The RMS of white noise that gives this Es/N0 after a channel of mean power 1."""
         return self.amplitude * 10 ** (-snr_db / 20)
 
+    def _check_signal_set(self) -> None:
+        table, uses = self.signal_set, self.frame.channel_uses
+        if table.feedback:
+            raise InputError(
+                f"{table.name} needs the channel at the transmitter, and a burst link has "
+                "no feedback: choose another signal set"
+            )
+        if not self.is_ofdm and table.active_antennas > 1:
+            raise InputError(
+                f"{table.name} sends from {table.active_antennas} antennas at once, and the single "
+                "carrier's switch feeds one antenna at a time: choose the ofdm waveform"
+            )
+        if uses % table.slots:
+            raise InputError(
+                f"a frame of {uses} channel uses holds no whole number of codewords of "
+                f"{table.slots} slots: change prb or re_per_prb"
+            )
+
     def _add_round(self, blocks: int, size: int) -> None:
         for index in range(blocks):
             symbols = training_symbols(len(self.training), size)
@@ -112,8 +126,11 @@ class BurstLayout:
         self.backoff_db = 15.0 if self.waveform.backoff_db is None else self.waveform.backoff_db
         self._add_round(self.preamble_blocks, width)
         self._add_round(self.signal_set.nt, width)
-        self.data_cells = self.cells + np.arange(self.frame.channel_uses)
-        self.cells += math.ceil(self.frame.channel_uses / width) * width
+        # A codeword stays on neighbouring subcarriers, and does not wrap to the band's other edge.
+        filled = width - width % self.signal_set.slots
+        rows, columns = np.divmod(np.arange(self.frame.channel_uses), filled)
+        self.data_cells = self.cells + rows * width + columns
+        self.cells += math.ceil(self.frame.channel_uses / filled) * width
         self._add_round(self.signal_set.nt, width)
 
     def _lay_out_single_carrier(self) -> None:
@@ -142,7 +159,13 @@ class BurstLayout:
         self.margin = 2 * self.row_samples + 4 + drift
 
     def _cover(self) -> NDArray[np.float64]:
-        """Points with a mean would add up to one huge OFDM sample, or look like a DC offset."""
+        """Points with a mean would add up to one huge OFDM sample, or look like a DC offset.
+
+        Slots that resemble each other would likewise bunch an OFDM symbol's energy in time.
+        """
         table, uses = self.signal_set, self.frame.channel_uses
-        means = [abs(table.points[table.antennas == k].mean()) for k in range(table.nt)]
-        return np.sign(training_symbols(-1, uses).real) if max(means) > 0.01 else np.ones(uses)
+        x = table.codewords
+        means = table.nt * np.abs(x.mean(axis=0))
+        likeness = np.abs(np.triu(np.einsum("lsk,ltk->kst", x, x.conj()), 1)) / table.size
+        needed = max(means.max(), likeness.max()) > 0.01
+        return np.sign(training_symbols(-1, uses).real) if needed else np.ones(uses)
