@@ -28,6 +28,6 @@ templates:
     make: smnuc.antenna_switch(${nt})
 
 documentation: |-
-    An ideal RF switch, for simulating the single-carrier Burst Transmitter: each sample goes to the antenna that "select" names, and the others are silent.
+    An ideal RF switch, for simulating the single-carrier Burst Transmitter: each sample goes to the antenna that "select" names, and the others are silent. Signal sets with several active antennas need OFDM, which has no switch.
 
 file_format: 1

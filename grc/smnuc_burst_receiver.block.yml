@@ -47,6 +47,7 @@ asserts:
 - ${ 1 <= nr <= 8 }
 - ${ max_offset_hz >= 0 }
 - ${ not signal_set.feedback }
+- ${ waveform.mode == 'ofdm' or signal_set.active_antennas == 1 }
 - ${ waveform.mode != 'ofdm' or frame.prb >= 4 }
 
 templates:

@@ -31,6 +31,7 @@ outputs:
 
 asserts:
 - ${ not signal_set.feedback }
+- ${ waveform.mode == 'ofdm' or signal_set.active_antennas == 1 }
 - ${ waveform.mode != 'ofdm' or frame.prb >= 4 }
 
 templates:
@@ -40,7 +41,7 @@ templates:
 documentation: |-
     Sends PDUs of bytes as bursts: a preamble, pilots from one antenna at a time, and one NR transport block. A long PDU takes several bursts.
 
-    With OFDM there is one output per antenna. With the single carrier, "tx" goes to the one RF chain and "select" gives each sample's antenna.
+    With OFDM there is one output per antenna. With the single carrier, "tx" goes to the one RF chain and "select" gives each sample's antenna, so it refuses a signal set with several antennas active at once.
 
     Nothing is sent between bursts. The first sample of each has a "packet_len" tag, for the TSB tag name of a USRP sink.
 

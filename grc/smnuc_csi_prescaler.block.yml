@@ -13,6 +13,10 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'part' if nr == 1 else 'none' }
+-   id: signal_set
+    label: Signal Set
+    dtype: raw
+    default: None
 
 inputs:
 -   label: x
@@ -35,16 +39,19 @@ outputs:
     vlen: ${ nt * nr }
 
 asserts:
-- ${ nt in (1, 2, 4, 8, 16) }
+- ${ 1 <= nt <= 16 }
 - ${ 1 <= nr <= 8 }
+- ${ signal_set is None or (signal_set.feedback and signal_set.nt == nt) }
 
 templates:
     imports: from gnuradio import smnuc
     make: |-
-        smnuc.csi_prescaler(${nt}, ${nr})
+        smnuc.csi_prescaler(${nt}, ${nr}, ${signal_set})
 
 documentation: |-
     The feedback of the scheme sm-p: turns each antenna's stream back by the phase of its channel to the first receive antenna.
+
+    Signal Set: sm-cr needs it here. The block then applies, for each h, the one of its pre-scalings that gives the largest minimum distance.
 
     Give the MISO Channel these streams and the true h. Give the receiver this block's h, the effective channel.
 

@@ -27,6 +27,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: slots
+    label: Slots per Codeword
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if slots == 1 else 'none' }
 
 outputs:
 -   label: h
@@ -40,18 +45,21 @@ outputs:
     optional: true
 
 asserts:
-- ${ nt in (1, 2, 4, 8, 16) }
+- ${ 1 <= nt <= 16 }
 - ${ seed >= 0 and first_frame >= 0 }
 - ${ 1 <= channel_uses <= 2**24 }
+- ${ 1 <= slots <= 8 and channel_uses % slots == 0 }
 - ${ len(channel.amplitudes(nt)) == nt }
 
 templates:
     imports: from gnuradio import smnuc
     make: |-
-        smnuc.fading_source(${nt}, ${channel}, ${seed}, ${channel_uses}, ${first_frame})
+        smnuc.fading_source(${nt}, ${channel}, ${seed}, ${channel_uses}, ${first_frame}, ${slots})
 
 documentation: |-
     One channel matrix per channel use, of Nr x Nt values with the transmit antenna counting fastest. The optional second output is the receiver's estimate of it.
+
+    Slots per Codeword: give signal_set.slots, which is 2 for alamouti. h holds over a codeword, and the Channel's coherence counts codewords.
 
     Seed, Channel Uses per Frame and First Frame fix every random number. Blocks of different kinds may share a seed; two of one kind need different seeds.
 

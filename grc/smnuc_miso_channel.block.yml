@@ -50,7 +50,7 @@ outputs:
     vlen: ${ nr }
 
 asserts:
-- ${ nt in (1, 2, 4, 8, 16) }
+- ${ 1 <= nt <= 16 }
 - ${ 1 <= nr <= 8 }
 - ${ -100 <= snr_db <= 100 }
 - ${ seed >= 0 and first_frame >= 0 }

@@ -31,6 +31,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: slots
+    label: Slots per Codeword
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if slots == 1 else 'none' }
 
 inputs:
 -   label: x
@@ -49,16 +54,17 @@ outputs:
     vlen: ${ nt * channel.nr }
 
 asserts:
-- ${ nt in (1, 2, 4, 8, 16) }
+- ${ 1 <= nt <= 16 }
 - ${ -100 <= snr_db <= 100 }
 - ${ seed >= 0 and first_frame >= 0 }
 - ${ 1 <= channel_uses <= 2**24 }
+- ${ 1 <= slots <= 8 and channel_uses % slots == 0 }
 - ${ len(channel.amplitudes(nt)) == nt }
 
 templates:
     imports: from gnuradio import smnuc
     make: |-
-        smnuc.rayleigh_miso_channel(${nt}, ${snr_db}, ${channel}, ${seed}, ${channel_uses}, ${first_frame})
+        smnuc.rayleigh_miso_channel(${nt}, ${snr_db}, ${channel}, ${seed}, ${channel_uses}, ${first_frame}, ${slots})
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -66,6 +72,8 @@ documentation: |-
     A Fading Source and a MISO Channel in one block. It gives y, and h as the receiver knows it. The default Channel is independent Rayleigh fading.
 
     Es/N0 is 1/N0, with N0 the noise variance over both dimensions. A new value starts with the next frame, whose first item gets a noise_variance tag.
+
+    Slots per Codeword: give signal_set.slots, which is 2 for alamouti. h holds over a codeword, and the Channel's coherence counts codewords.
 
     Seed, Channel Uses per Frame and First Frame fix every random number. Blocks of different kinds may share a seed; two of one kind need different seeds.
 

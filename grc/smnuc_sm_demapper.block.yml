@@ -68,9 +68,9 @@ templates:
     - set_snr_db(${snr_db})
 
 documentation: |-
-    Gives b LLRs per channel use, positive for bit 1. Hard ML gives +1 or -1. With a-priori LLRs the soft output is extrinsic. A NaN or an infinity gives LLRs of 0 for that use.
+    Gives an LLR for each bit of a codeword's label, positive for bit 1. Hard ML gives +1 or -1. With a-priori LLRs the soft output is extrinsic. A NaN or an infinity gives LLRs of 0 for that codeword.
 
-    In: y, with one value per receive antenna, and h, with Nr x Nt values, the transmit antenna counting fastest.
+    In, for each slot: y, with one value per receive antenna, and h, with Nr x Nt values, the transmit antenna counting fastest.
 
     Follow Noise Tags: a noise_variance tag on y, such as the MISO Channel sends, replaces Es/N0.
 

@@ -21,7 +21,7 @@ outputs:
     multiplicity: ${ signal_set.nt }
 
 asserts:
-- ${ signal_set.bits_per_use >= 1 }
+- ${ signal_set.bits_per_codeword >= 1 }
 
 templates:
     imports: from gnuradio import smnuc
@@ -29,8 +29,8 @@ templates:
         smnuc.sm_mapper(${signal_set})
 
 documentation: |-
-    Maps each label of b bits, one bit per byte and the most significant first, to a point on one antenna.
+    Maps each label, one bit per byte and the most significant first, to its codeword. In plain spatial modulation that is a point on one antenna.
 
-    Out: one stream per antenna, which is 0 while another antenna is active.
+    Out: one stream per antenna, with one item per slot, which is 0 while the antenna is silent.
 
 file_format: 1

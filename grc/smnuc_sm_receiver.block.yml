@@ -72,7 +72,7 @@ documentation: |-
 
     Out: packed payload bytes. The first byte of each payload is tagged with crc_ok, iterations and rounds.
 
-    In: y, with one value per receive antenna, and h, with Nr x Nt values, the transmit antenna counting fastest.
+    In, for each slot: y, with one value per receive antenna, and h, with Nr x Nt values, the transmit antenna counting fastest.
 
     Follow Noise Tags: a noise_variance tag on y, such as the MISO Channel sends, replaces Es/N0.
 

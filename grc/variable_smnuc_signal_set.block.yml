@@ -14,7 +14,7 @@ parameters:
     label: Scheme
     dtype: string
     default: 'sm'
-    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id]
+    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id, ssk, sm-cr, gsm, gsm-same, qsm, smx, alamouti]
     hide: ${ 'none' if source == 'scheme' else 'all' }
 -   id: nt
     label: Transmit Antennas
@@ -33,33 +33,47 @@ parameters:
     options: [1, 2, 3]
     hide: ${ 'part' if source == 'scheme' else 'all' }
 -   id: order
-    label: Points per Antenna
+    label: Points per Symbol
     dtype: int
     default: '0'
     hide: ${ 'part' if source == 'scheme' else 'all' }
+-   id: active
+    label: Active Antennas
+    dtype: int
+    default: '2'
+    hide: ${ 'none' if source == 'scheme' and scheme in ('gsm', 'gsm-same') else 'all' }
+-   id: candidates
+    label: Candidates
+    dtype: int
+    default: '16'
+    hide: ${ 'none' if source == 'scheme' and scheme == 'sm-cr' else 'all' }
 -   id: file
     label: Table File
     dtype: file_open
     default: ''
     hide: ${ 'none' if source == 'file' else 'all' }
 
-value: ${ smnuc.load_table(file) if source == 'file' else smnuc.scheme(scheme, nt, mcs, mcs_table, order or None) }
+value: ${ smnuc.load_table(file) if source == 'file' else smnuc.scheme(scheme, nt, mcs, mcs_table, order or None, active, candidates) }
 
 asserts:
-- ${ nt in (1, 2, 4, 8, 16) }
+- ${ 1 <= nt <= 16 }
 - ${ 0 <= mcs <= (27 if mcs_table == 2 else 28) }
 
 templates:
     imports: from gnuradio import smnuc
     var_make: |-
-        self.${id} = ${id} = ${ 'smnuc.load_table({})'.format(file) if source == 'file' else 'smnuc.scheme({}, {}, {}, {}, {} or None)'.format(scheme, nt, mcs, mcs_table, order) }
+        self.${id} = ${id} = ${ 'smnuc.load_table({})'.format(file) if source == 'file' else 'smnuc.scheme({}, {}, {}, {}, {} or None, {}, {})'.format(scheme, nt, mcs, mcs_table, order, active, candidates) }
 
 documentation: |-
-    A map from labels to antennas and points. Give its id to the encoder, the mapper and the receiver.
+    A map from labels to what the antennas send. Give its id to the encoder, the mapper and the receiver.
 
     Scheme: sm is Gray QAM on every antenna. sm-p needs the CSI Pre-scaler after the mapper. nuc, nuc-free and nuc-id are the shipped tables for Nt = 2 and 4; nuc-id is made for the SM Receiver with turbo rounds.
 
-    Points per Antenna: 0 takes the MCS's own 2^Qm.
+    ssk has no symbol. sm-cr chooses among Candidates pre-scalings: give it to a CSI Pre-scaler after the mapper. gsm sends a symbol on each of its Active Antennas, and gsm-same one symbol on all of them. qsm sends I and Q from an antenna each, and smx a symbol from every antenna. alamouti takes two slots: give the channel signal_set.slots.
+
+    Transmit Antennas: up to 16 for gsm, gsm-same and smx, 2 for alamouti, and else a power of 2.
+
+    Points per Symbol: with 0, the symbols of a slot carry the MCS's own Qm bits together.
 
     Table File: JSON, CSV, .npy, .npz or .mat.
 

@@ -97,6 +97,26 @@ def test_the_other_blocks_wired_by_hand_give_the_counts_of_smnuc_bler():
 
 
 @pytest.mark.parametrize(
+    ("name", "nt", "settings", "snr_db"),
+    [("alamouti", 2, {}, -1.5), ("gsm", 5, {"active": 3}, 7.6)],
+)
+def test_a_codeword_link_gives_the_counts_of_smnuc_bler(name, nt, settings, snr_db):
+    graph = example()
+    put(graph, "mcs", value=4)
+    put(graph, "signal_set", scheme=name, nt=nt, **settings)
+    put(graph, "channel", nt="signal_set.nt", slots="signal_set.slots")
+    unused = ("sent_in", "sent_out")
+    graph["blocks"] = [block for block in graph["blocks"] if block["name"] not in unused]
+    wires = """source 0 encoder 0, encoder 0 mapper 0, channel 0 demapper 0, channel 1 demapper 1,
+        demapper 0 decoder 0, source 0 counter 0, decoder 0 counter 1"""
+    wires += "".join(f", mapper {k} channel {k}" for k in range(nt))
+    graph["connections"] = [wire.split() for wire in wires.split(",")]
+    (point,) = smnuc.bler(Link(smnuc.scheme(name, nt, 4, **settings), Frame(4)), [snr_db])
+    assert 100 < point.blocks < 2000
+    assert counts(graph, f"--snr-db={snr_db}") == (100, point.blocks)
+
+
+@pytest.mark.parametrize(
     ("block", "parameters"),
     [
         ("signal_set", {"nt": 3}),
@@ -132,6 +152,12 @@ window.stop()
 window.wait()
 """
     assert run_tool(sys.executable, "-c", script).split()[-2:] == ["1.0", "0.0"]
+
+
+def test_the_signal_set_variable_offers_every_scheme():
+    block = yaml.safe_load((ROOT / "grc" / "variable_smnuc_signal_set.block.yml").read_text())
+    (offered,) = [each["options"] for each in block["parameters"] if each["id"] == "scheme"]
+    assert set(offered) == set(smnuc.SCHEMES)
 
 
 def test_every_block_has_a_documented_definition():
