@@ -63,6 +63,11 @@ def test_a_bare_array_of_three_axes_is_a_codebook(tmp_path):
     assert load_table(tmp_path / "x.npy") == SET
 
 
+def test_a_bad_table_is_not_replaced_by_an_array_that_lies_beside_it(load):
+    with pytest.raises(InputError, match="NaN"):
+        load(constellation=[1, np.nan], h=X)
+
+
 def test_a_codebook_with_one_antenna_for_each_label_is_a_plain_set(load):
     assert load(codewords=scheme("sm", 4, 4).codewords) == scheme("sm", 4, 4)
 

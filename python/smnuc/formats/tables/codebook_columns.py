@@ -22,9 +22,10 @@ def called(columns: Sequence[Column], *keys: str) -> Column | None:
 
 
 def codebook_array(columns: Sequence[Column]) -> Column | None:
-    """The variable that is called a codebook, or else the only one with three axes or more."""
+    """The variable that is called a codebook, or else a lone array of three axes or more."""
     named = [column for column in columns if name_key(column.title) in CODEBOOK_NAMES]
-    deep = [column for column in columns if column.is_numeric and column.values.ndim > 2]
+    arrays = [column for column in columns if column.is_numeric and column.values.size > 1]
+    deep = arrays if len(arrays) == 1 and arrays[0].values.ndim > 2 else []
     found = [column for column in named if not column.is_bit_matrix or column.values.ndim > 2]
     found = found or named or deep
     return found[0] if len(found) == 1 else None
