@@ -19,9 +19,11 @@ add_library(smnuc-kernels OBJECT
     simd/planes.cc
     simd/targets.cc
     sm/cached_demapper.cc
+    sm/codeword_terms.cc
     sm/demapper.cc
     sm/mapper.cc
     sm/metrics.cc
+    sm/randomiser.cc
     sm/receiver.cc
     sm/signal_set.cc
 )

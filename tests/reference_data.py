@@ -43,3 +43,13 @@ def reference_rows():
             }
             for row in csv.DictReader(file)
         }
+
+
+def rows_of(name):
+    """The rows of an independent simulation of the SM family, in Rayleigh fading.
+
+    `uncoded` is of maximum likelihood with 6,000 bit errors a row, and good to 4%. `coded_mimo` is
+    of Max-Log-MAP at a BLER of 0.01, and good to 0.2 dB.
+    """
+    with (DATA / f"{name}.csv").open() as file:
+        return list(csv.DictReader(file))

@@ -1,4 +1,5 @@
 #include <smnuc/blocks/channel_blocks.h>
+#include <smnuc/sm/randomiser.h>
 
 #include "blocks/support.h"
 
@@ -111,12 +112,13 @@ private:
     const miso_channel::sptr miso_;
 };
 
+template <class Kernel>
 class csi_prescaler_impl : public csi_prescaler {
 public:
-    csi_prescaler_impl(int nt, int nr)
+    csi_prescaler_impl(int nt, int nr, Kernel kernel)
         : sync_block("csi_prescaler", ports(streams_and_matrix(nt, nr)),
                      ports(streams_and_matrix(nt, nr))),
-          prescaler_(nt, nr) {
+          prescaler_(std::move(kernel)) {
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
@@ -129,7 +131,7 @@ public:
     }
 
 private:
-    channel::Prescaler prescaler_;
+    Kernel prescaler_;
 };
 
 }  // namespace
@@ -154,7 +156,14 @@ rayleigh_miso_channel::sptr rayleigh_miso_channel::make(const channel::FadingSet
 }
 
 csi_prescaler::sptr csi_prescaler::make(int nt, int nr) {
-    return gnuradio::make_block_sptr<csi_prescaler_impl>(nt, nr);
+    using Kernel = channel::Prescaler;
+    return gnuradio::make_block_sptr<csi_prescaler_impl<Kernel>>(nt, nr, Kernel(nt, nr));
+}
+
+csi_prescaler::sptr csi_prescaler::make(const ::smnuc::sm::SignalSet& set, int nr) {
+    using Kernel = ::smnuc::sm::Randomiser;
+    if (set.prescalings.empty()) return make(set.nt(), nr);
+    return gnuradio::make_block_sptr<csi_prescaler_impl<Kernel>>(set.nt(), nr, Kernel(set, nr));
 }
 
 }  // namespace gr::smnuc

@@ -8,21 +8,26 @@ namespace {
 
 namespace sm = ::smnuc::sm;
 
+const char* unit_of(const sm::SignalSet& set) { return set.slots > 1 ? "codeword" : "channel use"; }
+
 class sm_mapper_impl : public sm_mapper, public group_block {
 public:
     explicit sm_mapper_impl(const sm::SignalSet& set)
-        : block("sm_mapper", ports({1}), ports(antenna_streams(set.nt()))), mapper_(set) {
-        set_group({set.bits_per_use()}, 1, "channel use");
+        : block("sm_mapper", ports({1}), ports(antenna_streams(set.nt()))),
+          mapper_(set),
+          slots_(set.slots) {
+        set_group({set.bits_per_codeword()}, set.slots, unit_of(set));
     }
 
 private:
-    void process(size_t uses, const gr_vector_const_void_star& in,
+    void process(size_t codewords, const gr_vector_const_void_star& in,
                  const gr_vector_void_star& out) override {
-        mapper_.map(static_cast<const uint8_t*>(in[0]), uses,
+        mapper_.map(static_cast<const uint8_t*>(in[0]), codewords * slots_,
                     reinterpret_cast<Complex* const*>(out.data()));
     }
 
     sm::Mapper mapper_;
+    const int slots_;
 };
 
 // A block that reads y and h, and knows the noise variance from its setter or from tags on y.
@@ -77,32 +82,36 @@ public:
                 ports({sizeof(float)})),
           observing_block(set.nt(), nr, snr_db, follow_tags),
           demapper_(set, method, nr, estimation_error),
-          bits_(set.bits_per_use()) {
-        set_group({1, 1, bits_}, bits_, "channel use");
+          bits_(set.bits_per_codeword()),
+          slots_(set.slots) {
+        set_group({slots_, slots_, bits_}, bits_, unit_of(set));
         // The inputs differ in rate, so the scheduler would misplace the tags of the priors.
         set_tag_propagation_policy(TPP_DONT);
     }
 
 private:
-    void process(size_t uses, const gr_vector_const_void_star& in,
+    void process(size_t codewords, const gr_vector_const_void_star& in,
                  const gr_vector_void_star& out) override {
+        const size_t uses = codewords * slots_;
         read_tags(uses);
         for (size_t first = 0, end; first < uses; first = end) {
-            end = std::min(uses, obey_tags(first));
-            demapper_.demap(
-                observe(in, first, end - first),
-                in.size() > 2 ? static_cast<const float*>(in[2]) + first * bits_ : nullptr,
-                static_cast<float*>(out[0]) + first * bits_);
+            // A tag inside a codeword takes effect at the next.
+            end = ::smnuc::round_up(std::min(uses, obey_tags(first)), slots_);
+            const size_t bit = first / slots_ * bits_;
+            demapper_.demap(observe(in, first, end - first),
+                            in.size() > 2 ? static_cast<const float*>(in[2]) + bit : nullptr,
+                            static_cast<float*>(out[0]) + bit);
         }
+        obey_tags(uses);
         get_tags_in_window(passing_, 0, 0, uses);
         for (tag_t& tag : passing_) {
-            tag.offset *= bits_;
+            tag.offset = tag.offset * bits_ / slots_;
             add_item_tag(0, tag);
         }
     }
 
     sm::Demapper demapper_;
-    const int bits_;
+    const int bits_, slots_;
     std::vector<tag_t> passing_;
 };
 

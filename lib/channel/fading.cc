@@ -6,8 +6,7 @@
 namespace smnuc::channel {
 
 void require_antennas(int nt, int nr) {
-    require(nt >= 1 && nt <= 16 && (nt & (nt - 1)) == 0,
-            "Nt must be 1, 2, 4, 8 or 16, not " + std::to_string(nt));
+    require(nt >= 1 && nt <= 16, "Nt must be from 1 to 16, not " + std::to_string(nt));
     require(nr >= 1 && nr <= 8, "nr must be from 1 to 8, not " + std::to_string(nr));
 }
 

@@ -137,10 +137,11 @@ HWY_EXPORT(demap_cached);
 sm::CachedDemapper::CachedDemapper(const SignalSet& set, size_t max_uses, int nr,
                                    float estimation_error)
     : metrics_(set, nr, estimation_error),
-      likelihoods_(round_up(max_uses, vector_bytes / sizeof(float)) << (metrics_.bits - 1)) {}
+      likelihoods_(round_up(max_uses / set.slots, vector_bytes / sizeof(float))
+                   << (metrics_.bits - 1)) {}
 
 void sm::CachedDemapper::observe(const Observation& observation) {
-    uses_ = observation.uses;
+    uses_ = observation.uses / metrics_.slots;
     for (size_t first = 0; first < uses_; first += Metrics::tile) {
         const size_t count = metrics_.load(observation, first);
         HWY_DYNAMIC_DISPATCH(remember_tile)

@@ -134,7 +134,7 @@ void sm::Demapper::demap_tile(size_t uses, bool with_priors) {
 
 void sm::Demapper::demap(const Observation& observation, const float* priors, float* llrs) {
     const size_t bits = metrics_.bits;
-    for (size_t first = 0; first < observation.uses; first += tile) {
+    for (size_t first = 0; first < observation.uses / metrics_.slots; first += tile) {
         const size_t count = metrics_.load(observation, first);
         if (priors) split(priors + first * bits, bits, count, priors_.data(), tile);
         demap_tile(count, priors);
@@ -143,7 +143,7 @@ void sm::Demapper::demap(const Observation& observation, const float* priors, fl
 }
 
 void sm::Demapper::demap_planes(const Observation& observation, const float* priors, float* llrs) {
-    const size_t bits = metrics_.bits, uses = observation.uses;
+    const size_t bits = metrics_.bits, uses = observation.uses / metrics_.slots;
     for (size_t first = 0; first < uses; first += tile) {
         const size_t count = metrics_.load(observation, first);
         for (size_t i = 0; priors && i < bits; ++i)

@@ -35,7 +35,9 @@ static constexpr size_t tile = 256;
 
 sm::Mapper::Mapper(const SignalSet& set)
     : nt_(set.validated().nt()),
-      bits_(set.bits_per_use()),
+      slots_(set.slots),
+      bits_(set.bits_per_codeword()),
+      codewords_(set.codewords),
       points_(set.points),
       antennas_(set.antennas.begin(), set.antennas.end()),
       planes_(bits_ * tile),
@@ -45,10 +47,19 @@ void sm::Mapper::map(const uint8_t* bits, size_t uses, Complex* const* streams) 
     const uint16_t* labels = labels_.data();
     const uint8_t* antennas = antennas_.data();
     const Complex* points = points_.data();
-    for (size_t first = 0; first < uses; first += tile) {
-        const size_t count = std::min(tile, uses - first);
+    const size_t slots = slots_, length = slots * nt_, codewords = uses / slots;
+    for (size_t first = 0; first < codewords; first += tile) {
+        const size_t count = std::min(tile, codewords - first);
         split(bits + first * bits_, bits_, count, planes_.data(), tile);
         HWY_DYNAMIC_DISPATCH(join_labels)(planes_.data(), tile, bits_, count, labels_.data());
+        if (!codewords_.empty()) {
+            for (size_t i = 0; i < length; ++i) {
+                const Complex* const entries = &codewords_[i];
+                Complex* const out = streams[i % nt_] + first * slots + i / nt_;
+                for (size_t j = 0; j < count; ++j) out[j * slots] = entries[labels[j] * length];
+            }
+            continue;
+        }
         Complex* out[16];
         for (int antenna = 0; antenna < nt_; ++antenna) {
             out[antenna] = streams[antenna] + first;

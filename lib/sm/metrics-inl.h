@@ -13,6 +13,72 @@
 HWY_BEFORE_NAMESPACE();
 namespace smnuc::HWY_NAMESPACE {
 
+// A column of complex values in planes: each real part, with its imaginary part one tile on.
+struct Column {
+    const float* first;
+    size_t stride;
+};
+
+// The sum of conj(a) b over the rows.
+HWY_INLINE void inner_product(Column a, Column b, int rows, size_t tile, Floats& re, Floats& im) {
+    Floats sum_re = all(0), sum_im = sum_re;
+    for (int r = 0; r < rows; ++r, a.first += a.stride, b.first += b.stride) {
+        const Floats ar = hn::Load(df, a.first), ai = hn::Load(df, a.first + tile);
+        const Floats br = hn::Load(df, b.first), bi = hn::Load(df, b.first + tile);
+        sum_re = hn::MulAdd(ar, br, hn::MulAdd(ai, bi, sum_re));
+        sum_im = hn::MulAdd(ar, bi, hn::NegMulAdd(ai, br, sum_im));
+    }
+    re = sum_re, im = sum_im;
+}
+
+// Keeps the pass's features in registers while it goes through the labels.
+template <int width>
+HWY_INLINE void add_terms(const sm::CodewordTerms::Pass& pass, const uint32_t* labels,
+                          const float* coefficients, const Floats* features, Floats* values) {
+    Floats held[width];
+    for (int i = 0; i < width; ++i) held[i] = features[pass.features[i]];
+    const bool adds = pass.adds;
+    for (const uint32_t* end = labels + pass.labels; labels != end; ++labels) {
+        Floats sum = adds ? values[*labels] : all(0);
+        for (int i = 0; i < width; ++i) sum = hn::MulAdd(all(*coefficients++), held[i], sum);
+        values[*labels] = sum;
+    }
+}
+
+static HWY_NOINLINE HWY_MAYBE_UNUSED void codeword_log_likelihoods(sm::Metrics& metrics,
+                                                                   size_t first, Floats* values) {
+    constexpr size_t tile = sm::Metrics::tile;
+    const size_t nt = metrics.nt, nr = metrics.nr;
+    sm::CodewordTerms& terms = *metrics.terms;
+    Floats* const features = reinterpret_cast<Floats*>(terms.features.data());
+    const auto column = [&](size_t slot, size_t k) {
+        if (k == nt) return Column{&metrics.y[2 * slot * nr * tile + first], 2 * tile};
+        return Column{&metrics.h[2 * (slot * nr * nt + k) * tile + first], 2 * nt * tile};
+    };
+    Floats total = all(0), *feature = features;
+    for (const auto& product : terms.products) {
+        inner_product(column(product.slot, product.left), column(product.slot, product.right),
+                      int(nr), tile, feature[0], feature[1]);
+        if (product.left == product.right) total = hn::Add(total, feature[0]);
+        feature += 2;
+    }
+    features[terms.one()] = all(1);
+    const auto sound = hn::Lt(hn::Mul(total, all(1 / metrics.noise_variance)), all(1e30f));
+    if (!hn::AllTrue(df, sound))
+        for (size_t i = 0; i <= terms.one(); ++i)
+            features[i] = hn::IfThenElseZero(sound, features[i]);
+
+    const float* coefficients = terms.coefficients.data();
+    for (const auto& pass : terms.passes) {
+        const uint32_t* const labels = &terms.labels[pass.first_label];
+        if (pass.width == 8)
+            add_terms<8>(pass, labels, coefficients, features, values);
+        else
+            add_terms<4>(pass, labels, coefficients, features, values);
+        coefficients += pass.labels * pass.width;
+    }
+}
+
 // Fills and returns metrics.values for the uses of the loaded tile from `first` on, one use per
 // lane. A use whose samples are not finite, or whose metrics would overflow, gets equal values.
 HWY_INLINE Floats* log_likelihoods(sm::Metrics& metrics, size_t first) {
@@ -20,6 +86,10 @@ HWY_INLINE Floats* log_likelihoods(sm::Metrics& metrics, size_t first) {
     const int nt = metrics.nt, nr = metrics.nr;
     const size_t order = metrics.labels.size() / nt;
     Floats* const values = reinterpret_cast<Floats*>(metrics.values.data());
+    if (metrics.terms) {
+        codeword_log_likelihoods(metrics, first, values);
+        return values;
+    }
     const float *const y = metrics.y.data() + first, *const h = metrics.h.data() + first;
 
     Floats energy = all(0), gains[16], res[16], ims[16];

@@ -10,7 +10,8 @@ namespace smnuc::sm {
 Metrics::Metrics(const SignalSet& set, int receive_antennas, float error)
     : nt(set.validated().nt()),
       nr(receive_antennas),
-      bits(set.bits_per_use()),
+      slots(set.slots),
+      bits(set.bits_per_codeword()),
       estimation_error(error),
       points(set.points) {
     channel::require_antennas(nt, nr);
@@ -18,15 +19,17 @@ Metrics::Metrics(const SignalSet& set, int receive_antennas, float error)
     for (int antenna = 0; antenna < nt; ++antenna)
         for (uint32_t label = 0; label < points.size(); ++label)
             if (set.antennas[label] == antenna) labels.push_back({0, 0, 0, label, 0, 0});
-    y.resize(2 * nr * tile);
-    h.resize(2 * nr * nt * tile);
-    values.resize(points.size() * vector_bytes / sizeof(float));
+    if (!set.is_plain()) terms.emplace(set, nr, error);
+    y.resize(2 * slots * nr * tile);
+    h.resize(y.size() * nt);
+    values.resize(set.size() * vector_bytes / sizeof(float));
     set_noise_variance(1);
 }
 
 void Metrics::set_noise_variance(float variance) {
     if (variance == noise_variance) return;
     noise_variance = variance;
+    if (terms) terms->set_noise_variance(variance);
     for (Label& label : labels) {
         const std::complex<double> x = points[label.index];
         const double n = variance + estimation_error * std::norm(x);
@@ -39,11 +42,11 @@ void Metrics::set_noise_variance(float variance) {
 }
 
 size_t Metrics::load(const Observation& observation, size_t first) {
-    const size_t count = std::min(tile, observation.uses - first);
+    const size_t count = std::min(tile, observation.uses / slots - first), width = slots * nr;
     set_noise_variance(observation.noise_variance);
-    split(reinterpret_cast<const float*>(observation.y + first * nr), 2 * nr, count, y.data(),
+    split(reinterpret_cast<const float*>(observation.y + first * width), 2 * width, count, y.data(),
           tile);
-    split(reinterpret_cast<const float*>(observation.h + first * nr * nt), 2 * nr * nt, count,
+    split(reinterpret_cast<const float*>(observation.h + first * width * nt), 2 * width * nt, count,
           h.data(), tile);
     return count;
 }

@@ -5,6 +5,7 @@
 #include <smnuc/nr/encoder.h>
 #include <smnuc/simd.h>
 #include <smnuc/sm/mapper.h>
+#include <smnuc/sm/randomiser.h>
 #include <smnuc/sm/receiver.h>
 
 #include <cmath>
@@ -41,6 +42,23 @@ sm::SignalSet random_set(int nt, int bits) {
     return set;
 }
 
+// Codewords with some of their entries silent, and `bits` bits in each slot.
+sm::SignalSet random_codewords(int nt, int bits) {
+    sm::SignalSet set;
+    set.slots = pick(1, std::min(sm::max_slots, std::max(1, 8 / bits)));
+    set.codeword_antennas = nt;
+    set.codewords.resize((size_t{1} << bits * set.slots) * set.slots * nt);
+    channel::gaussian({generator(), 0, 0}, 0, set.codewords.size(), 1, set.codewords.data());
+    const unsigned sparseness = pick(1, 4);
+    double energy = 0;
+    for (size_t i = 0; i < set.codewords.size(); ++i) {
+        if (i && generator() % sparseness) set.codewords[i] = 0;
+        energy += std::norm(set.codewords[i]) * nt / double(set.codewords.size());
+    }
+    for (Complex& entry : set.codewords) entry /= float(std::sqrt(energy));
+    return set;
+}
+
 channel::FadingSettings random_channel(int nt) {
     channel::FadingSettings settings;
     settings.nt = nt;
@@ -67,9 +85,13 @@ std::vector<Complex*> streams_of(std::vector<std::vector<Complex>>& antennas) {
 enum Outcome { refused, failed, decoded, wrong };
 
 Outcome run_link() {
-    const int antenna_bits = pick(0, 4), nt = 1 << antenna_bits;
-    const int bits = pick(std::max(1, antenna_bits), std::min(12, antenna_bits + 10));
-    const int most_prb = std::min(275, (pick(0, 9) ? 256 : 8192) >> std::min(bits, 8));
+    const bool plain = generator() % 3;
+    const int antenna_bits = pick(0, 4), nt = plain ? 1 << antenna_bits : pick(1, 16);
+    const int bits = plain ? pick(std::max(1, antenna_bits), std::min(12, antenna_bits + 10))
+                           : pick(1, nt > 6 ? 7 : 12);
+    const int most_prb = plain      ? std::min(275, (pick(0, 9) ? 256 : 8192) >> std::min(bits, 8))
+                         : bits > 7 ? 1
+                                    : 3;
     const nr::Frame frame{pick(0, 27),
                           pick(1, 3),
                           pick(1, most_prb),
@@ -77,7 +99,8 @@ Outcome run_link() {
                           pick(0, 1) * pick(0, 3),
                           pick(0, 65535),
                           pick(0, 1023)};
-    const auto set = random_set(nt, bits);
+    auto set = plain ? random_set(nt, bits) : random_codewords(nt, bits);
+    if (frame.prb * frame.re_per_prb % set.slots) return refused;
     std::optional<nr::Encoder> encoder;
     try {
         encoder.emplace(frame, set.labelling());
@@ -100,6 +123,13 @@ Outcome run_link() {
     channel::Fading(settings, framing).generate(generator(), uses, h.data(), estimate.data());
     channel::Prescaler(nt, nr).apply(uses, streams_of(x).data(), estimate.data(),
                                      streams_of(turned).data(), effective.data());
+    if (plain && bits <= 6 && pick(0, 1)) {
+        set.prescalings.resize(nt * pick(1, 4));
+        channel::gaussian({generator(), 0, 0}, 0, set.prescalings.size(), 1,
+                          set.prescalings.data());
+        sm::Randomiser(set, nr).apply(uses, streams_of(x).data(), estimate.data(),
+                                      streams_of(turned).data(), effective.data());
+    }
     channel::Miso(nt, nr, framing)
         .apply(generator(), uses, streams_of(turned).data(), h.data(), variance, y.data());
     for (float bad : {NAN, INFINITY, 1e30f})

@@ -4,6 +4,7 @@
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/sync_block.h>
 #include <smnuc/channel/fading.h>
+#include <smnuc/sm/signal_set.h>
 
 namespace gr::smnuc {
 
@@ -39,6 +40,8 @@ class csi_prescaler : virtual public gr::sync_block {
 public:
     using sptr = std::shared_ptr<csi_prescaler>;
     static sptr make(int nt, int nr = 1);
+    // For a set with prescalings it chooses among those instead.
+    static sptr make(const ::smnuc::sm::SignalSet& set, int nr = 1);
 };
 
 }  // namespace gr::smnuc

@@ -11,7 +11,7 @@ class CachedDemapper {
 public:
     CachedDemapper(const SignalSet& set, size_t max_uses, int nr = 1, float estimation_error = 0);
 
-    static size_t cache_bytes(int bits_per_use, size_t uses) { return uses * 2 << bits_per_use; }
+    static size_t cache_bytes(int bits, size_t codewords) { return codewords * 2 << bits; }
 
     void observe(const Observation& observation);
     // Planes as in Demapper::demap_planes. `priors` may be null, and must be finite.

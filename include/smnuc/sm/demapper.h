@@ -14,7 +14,7 @@ public:
 
     // `priors`, which may be null, and `llrs` are in the order sent.
     void demap(const Observation& observation, const float* priors, float* llrs);
-    // The same on planes: position i of use j is at i * uses + j.
+    // The same on planes: position i of codeword j is at i * codewords + j.
     void demap_planes(const Observation& observation, const float* priors, float* llrs);
 
 private:

@@ -8,13 +8,15 @@ class Mapper {
 public:
     explicit Mapper(const SignalSet& set);
 
-    // Takes bits_per_use bits per use, each in the lowest place of a byte. Writes one stream per
-    // antenna, which is 0 where another antenna is active.
+    // Takes the bits of `uses` slots, each in the lowest place of a byte. Writes one stream per
+    // antenna, which is 0 where the antenna is silent.
     void map(const uint8_t* bits, size_t uses, Complex* const* streams);
 
 private:
     int nt_;
+    int slots_;
     int bits_;
+    std::vector<Complex> codewords_;
     std::vector<Complex> points_;
     std::vector<uint8_t> antennas_;
     Buffer<uint8_t> planes_;

@@ -16,7 +16,8 @@ struct ReceiverSettings {
 };
 
 // A demapper and a decoder that exchange extrinsic LLRs until the CRC passes. Code blocks share no
-// channel use, so each one iterates, and stops, on its own.
+// channel use, so each one iterates, and stops, on its own. A codeword of several slots may lie in
+// two of them, and then each demaps it with no priors on the other's bits.
 class Receiver {
 public:
     Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverSettings& settings,
@@ -29,11 +30,15 @@ public:
                              uint8_t* payload);
 
 private:
-    int nt_, nr_, rounds_;
+    void demap(const Observation& observation, const float* priors, float* llrs);
+    void demap_slots(const Observation& observation, size_t skipped, size_t uses, bool with_priors);
+
+    int nt_, nr_, slots_, rounds_;
     nr::Decoder decoder_;
     Demapper demapper_;
     std::optional<CachedDemapper> cached_;
     Buffer<float> priors_, llrs_;
+    Buffer<float> codeword_priors_, codeword_llrs_;  // the same in planes of codewords
 };
 
 }  // namespace smnuc::sm

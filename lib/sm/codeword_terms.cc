@@ -1,0 +1,101 @@
+#include <smnuc/sm/codeword_terms.h>
+
+#include <cmath>
+#include <map>
+
+namespace smnuc::sm {
+
+// Stands for one() until the number of products is known.
+static constexpr uint16_t constant = UINT16_MAX;
+
+CodewordTerms::CodewordTerms(const SignalSet& set, int nr, float estimation_error)
+    : nt_(set.nt()),
+      nr_(nr),
+      slots_(set.slots),
+      estimation_error_(estimation_error),
+      codewords_(set.codewords) {
+    const size_t length = slots_ * nt_;
+    std::map<std::vector<bool>, std::vector<uint32_t>> by_antennas;
+    for (uint32_t label = 0; label < set.size(); ++label) {
+        std::vector<bool> active(length);
+        for (size_t i = 0; i < length; ++i) active[i] = codewords_[label * length + i] != Complex{};
+        by_antennas[active].push_back(label);
+    }
+    // The kernel tests |y|^2 for overflow even where no label needs it.
+    for (int slot = 0; slot < slots_; ++slot) feature_of({slot, nt_, nt_});
+    std::vector<std::vector<uint16_t>> needs;
+    for (const auto& group : by_antennas) needs.push_back(features_of(group.first));
+
+    auto need = needs.begin();
+    for (const auto& [active, members] : by_antennas) {
+        std::replace(need->begin(), need->end(), constant, uint16_t(one()));
+        need->resize(round_up(std::max<size_t>(1, need->size()), 4), uint16_t(zero()));
+        for (size_t first = 0; first < need->size(); first += 8) {
+            const auto width = uint32_t(std::min<size_t>(8, need->size() - first));
+            Pass pass{uint32_t(labels.size()), uint32_t(members.size()), width, first > 0, {}};
+            std::copy_n(need->begin() + first, width, pass.features);
+            passes.push_back(pass);
+            coefficients.resize(coefficients.size() + members.size() * width);
+        }
+        labels.insert(labels.end(), members.begin(), members.end());
+        ++need;
+    }
+    features.resize((zero() + 1) * vector_bytes / sizeof(float));
+}
+
+uint16_t CodewordTerms::feature_of(Product wanted) {
+    const auto found = std::find_if(products.begin(), products.end(), [&](const Product& known) {
+        return known.slot == wanted.slot && known.left == wanted.left &&
+               known.right == wanted.right;
+    });
+    const auto index = uint16_t(2 * (found - products.begin()));
+    if (found == products.end()) products.push_back(wanted);
+    return index;
+}
+
+std::vector<uint16_t> CodewordTerms::features_of(const std::vector<bool>& active) {
+    std::vector<uint16_t> needed;
+    for (int slot = 0; slot < slots_; ++slot) {
+        const auto used = [&](int column) { return column == nt_ || active[slot * nt_ + column]; };
+        // With a perfect estimate the |y|^2 term is the same for all labels.
+        for (int left = 0; left < nt_ + (estimation_error_ > 0); ++left)
+            for (int right = left; right <= nt_ && used(left); ++right) {
+                if (!used(right)) continue;
+                needed.push_back(feature_of({slot, left, right}));
+                if (right != left) needed.push_back(needed.back() + 1);
+            }
+    }
+    if (estimation_error_ > 0) needed.push_back(constant);
+    return needed;
+}
+
+void CodewordTerms::set_noise_variance(float variance) {
+    float* out = coefficients.data();
+    for (const Pass& pass : passes)
+        for (uint32_t member = 0; member < pass.labels; ++member) {
+            const Complex* x = &codewords_[labels[pass.first_label + member] * slots_ * nt_];
+            double noise[max_slots], offset = 0;
+            for (int slot = 0; slot < slots_; ++slot) {
+                double energy = 0;
+                for (int k = 0; k < nt_; ++k) energy += std::norm(x[slot * nt_ + k]);
+                noise[slot] = variance + estimation_error_ * energy;
+                offset -= nr_ * std::log(noise[slot] / variance);
+            }
+            for (uint32_t i = 0; i < pass.width; ++i) {
+                const size_t feature = pass.features[i];
+                if (feature >= one()) {
+                    *out++ = feature == one() ? float(offset) : 0;
+                    continue;
+                }
+                const auto [slot, left, right] = products[feature / 2];
+                const auto entry = [&, slot = slot](int column) {
+                    return std::complex<double>(column == nt_ ? -1 : x[slot * nt_ + column]);
+                };
+                const auto weight = std::conj(entry(left)) * entry(right) / noise[slot];
+                const double both_ways = left == right ? 1 : 2;
+                *out++ = float(both_ways * (feature % 2 ? weight.imag() : -weight.real()));
+            }
+        }
+}
+
+}  // namespace smnuc::sm
