@@ -1,8 +1,9 @@
-#include <smnuc/blocks/bler_counter.h>
+#include <smnuc/blocks/uncoded_blocks.h>
 
 #include <bitset>
 #include <cstring>
 #include <mutex>
+#include <utility>
 
 #include "blocks/support.h"
 
@@ -16,16 +17,25 @@ uint32_t differing_bits(const uint8_t* a, const uint8_t* b, size_t bytes) {
     return count;
 }
 
-class bler_counter_impl : public bler_counter {
+uint32_t differing_signs(const uint8_t* bits, const float* llrs, size_t count) {
+    uint32_t wrong = 0;
+    for (size_t i = 0; i < count; ++i) wrong += (bits[i] & 1) ^ (llrs[i] > 0);
+    return wrong;
+}
+
+// Counts blocks of `items` packed bytes, or if `uncoded` of as many bits and LLRs.
+template <bool uncoded>
+class counter_impl : public ber_counter {
 public:
-    bler_counter_impl(int bytes, uint64_t max_errors, uint64_t max_blocks, size_t window,
-                      size_t keep_failures)
-        : block("bler_counter", ports({1, 1}), ports({sizeof(float)}, 1)),
-          bytes_(bytes),
+    counter_impl(int items, uint64_t max_errors, uint64_t max_blocks, size_t window,
+                 size_t keep_failures)
+        : block(uncoded ? "ber_counter" : "bler_counter", ports({1, uncoded ? sizeof(float) : 1}),
+                ports({sizeof(float)}, 1)),
+          items_(items),
           max_errors_(max_errors ? max_errors : UINT64_MAX),
           max_blocks_(max_blocks ? max_blocks : UINT64_MAX),
           keep_failures_(keep_failures) {
-        require(bytes >= 1 && bytes <= 1 << 20, "a payload has 1 to 1048576 bytes");
+        require(items >= 1 && items <= 1 << 20, "a frame has 1 to 1048576 bytes or bits");
         require(window <= 1 << 24 && keep_failures <= 1 << 24,
                 "window and keep_failures may be at most 16777216");
         recent_.resize(window);
@@ -34,33 +44,34 @@ public:
     }
 
     // The scheduler sizes a sink's work as items times rate, in floating point. At a rate of
-    // 1 / bytes the last block could round to nothing and stall the run, so a sink counts in bytes.
+    // 1 / items the last block could round to nothing and stall the run, so a sink counts in items.
     bool check_topology(int, int outputs) override {
-        set_relative_rate(1, outputs ? bytes_ : 1);
-        set_output_multiple(outputs ? 1 : bytes_);
+        set_relative_rate(1, outputs ? items_ : 1);
+        set_output_multiple(outputs ? 1 : items_);
         return true;
     }
 
     void forecast(int, gr_vector_int& required) override {
         waits_for_input_ = true;
-        required.assign(required.size(), bytes_);
+        required.assign(required.size(), items_);
     }
 
     int general_work(int outputs, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override {
         const std::lock_guard lock(mutex_);
         waits_for_input_ = false;
-        const int blocks = std::min({outputs, available[0] / bytes_, available[1] / bytes_});
+        const int blocks = std::min({outputs, available[0] / items_, available[1] / items_});
         int done = 0;
         for (; done < blocks && !finished(); ++done) {
-            const size_t first = size_t(done) * bytes_;
+            const size_t first = size_t(done) * items_;
+            const uint8_t* const sent = static_cast<const uint8_t*>(in[0]) + first;
             const uint32_t wrong =
-                differing_bits(static_cast<const uint8_t*>(in[0]) + first,
-                               static_cast<const uint8_t*>(in[1]) + first, bytes_);
-            const float bler = count(wrong, wrong && crc_passed(first));
-            if (!out.empty()) static_cast<float*>(out[0])[done] = bler;
+                uncoded ? differing_signs(sent, static_cast<const float*>(in[1]) + first, items_)
+                        : differing_bits(sent, static_cast<const uint8_t*>(in[1]) + first, items_);
+            const float rate = count(wrong, !uncoded && wrong && crc_passed(first));
+            if (!out.empty()) static_cast<float*>(out[0])[done] = rate;
         }
-        consume_each(done * bytes_);
+        consume_each(done * items_);
         if (!finished()) return done;
         if (!out.empty()) produce(0, done);
         return WORK_DONE;
@@ -77,8 +88,8 @@ public:
         const bool starved = waits_for_input_ || detail()->sink_p();
         if (!has_ended(*this) || !starved || finished()) return true;
         for (const int port : {0, 1})
-            if (const int rest = unread_items(*this, port); 0 < rest && rest < bytes_)
-                warn_of_rest(*d_logger, "transport block", port, rest, bytes_);
+            if (const int rest = unread_items(*this, port); 0 < rest && rest < items_)
+                warn_of_rest(*d_logger, uncoded ? "frame" : "transport block", port, rest, items_);
         return true;
     }
 
@@ -92,23 +103,28 @@ public:
         return failures_;
     }
 
+    int frame_bits() const override { return uncoded ? items_ : 8 * items_; }
+
     void reset() override {
         const std::lock_guard lock(mutex_);
         counts_ = {};
         failures_.clear();
-        recent_.assign(recent_.size(), false);
+        recent_.assign(recent_.size(), 0);
         recent_errors_ = 0;
     }
 
 private:
-    bool finished() const { return counts_.errors >= max_errors_ || counts_.blocks >= max_blocks_; }
+    bool finished() const {
+        const uint64_t errors = uncoded ? counts_.bit_errors : counts_.errors;
+        return errors >= max_errors_ || counts_.blocks >= max_blocks_;
+    }
 
     bool crc_passed(size_t first) {
         get_tags_in_window(tags_, 1, first, first + 1, keys_.crc_ok);
         return !tags_.empty() && pmt::eq(tags_.back().value, pmt::PMT_T);
     }
 
-    // Counts one block, and returns the BLER for the output.
+    // Counts one block, and returns the error rate for the output.
     float count(uint32_t wrong, bool undetected) {
         if (wrong && failures_.size() < keep_failures_)
             failures_.push_back({counts_.blocks, wrong, undetected});
@@ -117,22 +133,23 @@ private:
         counts_.bit_errors += wrong;
         counts_.undetected_errors += undetected;
         counts_.bler = double(counts_.errors) / double(blocks);
-        counts_.ber = double(counts_.bit_errors) / (8.0 * bytes_ * double(blocks));
-        if (recent_.empty()) return float(counts_.bler);
-        auto oldest = recent_[blocks % recent_.size()];
-        recent_errors_ += int(wrong > 0) - int(oldest);
-        oldest = wrong > 0;
-        return float(recent_errors_) / float(std::min<uint64_t>(blocks, recent_.size()));
+        counts_.ber = double(counts_.bit_errors) / (double(frame_bits()) * double(blocks));
+        if (recent_.empty()) return float(uncoded ? counts_.ber : counts_.bler);
+        const uint32_t errors = uncoded ? wrong : wrong > 0;
+        recent_errors_ += errors;
+        recent_errors_ -= std::exchange(recent_[blocks % recent_.size()], errors);
+        const uint64_t trials = std::min<uint64_t>(blocks, recent_.size()) * (uncoded ? items_ : 1);
+        return float(recent_errors_) / float(trials);
     }
 
-    const int bytes_;
+    const int items_;
     const uint64_t max_errors_, max_blocks_;
     const size_t keep_failures_;
     mutable std::mutex mutex_;
     Counts counts_;
     std::vector<Failure> failures_;
-    std::vector<bool> recent_;
-    int recent_errors_ = 0;
+    std::vector<uint32_t> recent_;
+    uint64_t recent_errors_ = 0;
     bool waits_for_input_ = false;
     const TagKeys keys_;
     std::vector<tag_t> tags_;
@@ -142,8 +159,14 @@ private:
 
 bler_counter::sptr bler_counter::make(int payload_bytes, uint64_t max_errors, uint64_t max_blocks,
                                       size_t window, size_t keep_failures) {
-    return gnuradio::make_block_sptr<bler_counter_impl>(payload_bytes, max_errors, max_blocks,
-                                                        window, keep_failures);
+    return gnuradio::make_block_sptr<counter_impl<false>>(payload_bytes, max_errors, max_blocks,
+                                                          window, keep_failures);
+}
+
+ber_counter::sptr ber_counter::make(int frame_bits, uint64_t max_errors, uint64_t max_frames,
+                                    size_t window, size_t keep_failures) {
+    return gnuradio::make_block_sptr<counter_impl<true>>(frame_bits, max_errors, max_frames, window,
+                                                         keep_failures);
 }
 
 }  // namespace gr::smnuc

@@ -7,6 +7,7 @@ from smnuc.analysis.capacity import CapacityMeter as CapacityMeter
 from smnuc.analysis.capacity import RateOutOfReach as RateOutOfReach
 from smnuc.analysis.capacity import capacity as capacity
 from smnuc.analysis.capacity import limit_db as limit_db
+from smnuc.analysis.union_bound import union_bound as union_bound
 from smnuc.base.errors import InputError as InputError
 from smnuc.base.errors import SetupError as SetupError
 from smnuc.base.errors import SmnucError as SmnucError
@@ -27,8 +28,11 @@ from smnuc.burst.recording import Recording as Recording
 from smnuc.burst.recording import random_payloads as random_payloads
 from smnuc.burst.recording import write_recording as write_recording
 from smnuc.burst.waveform import Waveform as Waveform
+from smnuc.campaign.api import ber as ber
 from smnuc.campaign.api import bler as bler
 from smnuc.campaign.api import threshold as threshold
+from smnuc.campaign.ber import BerPoint as BerPoint
+from smnuc.campaign.ber import BerSearch as BerSearch
 from smnuc.campaign.crossing import Threshold as Threshold
 from smnuc.campaign.crossing import ThresholdSearch as ThresholdSearch
 from smnuc.campaign.curve import BlerPoint as BlerPoint
@@ -57,6 +61,8 @@ from smnuc.engine.kernels import map_bits as map_bits
 from smnuc.engine.kernels import prescale as prescale
 from smnuc.engine.kernels import receive as receive
 from smnuc.engine.native import TransportLayout as TransportLayout
+from smnuc.engine.native import ber_counter as ber_counter
+from smnuc.engine.native import bit_source as bit_source
 from smnuc.engine.native import bler_counter as bler_counter
 from smnuc.engine.native import csi_prescaler as csi_prescaler
 from smnuc.engine.native import fading_source as fading_source
@@ -85,8 +91,10 @@ from smnuc.model.channel import Channel as Channel
 from smnuc.model.designed_for import warn_if_designed_otherwise as warn_if_designed_otherwise
 from smnuc.model.frame import Frame as Frame
 from smnuc.model.link import Link as Link
+from smnuc.model.own_parts import OwnParts as OwnParts
 from smnuc.model.receiver import Receiver as Receiver
 from smnuc.model.signal_set import SignalSet as SignalSet
+from smnuc.model.uncoded import UncodedLink as UncodedLink
 from smnuc.optimiser.receiver_fit import ExitChart as ExitChart
 from smnuc.optimiser.receiver_fit import exit_chart as exit_chart
 from smnuc.optimiser.receiver_fit import with_llr_scales as with_llr_scales
@@ -96,8 +104,8 @@ from smnuc.optimiser.starts import apsk_start as apsk_start
 from smnuc.paper.reproduce import reproduce as reproduce
 from smnuc.schemes.catalogue import shipped_tables as shipped_tables
 from smnuc.schemes.catalogue import table_summary as table_summary
-from smnuc.schemes.named import SCHEMES as SCHEMES
 from smnuc.schemes.constellations import qam as qam
+from smnuc.schemes.named import SCHEMES as SCHEMES
 from smnuc.schemes.named import scheme as scheme
 from smnuc.studies.design import optimize as optimize
 from smnuc.studies.study import Study as Study

@@ -10,7 +10,7 @@ from scipy.stats import ks_2samp
 
 import smnuc
 from smnuc import Channel, Frame
-from smnuc.analysis.draws import draw
+from smnuc.analysis.draws import draw, draw_for
 from smnuc.analysis.kernels import LOG_MAP, MAX_LOG, SUBSETS
 from smnuc.analysis.meter import by_antenna, measure
 from smnuc.analysis.protograph import code_block, protograph
@@ -76,6 +76,43 @@ def test_the_losses_are_those_of_the_demappers_llrs_on_the_same_draws(name, orde
     np.testing.assert_allclose(of_optimiser(MAX_LOG), of_link("max-log"), atol=1e-3)
     alone = of_optimiser(SUBSETS)[1 << np.arange(bits)[::-1]]
     np.testing.assert_allclose(alone, of_link("log-map", 50 * signs), atol=1e-3)
+
+
+@pytest.mark.parametrize("name", ["rayleigh", "estimated"])
+@pytest.mark.parametrize("shape", [(16, 1, 3), (64, 2, 2)])
+def test_the_losses_of_codewords_are_those_of_the_demappers_llrs(name, shape):
+    rng, channel, snr_db = np.random.default_rng(3), CHANNELS[name], 6
+    (size, slots, _), bits = shape, shape[0].bit_length() - 1
+    scales = np.linspace(0.5, 1.2, bits)
+    codewords = rng.normal(size=(*shape, 2)) @ [1, 1j] * (rng.random(shape) < 0.7)
+    table = smnuc.SignalSet.from_codewords(codewords, llr_scales=scales)
+    draws = draw_for(table, channel, 1024, rng)
+    sent = np.repeat(draws.sent, 16)
+    y = table.codewords[sent] @ unpacked(draws.gains) + 10 ** (-snr_db / 20) * unpacked(draws.noise)
+    y, h = y.reshape(-1, channel.nr), unpacked(draws.estimates).swapaxes(1, 2).repeat(slots, axis=0)
+    signs = 2.0 * (sent[:, None] >> np.arange(bits)[::-1] & 1) - 1
+
+    def of_link(method, priors=None):
+        llrs = smnuc.demap(table, y, h, snr_db, method, priors, channel.estimation_error)
+        return np.logaddexp(0, -signs * llrs).mean(axis=0) / np.log(2)
+
+    def of_optimiser(kind):
+        return measure(kind, draws, table.codewords, np.arange(size), snr_db, scales=scales).losses
+
+    np.testing.assert_allclose(of_optimiser(LOG_MAP)[:bits], of_link("log-map"), atol=1e-3)
+    np.testing.assert_allclose(of_optimiser(MAX_LOG), of_link("max-log"), atol=1e-3)
+    alone = of_optimiser(SUBSETS)[1 << np.arange(bits)[::-1]]
+    np.testing.assert_allclose(alone, of_link("log-map", 50 * signs), atol=1e-3)
+
+
+def test_both_choose_the_same_prescalings():
+    table, channel = smnuc.scheme("sm-cr", 4, order=16), CHANNELS["rayleigh"]
+    bare = draw(channel, 4, table.size, 1024, np.random.default_rng(4))
+    scaled = draw_for(table, channel, 1024, np.random.default_rng(4))
+    h, ours = (unpacked(each.estimates).swapaxes(1, 2) for each in (bare, scaled))
+    links = smnuc.prescale(np.ones((4, len(h))), h, table)[1]
+    # Rounding may break a near tie the other way.
+    assert np.mean(np.abs(ours - links).max(axis=(1, 2)) < 1e-4) > 0.99
 
 
 @given(

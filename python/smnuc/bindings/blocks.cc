@@ -3,6 +3,7 @@
 #include <smnuc/blocks/nr_blocks.h>
 #include <smnuc/blocks/payload_source.h>
 #include <smnuc/blocks/sm_blocks.h>
+#include <smnuc/blocks/uncoded_blocks.h>
 
 #include "values.h"
 
@@ -13,6 +14,46 @@ using namespace gr::smnuc;
 
 template <class Block, class... Bases>
 using Class = py::class_<Block, Bases..., gr::basic_block, std::shared_ptr<Block>>;
+
+py::list failures_of(const bler_counter& counter) {
+    py::list rows;
+    for (const auto& failure : counter.failures())
+        rows.append(py::make_tuple(failure.block, failure.bit_errors, failure.undetected));
+    return rows;
+}
+
+void bind_uncoded(py::module_& module) {
+    Class<bit_source, gr::sync_block, gr::block>(
+        module, "bit_source",
+        "Random bits, one per byte, for frames of `channel_uses`. Ends after `frames` of them, or "
+        "never if that is 0.")
+        .def(py::init([](py::object set, int uses, uint64_t seed, uint64_t frames, uint64_t first) {
+                 return bit_source::make(frame_bits_of(set, uses), seed, frames, first);
+             }),
+             "signal_set"_a, "channel_uses"_a = 256, "seed"_a = 1, "frames"_a = 0,
+             "first_frame"_a = 0);
+
+    Class<ber_counter, gr::block>(module, "ber_counter",
+                                  "Compares the bits sent with the signs of LLRs, frame by frame, "
+                                  "and can end the run; a limit of 0 is none.")
+        .def(py::init([](py::object set, int uses, uint64_t max_errors, uint64_t max_frames,
+                         size_t window, size_t keep_failures) {
+                 return ber_counter::make(frame_bits_of(set, uses), max_errors, max_frames, window,
+                                          keep_failures);
+             }),
+             "signal_set"_a, "channel_uses"_a = 256, "max_errors"_a = 0, "max_frames"_a = 0,
+             "window"_a = 0, "keep_failures"_a = 1000)
+        .def("frames", [](const ber_counter& self) { return self.counts().blocks; })
+        .def("frame_errors", [](const ber_counter& self) { return self.counts().errors; })
+        .def("bits",
+             [](const ber_counter& self) { return self.counts().blocks * self.frame_bits(); })
+        .def("bit_errors", [](const ber_counter& self) { return self.counts().bit_errors; })
+        .def("ber", [](const ber_counter& self) { return self.counts().ber; })
+        .def("reset", [](ber_counter& self) { self.reset(); })
+        .def(
+            "failures", [](const ber_counter& self) { return failures_of(self); },
+            "The first frames with errors, as (index, bit errors, False).");
+}
 
 void bind_coding(py::module_& module) {
     Class<payload_source, gr::sync_block, gr::block>(
@@ -67,16 +108,8 @@ void bind_coding(py::module_& module) {
         .def("bler", count(&Counts::bler))
         .def("ber", count(&Counts::ber))
         .def("reset", &bler_counter::reset)
-        .def(
-            "failures",
-            [](const bler_counter& self) {
-                py::list rows;
-                for (const auto& failure : self.failures())
-                    rows.append(
-                        py::make_tuple(failure.block, failure.bit_errors, failure.undetected));
-                return rows;
-            },
-            "The first failed blocks, as (index, bit errors, whether the CRC missed it).");
+        .def("failures", failures_of,
+             "The first failed blocks, as (index, bit errors, whether the CRC missed it).");
 }
 
 void bind_modulation(py::module_& module) {
@@ -111,11 +144,12 @@ void bind_channel(py::module_& module) {
     const size_t frame_uses = channel::Framing().channel_uses;
     Class<fading_source, gr::sync_block, gr::block>(
         module, "fading_source", "h and, on an optional second output, the receiver's estimate.")
-        .def(py::init([](int nt, py::object channel, uint64_t seed, size_t uses, uint64_t first) {
-                 return fading_source::make(fading_of(nt, channel), {seed, uses, first});
+        .def(py::init([](int nt, py::object channel, uint64_t seed, size_t uses, uint64_t first,
+                         int slots) {
+                 return fading_source::make(fading_of(nt, channel, slots), {seed, uses, first});
              }),
              "nt"_a, "channel"_a = py::none(), "seed"_a = 1, "channel_uses"_a = frame_uses,
-             "first_frame"_a = 0);
+             "first_frame"_a = 0, "slots"_a = 1);
 
     Class<miso_channel, gr::sync_block, gr::block>(module, "miso_channel",
                                                    "Nt streams and h to y = h x + z.")
@@ -130,23 +164,32 @@ void bind_channel(py::module_& module) {
     Class<rayleigh_miso_channel, gr::hier_block2>(
         module, "rayleigh_miso_channel", "Nt streams to y and the receiver's estimate of h.")
         .def(py::init([](int nt, double snr_db, py::object channel, uint64_t seed, size_t uses,
-                         uint64_t first) {
-                 return rayleigh_miso_channel::make(fading_of(nt, channel), snr_db,
+                         uint64_t first, int slots) {
+                 return rayleigh_miso_channel::make(fading_of(nt, channel, slots), snr_db,
                                                     {seed, uses, first});
              }),
              "nt"_a, "snr_db"_a, "channel"_a = py::none(), "seed"_a = 1,
-             "channel_uses"_a = frame_uses, "first_frame"_a = 0)
+             "channel_uses"_a = frame_uses, "first_frame"_a = 0, "slots"_a = 1)
         .def("set_snr_db", &rayleigh_miso_channel::set_snr_db, "snr_db"_a);
 
     Class<csi_prescaler, gr::sync_block, gr::block>(
-        module, "csi_prescaler", "Removes the phase of h from each stream, and from h.")
-        .def(py::init(&csi_prescaler::make), "nt"_a, "nr"_a = 1);
+        module, "csi_prescaler",
+        "Removes the phase of h from each stream and from h, or applies the best of the signal "
+        "set's prescalings.")
+        .def(py::init([](int nt, int nr, py::object signal_set) {
+                 if (signal_set.is_none()) return csi_prescaler::make(nt, nr);
+                 const auto set = signal_set_of(signal_set);
+                 require(set.nt() == nt, "nt must be that of the signal set");
+                 return csi_prescaler::make(set, nr);
+             }),
+             "nt"_a, "nr"_a = 1, "signal_set"_a = py::none());
 }
 
 }  // namespace
 
 void bind_blocks(py::module_& module) {
     bind_coding(module);
+    bind_uncoded(module);
     bind_modulation(module);
     bind_channel(module);
 }

@@ -3,6 +3,7 @@
 #include <smnuc/channel/miso.h>
 #include <smnuc/nr/encoder.h>
 #include <smnuc/sm/mapper.h>
+#include <smnuc/sm/randomiser.h>
 
 #include "values.h"
 
@@ -125,7 +126,7 @@ void bind_modulation(py::module_& module) {
     module.def("map_bits", [](py::object signal_set, Array<uint8_t> bits) {
         const auto set = signal_set_of(signal_set);
         sm::Mapper mapper(set);
-        const size_t uses = groups(bits, set.bits_per_use());
+        const size_t uses = groups(bits, set.bits_per_codeword()) * set.slots;
         Array<Complex> x(set.nt() * uses);
         mapper.map(bits.data(), uses, rows_of(x.mutable_data(), set.nt(), uses).data());
         return x;
@@ -138,7 +139,7 @@ void bind_modulation(py::module_& module) {
         sm::Demapper demapper(set, method_of(method), nr, estimation_error);
         const size_t uses = groups(y, nr);
         require_size(h, y.size() * set.nt());
-        Array<float> llrs(uses * set.bits_per_use());
+        Array<float> llrs(groups(y, nr * set.slots) * set.bits_per_codeword());
         if (priors) require_size(*priors, llrs.size());
         demapper.demap({y.data(), h.data(), uses, channel::noise_variance(snr_db)},
                        priors ? priors->data() : nullptr, llrs.mutable_data());
@@ -152,7 +153,7 @@ void bind_modulation(py::module_& module) {
         channel::require_antennas(set.nt(), nr);
         const size_t uses = groups(y, nr);
         require_size(h, y.size() * set.nt());
-        require_size(priors, uses * set.bits_per_use());
+        require_size(priors, groups(y, nr * set.slots) * set.bits_per_codeword());
         sm::CachedDemapper demapper(set, uses, nr, estimation_error);
         Array<float> llrs(priors.size());
         demapper.observe({y.data(), h.data(), uses, channel::noise_variance(snr_db)});
@@ -191,8 +192,8 @@ void bind_channel(py::module_& module) {
                });
 
     module.def("fading", [](int nt, uint32_t uses, py::object channel, uint64_t seed,
-                            size_t channel_uses, uint64_t first_frame) {
-        const auto settings = fading_of(nt, channel);
+                            size_t channel_uses, uint64_t first_frame, int slots) {
+        const auto settings = fading_of(nt, channel, slots);
         channel::Fading fading(settings, {seed, channel_uses, first_frame});
         Array<Complex> h(size_t{uses} * nt * settings.nr);
         const bool perfect = settings.estimation_error == 0;
@@ -212,13 +213,22 @@ void bind_channel(py::module_& module) {
         return y;
     });
 
-    module.def("prescale", [](Array<Complex> x, Array<Complex> h, int nt, int nr) {
-        channel::Prescaler prescaler(nt, nr);
+    module.def("prescale", [](Array<Complex> x, Array<Complex> h, int nt, int nr, py::object set) {
+        channel::require_antennas(nt, nr);
         const size_t uses = groups(x, nt);
         require_size(h, x.size() * nr);
         Array<Complex> turned(x.size()), effective(h.size());
-        prescaler.apply(uses, rows_of(x.data(), nt, uses).data(), h.data(),
-                        rows_of(turned.mutable_data(), nt, uses).data(), effective.mutable_data());
+        const auto apply = [&](auto kernel) {
+            kernel.apply(uses, rows_of(x.data(), nt, uses).data(), h.data(),
+                         rows_of(turned.mutable_data(), nt, uses).data(), effective.mutable_data());
+        };
+        const auto given = set.is_none() ? sm::SignalSet{} : signal_set_of(set);
+        require(set.is_none() || given.nt() == nt,
+                "x must have a row for each of the set's antennas");
+        if (given.prescalings.empty())
+            apply(channel::Prescaler(nt, nr));
+        else
+            apply(sm::Randomiser(given, nr));
         return py::make_tuple(turned, effective);
     });
 }

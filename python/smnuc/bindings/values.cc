@@ -30,8 +30,27 @@ nr::Frame frame_of(py::handle value) {
 
 sm::SignalSet signal_set_of(py::handle value) {
     const auto set = checked(value, "SignalSet");
-    return {vector_of<Complex>(set.attr("points")), vector_of<int>(set.attr("antennas")),
-            vector_of<float>(set.attr("llr_scales")), vector_of<int>(set.attr("bit_assignment"))};
+    sm::SignalSet made{{},
+                       {},
+                       vector_of<float>(set.attr("llr_scales")),
+                       vector_of<int>(set.attr("bit_assignment"))};
+    if (set.attr("is_plain").cast<bool>()) {
+        made.points = vector_of<Complex>(set.attr("points"));
+        made.antennas = vector_of<int>(set.attr("antennas"));
+        made.prescalings = vector_of<Complex>(set.attr("prescalings"));
+    } else {
+        made.codewords = vector_of<Complex>(set.attr("codewords"));
+        made.slots = set.attr("slots").cast<int>();
+        made.codeword_antennas = set.attr("nt").cast<int>();
+    }
+    return made;
+}
+
+int frame_bits_of(py::handle signal_set, int channel_uses) {
+    const auto set = signal_set_of(signal_set);
+    require(channel_uses >= 1 && channel_uses <= 1 << 16 && channel_uses % set.slots == 0,
+            "channel_uses must be a whole number of codewords, and at most 65536");
+    return channel_uses / set.slots * set.bits_per_codeword();
 }
 
 nr::Labelling labelling_of(py::handle frame, py::handle signal_set) {
@@ -45,13 +64,14 @@ int payload_bytes_of(py::handle frame, py::handle signal_set) {
         .payload_bytes();
 }
 
-channel::FadingSettings fading_of(int nt, py::handle value) {
+channel::FadingSettings fading_of(int nt, py::handle value, int slots) {
+    require(slots >= 1 && slots <= sm::max_slots, "slots must be from 1 to 8");
     channel::require_antennas(nt, 1);
     const auto channel = checked(value, "Channel", true);
     channel::FadingSettings settings;
     settings.nt = nt;
     settings.nr = channel.attr("nr").cast<int>();
-    settings.coherence = channel.attr("coherence").cast<size_t>();
+    settings.coherence = channel.attr("coherence").cast<size_t>() * slots;
     settings.rician_k = channel.attr("fading").cast<std::string>() == "awgn"
                             ? INFINITY
                             : channel.attr("rician_k").cast<float>();

@@ -21,8 +21,10 @@ sm::SignalSet signal_set_of(py::handle signal_set);
 // From a SignalSet, a number of bits per use, or None for the MCS's own Qm.
 nr::Labelling labelling_of(py::handle frame, py::handle signal_set);
 int payload_bytes_of(py::handle frame, py::handle signal_set);
+// The bits of an uncoded frame.
+int frame_bits_of(py::handle signal_set, int channel_uses);
 // None stands for the default Channel or Receiver.
-channel::FadingSettings fading_of(int nt, py::handle channel);
+channel::FadingSettings fading_of(int nt, py::handle channel, int slots = 1);
 sm::ReceiverSettings receiver_of(py::handle receiver);
 // The same for a decoder on its own, which cannot iterate with a demapper.
 sm::ReceiverSettings decoder_of(py::handle receiver);

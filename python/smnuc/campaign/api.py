@@ -1,13 +1,15 @@
-"""One call for a curve, and one for a threshold."""
+"""One call each for a BLER curve, a threshold and a BER curve."""
 
 from collections.abc import Iterable
 
 from smnuc.base.files import PathLike
+from smnuc.campaign.ber import DEFAULT_BITS, DEFAULT_ERRORS, BerPoint, BerSearch
 from smnuc.campaign.crossing import Threshold, ThresholdSearch
 from smnuc.campaign.curve import BlerPoint, CurveSearch
 from smnuc.campaign.runner import Runner
 from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
+from smnuc.model.uncoded import UncodedLink
 
 
 def bler(
@@ -42,7 +44,26 @@ def threshold(
 
     Args:
         start_db: a guess, which shortens the search.
-        max_blocks: where to stop narrowing the interval; by default 1e6, or 1e4 / `bler` if more.
+        max_blocks: the most to simulate; by default 1e6, or 1e4 / `bler` if more.
     """
     search = ThresholdSearch(link, bler, precision_db, seed, start_db, max_blocks)
     return Runner(jobs, store=store).run([search])[0]
+
+
+def ber(
+    link: UncodedLink,
+    snrs_db: Iterable[float] | None = None,
+    errors: int = DEFAULT_ERRORS,
+    bits: int = DEFAULT_BITS,
+    seed: int = 1,
+    jobs: int | None = None,
+    store: PathLike | None = None,
+) -> list[BerPoint]:
+    """Simulate each SNR without a code, until `errors` bits are wrong or `bits` have run.
+
+    >>> from smnuc import UncodedLink, scheme
+    >>> (point,) = ber(UncodedLink(scheme("alamouti", 2, order=4)), [18])
+    >>> point.ber < point.union_bound < 0.002
+    True
+    """
+    return Runner(jobs, store=store).run([BerSearch(link, snrs_db, errors, bits, seed)])

@@ -69,6 +69,8 @@ class ThresholdSearch(Search[Threshold]):
     It assumes only that the BLER does not rise with the SNR, and never counts over `max_blocks`.
     """
 
+    link: Link
+
     def __init__(
         self,
         link: Link,

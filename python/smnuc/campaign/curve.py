@@ -64,6 +64,8 @@ class CurveSearch(Search[BlerPoint]):
     Every point runs the same frames, from 0.
     """
 
+    link: Link
+
     def __init__(
         self, link: Link, snrs_db: Iterable[float] | None, rule: StoppingRule, seed: int = 1
     ) -> None:
@@ -117,7 +119,7 @@ def points_of(tallies: Iterable[Tally]) -> list[BlerPoint]:
             tally.link,
             tally.seed,
             tally.snr_db,
-            *tally.counts,
+            *tally.counts[:5],
             bler_interval(tally.counts.errors, tally.counts.blocks, tally.reached_errors),
             tally.done,
         )

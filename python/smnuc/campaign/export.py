@@ -17,6 +17,7 @@ from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 
 Row = Mapping[str, Any]
+KINDS = ("bler", "ber", "threshold", "design")
 _INTERVALS = {
     "ci95": ("ci95_low", "ci95_high"),
     "ci95_db": ("ci95_low_db", "ci95_high_db"),
@@ -48,9 +49,9 @@ def save_csv(rows: Iterable[Row], path: PathLike) -> None:
 
 
 def load_results(store: PathLike) -> list[dict[str, Any]]:
-    """Every BLER point, threshold and design in a result store, with its settings."""
+    """Every BLER and BER point, threshold and design in a result store, with its settings."""
     with contextlib.closing(Store(store, create=False)) as opened:
-        rows = [row for row in opened.results() if row["kind"] in ("bler", "threshold", "design")]
+        rows = [row for row in opened.results() if row["kind"] in KINDS]
     if fitted := sum(map(is_fitted, rows)):
         logging.getLogger(__name__).warning(
             "%s: %d of the thresholds come from a fit that assumed a waterfall, and are wrong if "
@@ -70,15 +71,25 @@ def labelled(rows: Iterable[Row]) -> list[dict[str, Any]]:
     """Add to each row's `scheme` the settings in which the rows differ, to name its curve."""
     rows = list(rows)
     parts = (field.name for part in (Frame, Channel, Receiver) for field in fields(part))
-    settings = ["nt", *parts, "seed", "simulation_version"]
+    own = ("own_channel", "own_detector", "own_code")
+    settings = ["nt", *parts, *own, "seed", "simulation_version"]
     # A row from before a setting existed had it at its default.
     defaults = Channel().describe() | asdict(Receiver())
     varying = [
         key for key in settings if len({str(row.get(key, defaults.get(key))) for row in rows}) > 1
     ]
     names = [
-        ", ".join([row["scheme"], *(f"{key} {str(row.get(key))[:24]}" for key in varying)])
+        ", ".join(
+            [row["scheme"], *(f"{key} {str(row[key])[:40]}" for key in varying if key in row)]
+        )
         for row in rows
+    ]
+    orders: dict[str, set[int]] = {}
+    for name, row in zip(names, rows, strict=True):
+        orders.setdefault(name, set()).add(row["order"])
+    names = [
+        name if len(orders[name]) == 1 else f"{name}, order {row['order']}"
+        for name, row in zip(names, rows, strict=True)
     ]
     tables: dict[str, set[str]] = {}
     for name, row in zip(names, rows, strict=True):

@@ -20,6 +20,7 @@ from smnuc.campaign.workers import Workers, open_workers, result_of
 from smnuc.engine.chunk import Chunk
 from smnuc.model.designed_for import mismatch_warnings
 from smnuc.model.link import SIMULATION_VERSION, Link
+from smnuc.model.uncoded import UncodedLink
 
 logger = logging.getLogger(__name__)
 # Long enough to hide a flowgraph's start, short enough for Ctrl-C and for little to be lost.
@@ -73,7 +74,7 @@ class Runner:
                 raise Interrupted(_results(searches)) from None
         return _results(searches)
 
-    def _warn_of_mismatches(self, links: Sequence[Link]) -> None:
+    def _warn_of_mismatches(self, links: Sequence[Link | UncodedLink]) -> None:
         for sentence in mismatch_warnings((link.signal_set, link.settings()) for link in links):
             if sentence not in self._warned:
                 self._warned.add(sentence)
@@ -171,6 +172,7 @@ class _Run:
             if task:
                 frames = task.end - task.first_frame
                 errors = tally.rule.errors and tally.rule.errors - tally.counts.errors
+                errors = 0 if tally.rule.bit_errors else errors
                 arguments = (tally.link, tally.snr_db, tally.seed, task.first_frame, frames, errors)
                 self._tasks[self._workers.submit(self._run_chunk, *arguments)] = task
                 return True
@@ -182,7 +184,10 @@ class _Run:
         first, end = tally.position, tally.first_frame + rule.blocks
         least = self._least_frames(tally.link)
         if rule.errors:
-            expected = (rule.errors - counts.errors) * (counts.blocks + 1) / (counts.errors + 1)
+            expected = (counts.blocks + 1) * max(
+                (rule.errors - counts.errors) / (counts.errors + 1),
+                (rule.bit_errors - counts.bit_errors) / (counts.bit_errors + 1),
+            )
             end = min(end, first + max(least, math.ceil(1.2 * expected)))
         speed = self._frames_per_second.get(id(tally.link), 0)
         size = max(least, min(math.ceil((end - first) / shares), round(speed * CHUNK_SECONDS)))
@@ -198,10 +203,13 @@ class _Run:
         return _Task(search, tally, first, end) if first < end else None
 
     @staticmethod
-    def _least_frames(link: Link) -> int:
+    def _least_frames(link: Link | UncodedLink) -> int:
         """About as much work as starting a flowgraph, many times over."""
-        work = link.frame.channel_uses * (len(link.signal_set.points) + 256)
-        return max(1, 100_000_000 // (work * max(1, link.receiver.turbo // 4)))
+        if link.own:  # whose speed is not known until it has run
+            return 2
+        work = link.channel_uses * (link.signal_set.size + 256)
+        rounds = link.receiver.turbo if isinstance(link, Link) else 0
+        return max(1, 100_000_000 // (work * max(1, rounds // 4)))
 
     def _collect(self, future: Future[Chunk]) -> None:
         search, tally, *_ = self._tasks.pop(future)
@@ -220,10 +228,12 @@ class _Run:
         if not self._progress:
             return
         tally = self._active[0].tallies[0]
-        signal_set, counts = tally.link.signal_set, tally.counts
+        link, counts = tally.link, tally.counts
         done = self._total - len(self._queue) - len(self._active)
-        self._progress(
-            f"[{done}/{self._total}] {signal_set.name}, Nt {signal_set.nt}, MCS "
-            f"{tally.link.frame.mcs}, {tally.snr_db:g} dB: {counts.errors} errors in "
-            f"{counts.blocks} blocks"
-        )
+        case = f"[{done}/{self._total}] {link.signal_set.name}, Nt {link.signal_set.nt}"
+        if isinstance(link, Link):
+            case += f", MCS {link.frame.mcs}"
+            state = f"{counts.errors} errors in {counts.blocks} blocks"
+        else:
+            state = f"{counts.bit_errors} errors in {counts.blocks * link.frame_bits} bits"
+        self._progress(f"{case}, {tally.snr_db:g} dB: {state}")

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
+from dataclasses import replace
 from typing import Any, Generic, Protocol, TypeVar
 
 from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
@@ -25,7 +26,9 @@ _GLANCE = StoppingRule(errors=3, blocks=12)
 class Search(ABC, Generic[R]):
     """A question about one link. Its answer depends on its settings and the seed alone."""
 
-    def __init__(self, link: Link, seed: int) -> None:
+    def __init__(self, link: Any, seed: int) -> None:
+        if link.own:  # hashed anew, in case what the functions refer to has changed since
+            link = replace(link, own=replace(link.own))
         self.link, self.seed = link, check_seed(seed)
         self.probes: dict[float, Tally] = {}
 

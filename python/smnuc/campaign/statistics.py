@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betaincinv, ndtr, ndtri
+from scipy.special import betaincinv, gammaincinv, ndtr, ndtri
 
 Floats = NDArray[np.float64]
 Z95 = float(ndtri(0.975))
+_FEW_FRAMES, _FEW_FAILURES = 3, 20
 
 
 def bler_interval(errors: int, blocks: int, stopped_on_errors: bool) -> tuple[float, float]:
@@ -25,6 +26,36 @@ def bler_interval(errors: int, blocks: int, stopped_on_errors: bool) -> tuple[fl
     free_errors = errors - stopped_on_errors
     high = betaincinv(free_errors + 1, blocks - errors, 0.975) if errors < blocks else 1.0
     return float(low), float(high)
+
+
+def ber_interval(
+    errors: int, squares: int, most: int, failed: int, frames: int, frame_bits: int, fade_bits: int
+) -> tuple[float, float]:
+    """A 95% interval for the BER, from the bit errors of independent frames.
+
+    This is the gamma interval of Fay and Feuer (1997) for a sum of rare events of unequal weights.
+    The variance is that seen between frames. The upper end allows for one more cluster of errors:
+    as large as any seen, or while few have been seen, half of a fade's bits.
+
+    Args:
+        errors, squares, most: the sum, the sum of squares and the largest of the frames' errors.
+        failed: the frames that had any.
+        fade_bits: the most bits whose errors hang together.
+    """
+    bits, cluster = frames * frame_bits, max(fade_bits / 2, min(fade_bits, 12))
+    if not errors:
+        return 0.0, min(1.0, float(gammaincinv(1, 0.975)) * cluster / bits)
+    # Few frames say little about their spread, and then the errors count as that many clusters.
+    variance = squares - errors**2 / frames * max(0, 1 - (_FEW_FRAMES / frames) ** 4)
+    variance = max(variance, errors / 2) * (1 + 2 / frames)
+    unseen = min(1, (_FEW_FAILURES / failed) ** 2)
+    extra = min(cluster, most + unseen * cluster)
+
+    def quantile(mean: float, variance: float, level: float) -> float:
+        return float(gammaincinv(mean**2 / variance, level)) * variance / mean / bits
+
+    high = quantile(errors + extra, variance + extra**2, 0.975)
+    return quantile(errors, variance, 0.025), min(1.0, high)
 
 
 class ProbitLine(NamedTuple):

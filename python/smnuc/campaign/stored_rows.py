@@ -41,8 +41,11 @@ def is_fitted(row: Row) -> bool:
 def supersedes(new: Row, old: Row) -> bool:
     """More blocks win; but first a bracket beats a fit, and a finished search an unfinished one."""
 
+    def size(row: Row) -> int:
+        return row.get("blocks") or row.get("frames") or 0
+
     def rank(row: Row) -> tuple[bool, bool, int]:
-        return row.get("stopped_by") != "interruption", not is_fitted(row), row.get("blocks", 0)
+        return row.get("stopped_by") != "interruption", not is_fitted(row), size(row)
 
     return rank(new) >= rank(old)
 
@@ -60,6 +63,8 @@ class Answered:
         return canonical([settings[name] for name in (*_ALWAYS_KEYED, "seed")])
 
     def covers(self, settings: Row, first_frame: int) -> bool:
+        if settings.keys() != {*_ALWAYS_KEYED, "snr_db", "seed"}:
+            return True  # what knows of other settings also writes a row with each chunk
         if first_frame:  # a probe, which only serves a search
             return self._link(settings) in self._links
         return (self._link(settings), settings["snr_db"]) in self._points

@@ -2,11 +2,12 @@
 
 import bisect
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from smnuc.base.errors import check_int
 from smnuc.engine.chunk import Chunk
-from smnuc.model.link import Link
 
 # A point owns this many frame indices.
 MAX_BLOCKS = 1 << 32
@@ -15,14 +16,20 @@ LISTED_FAILURES = 10
 
 @dataclass(frozen=True)
 class StoppingRule:
-    """Stop at the `errors`-th failed block, or after `blocks`. With `errors` = 0, only then."""
+    """Stop at the `errors`-th failed block, or after `blocks`. With `errors` = 0, only then.
+
+    With `bit_errors`, the failed blocks must also hold that many.
+    """
 
     errors: int = 100
     blocks: int = 100_000
+    bit_errors: int = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "errors", check_int("errors", self.errors, 0, MAX_BLOCKS))
         object.__setattr__(self, "blocks", check_int("blocks", self.blocks, 1, MAX_BLOCKS))
+        bit_errors = check_int("bit_errors", self.bit_errors, 0, MAX_BLOCKS)
+        object.__setattr__(self, "bit_errors", bit_errors)
 
 
 class Counts(NamedTuple):
@@ -31,6 +38,8 @@ class Counts(NamedTuple):
     bit_errors: int = 0
     undetected_errors: int = 0
     failed_frames: tuple[int, ...] = ()  # the first few
+    squared_bit_errors: int = 0  # summed over the blocks
+    most_bit_errors: int = 0  # in one block
 
 
 class Tally:
@@ -40,7 +49,7 @@ class Tally:
     """
 
     def __init__(
-        self, link: Link, snr_db: float, seed: int, rule: StoppingRule, first_frame: int = 0
+        self, link: Any, snr_db: float, seed: int, rule: StoppingRule, first_frame: int = 0
     ) -> None:
         self.link, self.snr_db, self.seed, self.first_frame = link, snr_db, seed, first_frame
         self.rule = rule
@@ -49,7 +58,8 @@ class Tally:
 
     @property
     def reached_errors(self) -> bool:
-        return 0 < self.rule.errors <= self.counts.errors
+        rule, counts = self.rule, self.counts
+        return 0 < rule.errors <= counts.errors and rule.bit_errors <= counts.bit_errors
 
     @property
     def done(self) -> bool:
@@ -84,16 +94,21 @@ class Tally:
         frames = chunk.failures["frame"].astype("i8")
         failures = chunk.failures[(frames >= self.position) & (frames < end)]
         old = self.counts
-        wanted = self.rule.errors - old.errors
-        if 0 < wanted <= len(failures):
+        running = old.bit_errors + np.cumsum(failures["bit_errors"], dtype=np.int64)
+        for_bits = int(np.searchsorted(running, self.rule.bit_errors)) + 1
+        wanted = max(self.rule.errors - old.errors, for_bits)
+        if self.rule.errors and wanted <= len(failures):
             failures = failures[:wanted]
             end = int(failures["frame"][-1]) + 1
         listed = (*old.failed_frames, *failures["frame"][:LISTED_FAILURES].tolist())
+        wrong = failures["bit_errors"].astype(np.int64)
         # One assignment, so that Ctrl-C never finds the counts half updated.
         self.counts = Counts(
             end - self.first_frame,
             old.errors + len(failures),
-            old.bit_errors + int(failures["bit_errors"].sum()),
+            old.bit_errors + int(wrong.sum()),
             old.undetected_errors + int(failures["undetected"].sum()),
             listed[:LISTED_FAILURES],
+            old.squared_bit_errors + int(wrong @ wrong),
+            max(old.most_bit_errors, int(wrong.max(initial=0))),
         )

@@ -50,17 +50,21 @@ class Destination:
         if self.csv and rows:
             save_csv(rows, self.csv)
         if self.plot and points:
-            from smnuc.plots import bler_figure, save_figure
+            from smnuc.plots import ber_figure, bler_figure, save_figure
 
-            save_figure(bler_figure(labelled(points)), self.plot)
+            coded = [point for point in points if point["kind"] == "bler"]
+            if coded and len(coded) < len(points):
+                logging.getLogger(__name__).warning("%s leaves out the uncoded points", self.plot)
+            figure = bler_figure(labelled(coded)) if coded else ber_figure(labelled(points))
+            save_figure(figure, self.plot)
         elif self.plot:
             logging.getLogger(__name__).warning(
-                "there are no BLER points, so %s was not drawn", self.plot
+                "there are no BLER or BER points, so %s was not drawn", self.plot
             )
 
     def report_mixed(self, rows: Sequence[Row], **extra: Any) -> None:
         """Report results of any kinds."""
-        points = [row for row in rows if row["kind"] == "bler"]
+        points = [row for row in rows if row["kind"] in ("bler", "ber")]
         document = {
             "points": points,
             "thresholds": [row for row in rows if row["kind"] == "threshold"],

@@ -16,6 +16,7 @@ from smnuc.cli.parser import Parser
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit code.
 COMMANDS = {
     "bler": "simulate block error rates over SNR",
+    "ber": "simulate uncoded bit error rates, beside their union bound",
     "threshold": "find the SNR at which the BLER reaches a target",
     "sweep": "run a study file, on local cores or a Dask cluster",
     "results": "list, export or plot what a result store holds",
@@ -23,7 +24,7 @@ COMMANDS = {
     "capacity": "compute the BICM and CM mutual information of a signal set",
     "optimize": "design a signal set",
     "tables": "list or show the shipped tables",
-    "plot": "draw constellations, BLER curves or an EXIT chart",
+    "plot": "draw constellations, saved curves or an EXIT chart",
     "reproduce": "regenerate the paper's tables and figures",
     "export": "write a signal set for other tools and for hardware",
     "record": "write or decode SigMF recordings and golden vectors",

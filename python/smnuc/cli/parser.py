@@ -8,6 +8,14 @@ from typing import Any, NoReturn
 from smnuc.base.errors import InputError
 
 
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e8."""
+    value = float(text)
+    if not value.is_integer():
+        raise ValueError(text)
+    return int(value)
+
+
 class Listed(argparse.Action):
     """For a comma-separated list: repeating the option, or giving it several words, adds to it."""
 

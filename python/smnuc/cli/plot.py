@@ -16,13 +16,13 @@ from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.receiver import Receiver
 from smnuc.plots.results_file import load_points
 
-KINDS = ("constellation", "bler", "capacity", "exit")
+KINDS = ("constellation", "bler", "ber", "capacity", "exit")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", nargs="?", choices=KINDS, default=KINDS[0], help="what to draw")
     parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="for bler and capacity: that command's --json"
+        "files", nargs="*", metavar="FILE", help="for bler, ber and capacity: that command's --json"
     )
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help=".png, .svg or .pdf")
     parser.add_argument("--title", help="the figure's title")
@@ -52,7 +52,7 @@ def _curves(kind: str, files: list[str], title: str | None) -> Drawing:
         for point in load_points(path, kind):
             name = str(point["scheme"])
             points.append(point | {"scheme": f"{name} ({path})" if name in taken else name})
-    draw = plots.bler_figure if kind == "bler" else plots.capacity_figure
+    draw = getattr(plots, f"{kind}_figure")
     return draw(points, title), {"schemes": list(dict.fromkeys(p["scheme"] for p in points))}
 
 

@@ -11,27 +11,53 @@ from smnuc.campaign.export import Row, labelled
 from smnuc.cli.output import print_table, printable
 from smnuc.model.channel import Channel
 from smnuc.model.link import Link
+from smnuc.model.uncoded import UncodedLink
 
 logger = logging.getLogger(__name__)
 
 
-def link_header(links: Sequence[Link], simd_target: str) -> str:
-    """The header for links that differ only in their signal sets."""
-    receiver, frame, channel = links[0].receiver, links[0].frame, links[0].channel
-    antennas = sorted({link.signal_set.nt for link in links} - {1}) or [1]
-    payloads = sorted({link.tbs for link in links})
-    mcs_table = "" if frame.mcs_table == 1 else f" of table {frame.mcs_table}"
-    plain = Channel().describe() | {key: None for key in ("fading", "nr", "samples_sha256")}
+def _channel_text(channel: Channel) -> str:
+    plain = Channel().describe() | dict.fromkeys(("fading", "nr", "samples_sha256"))
     changed = [
         f"{key} {','.join(f'{number:g}' for number in np.atleast_1d(value))}"
         for key, value in channel.describe().items()
         if plain[key] not in (None, value)
     ]
+    return ", ".join([f"{channel.fading} channel", *changed])
+
+
+def _antennas_text(links: Sequence[Link | UncodedLink]) -> str:
+    antennas = sorted({link.signal_set.nt for link in links} - {1}) or [1]
+    return f"Nt {' and '.join(map(str, antennas))}, Nr {links[0].channel.nr}"
+
+
+def uncoded_header(links: Sequence[UncodedLink], simd_target: str) -> str:
+    rates = " or ".join(f"{rate:g}" for rate in sorted({link.bits_per_use for link in links}))
+    return (
+        f"{_antennas_text(links)}, uncoded: {rates} bits per channel use; "
+        f"{_channel_text(links[0].channel)}; maximum likelihood; vector target {simd_target}"
+    )
+
+
+def note_unequal_rates(links: Sequence[UncodedLink]) -> None:
+    if len({link.bits_per_use for link in links}) > 1:
+        rates = ", ".join(f"{link.signal_set.name} {link.bits_per_use:g}" for link in links)
+        logger.warning(
+            "the bits per channel use differ (%s); --bits-per-use makes them equal",
+            printable(rates),
+        )
+
+
+def link_header(links: Sequence[Link], simd_target: str) -> str:
+    """The header for links that differ only in their signal sets."""
+    receiver, frame, channel = links[0].receiver, links[0].frame, links[0].channel
+    payloads = sorted({link.tbs for link in links})
+    mcs_table = "" if frame.mcs_table == 1 else f" of table {frame.mcs_table}"
     rounds = f"{receiver.turbo} rounds of " if receiver.turbo else ""
     return (
-        f"Nt {' and '.join(map(str, antennas))}, Nr {channel.nr}, MCS {frame.mcs}{mcs_table}: "
+        f"{_antennas_text(links)}, MCS {frame.mcs}{mcs_table}: "
         f"{' or '.join(map(str, payloads))} bits in {frame.channel_uses} channel uses; "
-        f"{', '.join([f'{channel.fading} channel', *changed])}; {receiver.demapper}, "
+        f"{_channel_text(channel)}; {receiver.demapper}, "
         f"{receiver.decoder}, {rounds}{receiver.iterations} iterations; vector target "
         f"{simd_target}"
     )
@@ -54,6 +80,19 @@ def _bler_cells(row: Row) -> list[str]:
     ]
 
 
+def _ber_cells(row: Row) -> list[str]:
+    (low, high), bound = row["ci95"], row["union_bound"]
+    return [
+        f"{row['snr_db']:g}",
+        f"{row['ebn0_db']:.2f}",
+        row["bits"],
+        row["bit_errors"],
+        f"{row['ber']:.2e}",
+        f"{low:.2e} .. {high:.2e}",
+        "none" if bound is None else f"{bound:.2e}",
+    ]
+
+
 def _threshold_cells(row: Row) -> list[str]:
     if row["snr_db"] is None:
         return [f"{row['target_bler']:g}", "none", "", "", row["blocks"]]
@@ -71,6 +110,10 @@ _TABLES: dict[str, tuple[list[str], Callable[[Row], list[str]]]] = {
     "bler": (
         ["Es/N0 dB", "Eb/N0 dB", "blocks", "errors", "BLER", "95% interval", "BER"],
         _bler_cells,
+    ),
+    "ber": (
+        ["Es/N0 dB", "Eb/N0 dB", "bits", "errors", "BER", "95% interval", "union bound"],
+        _ber_cells,
     ),
     "threshold": (["BLER", "Es/N0 dB", "95% interval", "Eb/N0 dB", "blocks"], _threshold_cells),
     "design": (["limit dB", "file"], lambda row: [decibels(row["limit_db"]), row["file"]]),

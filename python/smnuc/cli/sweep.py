@@ -39,10 +39,12 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
         cases = [describe_design(design) for design in study.designs]
         lines = [case["command"] for case in cases]
     else:
-        cases = [link.describe() | {"seed": seed} for link in study.links for seed in study.seeds]
+        links = study.uncoded_links or study.links
+        cases = [link.describe() | {"seed": seed} for link in links for seed in study.seeds]
         lines = [case["scheme"] for case in labelled(cases)]
     each: dict[str, dict[str, Any]] = {
         "bler": {"snrs_db": study.snrs_db},
+        "ber": {"snrs_db": study.snrs_db},
         "threshold": {"targets": list(study.targets)},
     }
     details = each.get(study.task, {})
@@ -52,7 +54,7 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
         return
     print(*map(printable, lines), sep="\n")
     for name, values in details.items():
-        print(f"{name}: {values or 'each waterfall, found as it runs'}")
+        print(f"{name}: {values or 'each curve, found as it runs'}")
     print(
         f"{len(cases)} cases of task {study.task}: roughly {_duration(seconds / cores)} on {cores} "
         "cores, less what the store already holds"

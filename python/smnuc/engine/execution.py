@@ -12,6 +12,7 @@ from smnuc.base.errors import SmnucError
 from smnuc.engine.chunk import FAILURE, Chunk
 from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
 from smnuc.model.link import Link
+from smnuc.model.uncoded import UncodedLink
 
 # isort: split
 from gnuradio import gr
@@ -37,31 +38,42 @@ def _batch_scheduling() -> Iterator[None]:
 
 
 def run_chunk(
-    link: Link, snr_db: float, seed: int, first_frame: int, frames: int, max_errors: int = 0
+    link: Link | UncodedLink,
+    snr_db: float,
+    seed: int,
+    first_frame: int,
+    frames: int,
+    max_errors: int = 0,
 ) -> Chunk:
-    """Simulate `frames` frames, or fewer if `max_errors` of them fail first."""
+    """Simulate `frames` frames, or fewer if `max_errors` of a coded link's fail first."""
+    max_errors = max_errors if isinstance(link, Link) else 0
     started = time.perf_counter()
     graph = LinkFlowgraph(link, snr_db, seed, frames, first_frame, max_errors)
     with _starting, _batch_scheduling():
         graph.start()
     gr.top_block_wait_unlocked(graph._impl)  # wait() would start one more thread, outside the lock
+    graph.check()
     counter = graph.counter
+    if isinstance(link, Link):
+        counted, failed = counter.blocks(), counter.errors()
+    else:
+        counted, failed = counter.frames(), counter.frame_errors()
     failures = np.array(counter.failures(), FAILURE)
     failures["frame"] += np.uint64(first_frame)
     # GNU Radio only logs a block's failure, so a short run must not pass for a whole one.
-    whole = counter.blocks() == frames or 0 < max_errors == counter.errors()
-    if not whole or len(failures) != counter.errors():
-        raise SmnucError(f"the flowgraph accounted for {counter.blocks()} of {frames} frames")
-    return Chunk(first_frame, counter.blocks(), failures, time.perf_counter() - started)
+    whole = counted == frames or 0 < max_errors == failed
+    if not whole or len(failures) != failed:
+        raise SmnucError(f"the flowgraph accounted for {counted} of {frames} frames")
+    return Chunk(first_frame, counted, failures, time.perf_counter() - started)
 
 
-def seconds_per_block(link: Link, snr_db: float, least_seconds: float = 0.1) -> float:
-    """The processor time that a transport block takes, over all the flowgraph's threads."""
+def seconds_per_block(link: Link | UncodedLink, snr_db: float, least_seconds: float = 0.1) -> float:
+    """The processor time that a frame takes, over all the flowgraph's threads."""
     frames = 4
     while True:
         started = time.process_time()
         run_chunk(link, snr_db, 1, 0, frames)
         seconds = time.process_time() - started
-        if seconds >= least_seconds:
+        if seconds >= least_seconds or frames == 1 << 16:
             return seconds / frames
-        frames = round(frames * min(16, 1 + 1.2 * least_seconds / seconds))
+        frames = min(1 << 16, round(frames * min(16, 1 + 1.2 * least_seconds / seconds)))

@@ -167,7 +167,7 @@ def ldpc_decode(
 
 
 def map_bits(signal_set: SignalSet, bits: ArrayLike) -> Samples:
-    """Map bits, b per channel use, to `x`."""
+    """Map the bits of whole codewords to `x`."""
     return native.map_bits(signal_set, _bits("bits", bits)).reshape(signal_set.nt, -1)
 
 
@@ -180,18 +180,18 @@ def demap(
     priors: ArrayLike | None = None,
     estimation_error: float = 0.0,
 ) -> NDArray[np.float32]:
-    """Return LLRs of shape (n, b).
+    """Return LLRs with a row for each codeword: shape (n, b) if that takes one slot.
 
     Args:
         snr_db: one Es/N0 for all channel uses.
         method: "max-log", "log-map", or "hard" for +-1 from the likeliest label.
-        priors: a-priori LLRs of shape (n, b). Soft results are then extrinsic.
+        priors: a-priori LLRs of the same shape. Soft results are then extrinsic.
         estimation_error: the variance v of the error in h, which makes the noise N0 + v |x|^2.
     """
     observation = _observation(y, h, signal_set.nt)
     snr_db, error = _number("snr_db", snr_db), _number("estimation_error", estimation_error)
     llrs = native.demap(signal_set, *observation, snr_db, method, priors, error)
-    return llrs.reshape(-1, signal_set.bits_per_use)
+    return llrs.reshape(-1, signal_set.bits_per_codeword)
 
 
 def receive(
@@ -226,11 +226,17 @@ def fading(
     seed: int = 1,
     channel_uses: int = 3900,
     first_frame: int = 0,
+    slots: int = 1,
 ) -> tuple[Samples, Samples]:
-    """Return `h` and the receiver's estimate of it, for frames of `channel_uses`."""
+    """Return `h` and the receiver's estimate of it, for frames of `channel_uses`.
+
+    Args:
+        slots: of a codeword, over which h is constant.
+    """
     shape = (uses, channel.nr if channel else 1, check_int("nt", nt, 1, 16))
     check_int("uses", uses, 0, MAX_VALUES // (shape[1] * nt))
-    h, estimate = native.fading(nt, uses, channel, *_framing(seed, channel_uses, first_frame))
+    framing = _framing(seed, channel_uses, first_frame)
+    h, estimate = native.fading(nt, uses, channel, *framing, check_int("slots", slots, 1, 8))
     return h.reshape(shape), estimate.reshape(shape)
 
 
@@ -249,8 +255,13 @@ def apply_channel(
     return y.reshape(h.shape[:-1])
 
 
-def prescale(x: ArrayLike, h: ArrayLike) -> tuple[Samples, Samples]:
-    """Remove the phase of h at the first receive antenna; return the new x and the effective h."""
+def prescale(
+    x: ArrayLike, h: ArrayLike, signal_set: SignalSet | None = None
+) -> tuple[Samples, Samples]:
+    """Remove the phase of h at the first receive antenna; return the new x and the effective h.
+
+    For a `signal_set` with prescalings, apply the best of those instead.
+    """
     x, h, nr = _streams(x, h)
-    turned, effective = native.prescale(x, h, len(x), nr)
+    turned, effective = native.prescale(x, h, len(x), nr, signal_set)
     return turned.reshape(x.shape), effective.reshape(h.shape)

@@ -45,14 +45,16 @@ def replay(link: Link, snr_db: float, frame_index: int, seed: int = 1) -> Replay
     for output, sink in zip(outputs, [sent, received, coded, y, h], strict=True):
         graph.connect(output, sink)
     graph.run()
-    tags = {tag.key: tag.value for tag in map(gr.tag_to_python, received.tags())}
+    graph.check()
+    tags = {"crc_ok": False, "iterations": 0, "rounds": 0}  # an own decoder reports none
+    tags |= {tag.key: tag.value for tag in map(gr.tag_to_python, received.tags())}
     return Replay(
         np.unpackbits(np.array(sent.data(), np.uint8)),
         np.unpackbits(np.array(received.data(), np.uint8)),
         np.array(coded.data(), np.uint8),
         np.array(y.data(), np.complex64).reshape(uses, nr),
         np.array(h.data()[: uses * nr * nt], np.complex64).reshape(uses, nr, nt),
-        tags["crc_ok"],
+        bool(tags["crc_ok"]),
         tags["iterations"],
         tags["rounds"],
     )

@@ -32,7 +32,7 @@ class Channel:
     Attributes:
         fading: "rayleigh", "awgn" or "measured"; giving `samples` selects the last.
         nr: receive antennas, which fade independently. `samples` sets it.
-        coherence: channel uses for which h and its estimate stay constant. Each frame starts anew.
+        coherence: codewords for which h and its estimate stay constant. Each frame starts anew.
         rician_k: the linear power ratio K of the fixed path to the scattered ones.
         correlation: between neighbouring transmit antennas.
         antenna_gains_db: relative power of each transmit antenna; empty for equal.
@@ -106,6 +106,14 @@ class Channel:
         gains = 10 ** (np.array(self.antenna_gains_db) / 10)
         powers = 1.0 if self.samples is None else prepare_samples(self.samples).powers
         return np.sqrt(gains / np.mean(gains * powers))
+
+    def moments(self, nt: int) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+        """The model's mean and covariance of the Nt coefficients at one receive antenna."""
+        amplitudes, antennas = self.amplitudes(nt).astype(np.complex128), np.arange(nt)
+        scattered = 0.0 if self.fading == "awgn" else 1 / (self.rician_k + 1)
+        correlations = self.correlation ** np.abs(antennas - antennas[:, None])
+        covariance = scattered * correlations * np.outer(amplitudes, amplitudes.conj())
+        return np.sqrt(1 - scattered) * amplitudes, covariance
 
     def describe(self) -> dict[str, Any]:
         """The settings as JSON values, with a hash in place of the samples."""

@@ -7,6 +7,7 @@ from typing import Any
 from smnuc.base.errors import InputError, check_int
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.own_parts import OwnParts
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 
@@ -39,22 +40,36 @@ def _default(setting: Field[Any]) -> Any:
     return setting.default if setting.default_factory is MISSING else setting.default_factory()
 
 
+def set_settings(signal_set: SignalSet, others: dict[str, Any]) -> dict[str, Any]:
+    """A link's `others` settings, with those that stand for its signal set and the kernels."""
+    sizes = {"nt": signal_set.nt, "order": signal_set.order}
+    versions = {"table_sha256": signal_set.digest, "simulation_version": SIMULATION_VERSION}
+    return sizes | others | versions
+
+
+def check_kinds(owner: Any, **kinds: type) -> None:
+    for name, kind in kinds.items():
+        if not isinstance(getattr(owner, name), kind):
+            raise InputError(f"{name} must be a {kind.__name__}, not {getattr(owner, name)!r}")
+
+
 def check_seed(seed: Any) -> int:
     return check_int("the seed", seed, 0, 2**64 - 1)
 
 
 @dataclass(frozen=True)
 class Link:
+    """A signal set with the NR code in a channel, or with the `own` parts in place of those."""
+
     signal_set: SignalSet
     frame: Frame
     channel: Channel = field(default_factory=Channel)
     receiver: Receiver = field(default_factory=Receiver)
+    own: OwnParts = field(default_factory=OwnParts)
 
     def __post_init__(self) -> None:
-        kinds = {"signal_set": SignalSet, "frame": Frame, "channel": Channel, "receiver": Receiver}
-        for name, kind in kinds.items():
-            if not isinstance(getattr(self, name), kind):
-                raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
+        check_kinds(self, signal_set=SignalSet, frame=Frame, channel=Channel, receiver=Receiver)
+        check_kinds(self, own=OwnParts)
         self.frame.check_decodable(self.signal_set.bits_per_use)
         if self.frame.channel_uses % self.signal_set.slots:
             raise InputError(
@@ -62,6 +77,13 @@ class Link:
                 f"codewords of {self.signal_set.slots} slots: change prb or re_per_prb"
             )
         self.channel.amplitudes(self.signal_set.nt)
+        self.own.check(self.signal_set, self.channel)
+        if self.receiver.turbo and (self.own.detector or self.own.decoder):
+            raise InputError("turbo rounds need our demapper and decoder, not an own one")
+
+    @property
+    def channel_uses(self) -> int:
+        return self.frame.channel_uses
 
     @property
     def tbs(self) -> int:
@@ -72,15 +94,8 @@ class Link:
 
     def settings(self) -> dict[str, Any]:
         """All that affects a frame's fate, as flat JSON values."""
-        return {
-            "nt": self.signal_set.nt,
-            "order": self.signal_set.order,
-            **asdict(self.frame),
-            **self.channel.describe(),
-            **asdict(self.receiver),
-            "table_sha256": self.signal_set.digest,
-            "simulation_version": SIMULATION_VERSION,
-        }
+        parts = asdict(self.frame) | self.channel.describe() | asdict(self.receiver)
+        return set_settings(self.signal_set, parts | self.own.settings())
 
     def identity(self) -> dict[str, Any]:
         """The settings under which a store keeps the link's counts."""

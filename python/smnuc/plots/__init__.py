@@ -1,10 +1,11 @@
 """Figures, as matplotlib `Figure` objects. They need the `plot` extra, but no display."""
 
 from smnuc.plots.constellations import constellation_figure
-from smnuc.plots.curves import bler_figure, capacity_figure, exit_figure
+from smnuc.plots.curves import ber_figure, bler_figure, capacity_figure, exit_figure
 from smnuc.plots.figures import check_figure_path, save_figure
 
 __all__ = [
+    "ber_figure",
     "bler_figure",
     "capacity_figure",
     "check_figure_path",

@@ -1,4 +1,4 @@
-"""BLER curves, capacity curves and EXIT charts."""
+"""Error rates, capacity curves and EXIT charts."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -34,6 +34,19 @@ def _finish(axes: Any, entries: dict[str, Any], title: str | None, **labels: Any
         add_legend(axes, entries, fontsize=9)
 
 
+def _draw_rates(axes: Any, curve: list[Point], rate: str, index: int) -> Any:
+    """Rates with their 95% intervals. A point with no errors is an arrow down from its bound."""
+    seen, clean = ([point for point in curve if bool(point[rate]) is has] for has in (True, False))
+    rates, bounds = _column(seen, rate), _column(seen, "ci95").reshape(-1, 2)
+    if clean:
+        upper, colour = _column(clean, "ci95")[:, 1], style(index)["color"]
+        axes.errorbar(
+            _column(clean, "snr_db"), upper, upper / 3, uplims=True, fmt="_", color=colour
+        )
+    errors = np.abs(bounds.T - rates)
+    return axes.errorbar(_column(seen, "snr_db"), rates, errors, capsize=2, **style(index))
+
+
 def bler_figure(points: Iterable[Point], title: str | None = None) -> Any:
     """Draw one curve per `scheme`, with 95% intervals, from the points of `smnuc bler --json`.
 
@@ -42,17 +55,27 @@ def bler_figure(points: Iterable[Point], title: str | None = None) -> Any:
     figure = new_figure(6.4, 4.6)
     axes, entries = figure.add_subplot(yscale="log"), {}
     for index, (name, curve) in enumerate(_curves(points).items()):
-        seen = [point for point in curve if point["errors"]]
-        bler, bounds = _column(seen, "bler"), _column(seen, "ci95").reshape(-1, 2)
-        entries[name] = axes.errorbar(
-            _column(seen, "snr_db"), bler, np.abs(bounds.T - bler), capsize=2, **style(index)
-        )
-        clean = [point for point in curve if not point["errors"]]
-        if clean:
-            upper, colour = _column(clean, "ci95")[:, 1], style(index)["color"]
-            snrs_db = _column(clean, "snr_db")
-            axes.errorbar(snrs_db, upper, upper / 3, uplims=True, fmt="_", color=colour)
+        entries[name] = _draw_rates(axes, curve, "bler", index)
     _finish(axes, entries, title, xlabel=SNR_LABEL, ylabel="block error rate")
+    return figure
+
+
+def ber_figure(points: Iterable[Point], title: str | None = None) -> Any:
+    """Draw the points of `smnuc ber --json` in the same way, each curve with its union bound."""
+    figure = new_figure(6.4, 4.6)
+    axes, entries, bounds = figure.add_subplot(yscale="log"), {}, []
+    for index, (name, curve) in enumerate(_curves(points).items()):
+        entries[name] = _draw_rates(axes, curve, "ber", index)
+        bounded = [point for point in curve if point.get("union_bound")]
+        if bounded:
+            bounds.append((_column(bounded, "snr_db"), _column(bounded, "union_bound"), index))
+    low, high = axes.get_ylim()  # of the simulation: a bound runs far past it at both ends
+    for snrs_db, values, index in bounds:
+        axes.plot(snrs_db, values, "--", linewidth=0.9, color=style(index)["color"])
+    if bounds:
+        (entries["union bound"],) = axes.plot([], [], "k--", linewidth=0.9)
+    limits = (low, min(1, 3 * high))
+    _finish(axes, entries, title, xlabel=SNR_LABEL, ylabel="bit error rate", ylim=limits)
     return figure
 
 

@@ -1,4 +1,4 @@
-"""Reading back the points that `smnuc bler --json` or `smnuc capacity --json` printed."""
+"""Reading back the points that `smnuc bler`, `ber` or `capacity` with `--json` printed."""
 
 import json
 from pathlib import Path
@@ -11,6 +11,7 @@ MAX_BYTES = 1 << 26
 # The values that a kind of curve needs: a number (None), or a list of one of these lengths.
 _FIELDS: dict[str, dict[str, range | None]] = {
     "bler": {"snr_db": None, "errors": None, "bler": None, "ci95": range(2, 3)},
+    "ber": {"snr_db": None, "bit_errors": None, "ber": None, "ci95": range(2, 3)},
     "capacity": {"snr_db": None, "bicm": None, "cm": None, "per_bit": range(1, 13)},
 }
 
@@ -23,7 +24,7 @@ def _is_valid(value: Any, lengths: range | None) -> bool:
 
 
 def load_points(path: PathLike, kind: str) -> list[dict[str, Any]]:
-    """The checked points of a "bler" or "capacity" document, each with a `scheme`."""
+    """The checked points of a "bler", "ber" or "capacity" document, each with a `scheme`."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from statistics import NormalDist, fmean
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from smnuc.campaign.ber import BerSearch
 from smnuc.campaign.crossing import ThresholdSearch
 from smnuc.campaign.curve import LOWEST_BLER, CurveSearch
 from smnuc.campaign.runner import Runner
@@ -21,6 +22,7 @@ TRIALS = 6
 _SEARCH_ERRORS = 12
 # A bracket costs about as much as holding one BLER to this many standard errors.
 _BRACKET_DEVIATIONS = 4
+_TRIAL_BITS = 1_000_000
 _NORMAL = NormalDist()
 T = TypeVar("T")
 
@@ -63,7 +65,20 @@ def _blocks(search: CurveSearch | ThresholdSearch, trial: _Trial) -> float:
     return sum(min(search.rule.blocks, errors / max(rate, 1e-30)) for rate in rates)
 
 
-def _search_seconds(search: CurveSearch | ThresholdSearch) -> float:
+def _ber_seconds(search: BerSearch) -> float:
+    """From a short run of the same curve."""
+    link, rule = search.link, search.rule
+    bits = link.frame_bits * min(rule.blocks, max(4, _TRIAL_BITS // link.frame_bits))
+    frames = 0.0
+    for point in Runner().run([BerSearch(link, search.snrs_db, 0, bits, search.seed)]):
+        needed = rule.bit_errors / point.ber / link.frame_bits if point.ber else math.inf
+        frames += min(rule.blocks, max(rule.errors, needed) if rule.errors else math.inf)
+    return frames * seconds_per_block(link, 20)
+
+
+def _search_seconds(search: CurveSearch | ThresholdSearch | BerSearch) -> float:
+    if isinstance(search, BerSearch):
+        return _ber_seconds(search)
     trial = _Trial(search.link, search.seed)
     Runner().run([trial])
     snr_db = trial.cliff_db + 2 / trial.slope
@@ -83,5 +98,5 @@ def core_seconds(study: Study) -> float:
     """A rough estimate of the study's time on one core like this machine's, with no stored work."""
     if study.task == "design":
         return len(study.designs) * _design_seconds(study.designs[len(study.designs) // 2])
-    searches: Sequence[CurveSearch | ThresholdSearch] = study.searches()
+    searches: Sequence[CurveSearch | ThresholdSearch | BerSearch] = study.searches()
     return len(searches) * fmean(map(_search_seconds, _sample(searches)))

@@ -1,15 +1,17 @@
-"""A study: a grid of BLER curves, thresholds or table designs."""
+"""A study: a grid of BLER or BER curves, thresholds or table designs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from smnuc.campaign.ber import DEFAULT_BITS, DEFAULT_ERRORS, BerSearch
 from smnuc.campaign.crossing import ThresholdSearch
 from smnuc.campaign.curve import CurveSearch
 from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
+from smnuc.model.uncoded import UncodedLink
 
 if TYPE_CHECKING:
     from smnuc.optimiser.settings import Design
@@ -20,10 +22,12 @@ class Study:
     """What a study file asks for; `load_study` makes one.
 
     Attributes:
-        task: "bler" or "threshold", which run `links`, or "design", which runs `designs`.
+        task: "bler" or "threshold", which run `links`; "ber", which runs `uncoded_links`; or
+            "design", which runs `designs`.
         snrs_db, rule: for "bler". Without SNRs each curve finds its waterfall.
         targets, precision_db, max_blocks: for "threshold".
         output: the folder for designed tables.
+        bit_errors, bits: where a point of "ber" ends. That task has `snrs_db` too.
     """
 
     task: str
@@ -36,8 +40,17 @@ class Study:
     precision_db: float = 0.05
     max_blocks: int | None = None
     output: Path = Path("tables")
+    uncoded_links: Sequence[UncodedLink] = ()
+    bit_errors: int = DEFAULT_ERRORS
+    bits: int = DEFAULT_BITS
 
-    def searches(self) -> list[CurveSearch] | list[ThresholdSearch]:
+    def searches(self) -> list[CurveSearch] | list[ThresholdSearch] | list[BerSearch]:
+        if self.task == "ber":
+            return [
+                BerSearch(link, self.snrs_db, self.bit_errors, self.bits, seed)
+                for link in self.uncoded_links
+                for seed in self.seeds
+            ]
         cases = [(link, seed) for link in self.links for seed in self.seeds]
         if self.task == "bler":
             return [CurveSearch(link, self.snrs_db, self.rule, seed) for link, seed in cases]

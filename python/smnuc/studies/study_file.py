@@ -22,6 +22,7 @@ from smnuc.model.receiver import Receiver
 from smnuc.model.samples import prepare_samples
 from smnuc.model.settings import names_of, options_of
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
 from smnuc.optimiser.settings import Design
 from smnuc.schemes import scheme
 from smnuc.studies.study import Study
@@ -33,9 +34,13 @@ Table = dict[str, Any]
 
 _FRAME = names_of(Frame)
 _COMMON = ["version", "task", "seed", "nt", "order", *_FRAME, "channel", "receiver"]
+_OF_SCHEME = ["order", "active", "candidates", "bits_per_use"]
+_SETS = ["scheme", "table", *_OF_SCHEME[1:]]
+_OF_THE_CODE = {*_FRAME, "receiver"} - {"mcs", "mcs_table"}
 _TASKS = {
-    "bler": ["scheme", "table", "snr", "errors", "blocks"],
-    "threshold": ["scheme", "table", "bler", "precision", "blocks"],
+    "bler": [*_SETS, "snr", "errors", "blocks"],
+    "ber": [*_SETS, "snr", "errors", "bits"],
+    "threshold": [*_SETS, "bler", "precision", "blocks"],
     "design": ["design", "output"],
 }
 _SECTIONS = {
@@ -159,23 +164,61 @@ def _frames(document: Table, tables: Sequence[SignalSet] = ()) -> list[Frame]:
     return [Frame(**settings) for settings in cases]
 
 
-def _sets_and_frames(document: Table, files: _Files) -> Iterator[tuple[Any, Frame]]:
-    names = _axis("table", document["table"]) if "table" in document else []
-    tables = [files.table(name) for name in names]
-    if "scheme" in document or not tables:
-        named = cache(scheme)
-        for case in _grid({"scheme": "sm", "nt": 2} | document, ["nt", "order", "scheme"]):
-            if not all(isinstance(value, str | int) for value in case.values()):
-                raise InputError(f"scheme takes names, and nt and order numbers: not {brief(case)}")
-            for frame in _frames(document, tables):
-                arguments = (case["nt"], frame.mcs, frame.mcs_table, case.get("order"))
-                yield named(case["scheme"], *arguments), frame
-    for name, table in zip(names, tables, strict=True):
+def _tables(document: Table, files: _Files) -> list[SignalSet]:
+    tables = []
+    for name in _axis("table", document["table"]) if "table" in document else []:
+        tables.append(table := files.table(name))
         for key, size in (("nt", table.nt), ("order", table.order)):
             if size not in _axis(key, document.get(key, size)):
                 raise InputError(f"the table {name} has {key} = {size}, which the study leaves out")
+    return tables
+
+
+def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, Any]]:
+    """The set of each named scheme for each frame, which may be None."""
+    named = cache(scheme)
+    for case in _grid({"scheme": "sm", "nt": 2} | document, ["nt", *_OF_SCHEME, "scheme"]):
+        if not all(isinstance(value, str | int) for value in case.values()):
+            raise InputError(f"scheme takes names, and its sizes numbers: not {brief(case)}")
+        sizes = {key: case[key] for key in _OF_SCHEME if key in case}
+        for frame in frames:
+            mcs = (frame.mcs, frame.mcs_table) if frame else ()
+            yield named(case["scheme"], case["nt"], *mcs, **sizes), frame
+
+
+def _sets_and_frames(document: Table, files: _Files) -> Iterator[tuple[SignalSet, Frame]]:
+    tables = _tables(document, files)
+    if "scheme" in document or not tables:
+        yield from _named(document, _frames(document, tables))
+    for table in tables:
         for frame in _frames(document, [table] if "mcs" in table.provenance else tables):
             yield table, frame
+
+
+def _ber_study(
+    document: Table, files: _Files, channels: list[Channel], seeds: list[int], snrs_db: Any
+) -> Study:
+    for key in document.keys() & _OF_THE_CODE:
+        raise InputError(f'the key {key!r} has no effect on task "ber", which has no code')
+    if not document.keys() & {"order", "bits_per_use", "mcs", "table"}:
+        document = document | {"order": DEFAULT_ORDER}
+    tables = _tables(document, files)
+    sized = "mcs" not in document and document.keys() & {"order", "bits_per_use"}
+    sets = list(tables)
+    if "scheme" in document or not tables:
+        frames: Sequence[Frame | None] = [None] if sized else [*_frames(document, tables)]
+        sets = [signal_set for signal_set, _ in _named(document, frames)] + sets
+    links = {(each.name, UncodedLink(each, channel)): None for each in sets for channel in channels}
+    study = Study(
+        "ber",
+        uncoded_links=[link for _, link in links],
+        seeds=seeds,
+        snrs_db=snrs_db,
+        bit_errors=document.get("errors", Study.bit_errors),
+        bits=document.get("bits", Study.bits),
+    )
+    study.searches()  # checks the errors and the bits
+    return study
 
 
 def _study(document: Table, path: Path) -> Study:
@@ -186,7 +229,7 @@ def _study(document: Table, path: Path) -> Study:
     _check_keys(document, _COMMON + _TASKS[task])
     sections = {name: _section(document, name) for name in _SECTIONS}
     lengths = {key: len(_axis(key, value)) for key, value in document.items()}
-    axes = [lengths.get(key, 1) for key in ["seed", "nt", "order", "bler", *_FRAME]]
+    axes = [lengths.get(key, 1) for key in ["seed", "nt", "bler", *_OF_SCHEME, *_FRAME]]
     sets = max(1, lengths.get("scheme", 0) + lengths.get("table", 0))
     snrs_db = _snrs(document["snr"]) if "snr" in document else None
     _check_size(math.prod([sets, len(snrs_db or [0]), *axes, *map(len, sections.values())]))
@@ -209,6 +252,9 @@ def _study(document: Table, path: Path) -> Study:
         ]
         output = _path("output", document.get("output", f"{path.stem}-tables"), path)
         return Study(task, designs=designs, output=output)
+
+    if task == "ber":
+        return _ber_study(document, files, list(channels), seeds, snrs_db)
 
     # The name is part of the key, since a signal set's equality leaves it out.
     links = {

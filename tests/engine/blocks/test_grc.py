@@ -176,3 +176,25 @@ def test_flowgraphs_saved_with_the_first_release_still_run():
     Path("sent.bin").write_bytes(bytes(range(256)) * 20)
     run_tool(sys.executable, "burst_file.py", "--infile", "sent.bin", "--outfile", "received.bin")
     assert Path("received.bin").read_bytes() == Path("sent.bin").read_bytes()
+
+
+def test_the_live_ber_example_follows_its_slider():
+    assert grcc(example("ber_qt")).returncode == 0
+    script = """
+import time, ber_qt as example
+application = example.Qt.QApplication([])
+window = example.ber_qt()
+window.start()
+for snr_db in (8, 30):
+    window.set_snr_db(snr_db)
+    for _ in ("the frames on their way", "the new ones"):
+        window.counter.reset()
+        while window.counter.frames() < 200:
+            application.processEvents()
+            time.sleep(0.02)
+    print(window.counter.ber())
+window.stop()
+window.wait()
+"""
+    rates = map(float, run_tool(sys.executable, "-c", script).split()[-2:])
+    assert list(rates) == [pytest.approx(0.0206, rel=0.1), 0]

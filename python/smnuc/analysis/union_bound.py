@@ -1,0 +1,110 @@
+"""The union bound on the bit error rate of maximum-likelihood detection.
+
+    BER <= sum over labels i and j of (bits that differ) P(i -> j) / (labels x bits)
+
+With D the difference of two codewords, each receive antenna sees the squared distance |D h|^2. For
+Gaussian h its moment generating function M is known, and Craig's formula gives the exact pairwise
+error probability: the mean over 0 < t < pi / 2 of M(-1 / (4 N0 sin^2 t))^Nr / 2.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc.base.snr import check_snr
+from smnuc.model.channel import Channel
+from smnuc.model.signal_set import SignalSet
+
+Floats = NDArray[np.float64]
+_NODES = 64
+_PAIRS_AT_ONCE = 1 << 15
+# Pairs whose spreads and means agree to this relative step are taken together, at their mean.
+_LOG_STEP = 1e-3
+
+
+def has_union_bound(signal_set: SignalSet, channel: Channel) -> bool:
+    return not (signal_set.feedback or channel.estimation_error or channel.samples is not None)
+
+
+class UnionBound:
+    """The pairs of one set in one channel, worked out once for any SNR."""
+
+    def __init__(self, signal_set: SignalSet, channel: Channel) -> None:
+        self._nr, slots = channel.nr, signal_set.slots
+        mean, covariance = channel.moments(signal_set.nt)
+        codewords = signal_set.codewords
+        first, second, weights = _distinct_pairs(codewords)
+        shapes = np.empty((len(weights), 2 * slots))
+        for start in range(0, len(weights), _PAIRS_AT_ONCE):
+            part = slice(start, start + _PAIRS_AT_ONCE)
+            shapes[part] = _shape(
+                codewords[first[part]] - codewords[second[part]], mean, covariance
+            )
+        # Coherence has no part in it, since a mean does not depend on how errors come together.
+        self._shapes, self._weights = _merged(shapes, weights)
+        self._weights *= 2 / (signal_set.size * signal_set.bits_per_codeword)
+
+    def at(self, snr_db: float) -> float:
+        nodes, node_weights = np.polynomial.legendre.leggauss(_NODES)
+        scales = 10 ** (check_snr(snr_db) / 10) / (4 * np.sin((nodes + 1) * np.pi / 4) ** 2)
+        spreads, means = np.split(self._shapes, 2, axis=1)
+        total = 0.0
+        for scale, node_weight in zip(scales, node_weights, strict=True):
+            exponents = np.log1p(scale * spreads) + scale * means / (1 + scale * spreads)
+            total += node_weight / 4 * (self._weights @ np.exp(-self._nr * exponents.sum(axis=1)))
+        return float(total)
+
+
+def union_bound(
+    signal_set: SignalSet, snr_db: float, channel: Channel | None = None
+) -> float | None:
+    """An upper bound on the uncoded BER at Es/N0 = `snr_db`, which is tight at high SNR.
+
+    Returns None for measured samples, an estimation error or feedback, which have no such formula.
+
+    >>> from smnuc import scheme
+    >>> round(union_bound(scheme("siso", 1, order=2), 10), 5)  # (1 - sqrt(10 / 11)) / 2
+    0.02327
+    """
+    channel = channel or Channel()
+    if not has_union_bound(signal_set, channel):
+        return None
+    return UnionBound(signal_set, channel).at(snr_db)
+
+
+def _distinct_pairs(
+    codewords: NDArray[np.complex128],
+) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
+    """A pair of labels for each difference, and the differing bits of all pairs that have it."""
+    size = len(codewords)
+    first, second = (each.astype(np.int32) for each in np.triu_indices(size, 1))
+    ones = np.array([label.bit_count() for label in range(size)], np.uint8)
+    # Equal differences, and in practice no others, have equal projections on a random direction.
+    parts = codewords.reshape(size, -1).view(np.float64)
+    projections = parts @ np.random.default_rng(0).normal(size=parts.shape[1])
+    keys = np.rint(1e13 * np.abs(projections[first] - projections[second]))
+    _, chosen, groups = np.unique(keys, return_index=True, return_inverse=True)
+    return first[chosen], second[chosen], np.bincount(groups, ones[first ^ second]).astype(float)
+
+
+def _shape(
+    differences: NDArray[np.complex128],
+    mean: NDArray[np.complex128],
+    covariance: NDArray[np.complex128],
+) -> Floats:
+    """D h as independent Gaussians: their variances, and then their squared means."""
+    spread = differences @ covariance @ differences.conj().transpose(0, 2, 1)
+    if differences.shape[1] == 1:
+        return np.column_stack([spread[:, 0].real.clip(min=0), np.abs(differences @ mean) ** 2])
+    variances, axes = np.linalg.eigh(spread)
+    means = np.einsum("psa,ps->pa", axes.conj(), differences @ mean)
+    return np.column_stack([variances.clip(min=0), np.abs(means) ** 2])
+
+
+def _merged(shapes: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    shapes = np.where(shapes < 1e-13, 0, shapes)  # rounding errors of what is really 0
+    cells = np.rint(np.log(shapes + 1e-20) / _LOG_STEP)
+    keys = cells @ np.random.default_rng(0).normal(size=cells.shape[1])
+    groups = np.unique(keys, return_inverse=True)[1]
+    totals = np.bincount(groups, weights).astype(float)
+    means = [np.bincount(groups, weights * column) / totals for column in shapes.T]
+    return np.column_stack(means), totals

@@ -1,0 +1,52 @@
+"""smnuc ber"""
+
+import argparse
+from dataclasses import replace
+
+from smnuc.base.snr import parse_snrs
+from smnuc.campaign.ber import DEFAULT_BITS, DEFAULT_ERRORS, BerSearch
+from smnuc.cli import options, reports, simulating
+from smnuc.cli.destination import add_file_options, destination_from
+from smnuc.cli.parser import Listed, count
+from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Without --order, --bits-per-use or --mcs, the symbols are QPSK."
+    parser.add_argument(
+        "--snr",
+        nargs="+",
+        action=Listed,
+        help="Es/N0 in dB: 10,12 or 0:20:2 (default: from 0, down to a BER of 1e-5)",
+    )
+    parser.add_argument(
+        "--errors",
+        type=count,
+        default=DEFAULT_ERRORS,
+        help="end a point at this many bit errors; 0 for no limit (default %(default)s)",
+    )
+    parser.add_argument(
+        "--bits", type=count, default=DEFAULT_BITS, help="or within this many bits (default 1e8)"
+    )
+    options.add_signal_set_options(parser, frame_options=("mcs", "mcs_table"))
+    options.add_channel_options(parser)
+    parser.add_argument("--seed", type=int, default=1, help="fixes every random number (default 1)")
+    simulating.add_runner_options(parser)
+    add_file_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    snrs_db = None if args.snr is None else parse_snrs(args.snr)
+    selection, channel = options.selection_from(args), options.channel_from(args)
+    if not options.given_options(args, ["order", "bits_per_use", "mcs", "table"]):
+        selection = replace(selection, order=DEFAULT_ORDER)
+    links = [UncodedLink(signal_set, channel) for signal_set in selection.signal_sets()]
+    searches = [BerSearch(link, snrs_db, args.errors, args.bits, args.seed) for link in links]
+    runner, destination = simulating.runner_from(args), destination_from(args, args.store)
+
+    reports.note_unequal_rates(links)
+    points, code = simulating.run_campaign(runner, lambda runner: runner.run(searches))
+    rows, target = [point.describe() for point in points], simulating.simd_target(runner)
+    head = {"bits_per_use": links[0].bits_per_use, "simd_target": target, "interrupted": bool(code)}
+    destination.report(head | {"points": rows}, rows, rows, reports.uncoded_header(links, target))
+    return code

@@ -1,0 +1,149 @@
+"""Python blocks that call a researcher's own functions, a frame at a time."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc.base.errors import InputError, SmnucError
+from smnuc.engine.native import native  # first, since it explains a missing GNU Radio
+from smnuc.model.link import Link
+from smnuc.model.uncoded import UncodedLink
+
+# isort: split
+from gnuradio import gr
+
+# A port: the type of its values, how many an item holds, and the items of a frame.
+Port = tuple[type, int, int]
+# The noise is stream 2 of include/smnuc/channel/random.h. An own channel has NumPy's generator.
+_NOISE_STREAM = 2
+_WORK_DONE = -1
+
+
+class FrameBlock(gr.basic_block):
+    """Calls `process` with a frame of each input. If that raises, it ends and keeps the `error`."""
+
+    def __init__(
+        self,
+        part: str,
+        inputs: Sequence[Port],
+        outputs: Sequence[Port],
+        process: Callable[..., Sequence[NDArray[Any]]],
+    ) -> None:
+        signatures = (
+            [kind if length == 1 else (kind, length) for kind, length, _ in ports]
+            for ports in (inputs, outputs)
+        )
+        super().__init__(f"own_{part}", *signatures)
+        self._part, self._process = part, process
+        self._taken, self._made = [port[2] for port in inputs], outputs[0][2]
+        self.error: SmnucError | None = None
+        self.set_output_multiple(self._made)
+        self.set_relative_rate(self._made / self._taken[0])
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def forecast(self, outputs: int, inputs: int) -> list[int]:
+        return self._taken
+
+    def general_work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+        counts = list(zip(inputs, self._taken, strict=True))
+        frames = min(len(outputs[0]) // self._made, *(len(items) // n for items, n in counts))
+        try:
+            for index in range(frames):
+                # Copies, since other blocks read the same buffers.
+                results = self._process(*(items[index * n :][:n].copy() for items, n in counts))
+                for items, result in zip(outputs, results, strict=True):
+                    place = items[index * self._made :][: self._made]
+                    place[:] = result.reshape(place.shape)
+        except BaseException as error:  # GNU Radio would only print it, and might never end
+            self.error = self._explained(error)
+            return _WORK_DONE
+        for port, taken in enumerate(self._taken):
+            self.consume(port, frames * taken)
+        return frames * self._made
+
+    def _explained(self, error: BaseException) -> SmnucError:
+        if isinstance(error, SmnucError):
+            return error
+        explained = SmnucError(f"the own {self._part} failed: {type(error).__name__}: {error}")
+        explained.__cause__ = error
+        return explained
+
+
+def _checked(what: str, value: Any, *shapes: tuple[int, ...], kinds: str = "biuf") -> NDArray[Any]:
+    array = np.asarray(value)
+    if array.shape not in shapes:
+        raise InputError(f"the own {what} must have shape {shapes[0]}, not {array.shape}")
+    if array.dtype.kind not in kinds or np.isnan(array).any():
+        kind = "numbers" if "c" in kinds else "real numbers"
+        raise InputError(f"the own {what} must hold {kind}, and no NaN")
+    return array
+
+
+def _bits(what: str, value: Any, count: int) -> NDArray[np.uint8]:
+    bits = _checked(what, value, (count,))
+    if not ((bits == 0) | (bits == 1)).all():
+        raise InputError(f"the own {what} must hold only 0 and 1")
+    return bits.astype(np.uint8)
+
+
+def channel_block(link: Link | UncodedLink, snr_db: float, seed: int, first_frame: int) -> Any:
+    """Nt streams to y and h. The noise is that of the MISO channel."""
+    uses, nt, nr = link.channel_uses, link.signal_set.nt, link.channel.nr
+    frames, amplitude = itertools.count(first_frame), 10 ** (-snr_db / 20)
+
+    def process(*streams: NDArray[Any]) -> list[NDArray[Any]]:
+        assert link.own.channel
+        frame = next(frames)
+        key = np.random.SeedSequence(seed, spawn_key=(frame,))
+        returned = link.own.channel(np.stack(streams, axis=1), np.random.default_rng(key))
+        if not isinstance(returned, tuple | list) or len(returned) != 2:
+            raise InputError("the own channel must return two arrays, y and h")
+        single = nr == 1  # then the axis of the receive antennas may be left out
+        y_shapes = [(uses, nr), *[(uses,)] * single]
+        h_shapes = [(uses, nr, nt), *[(uses, nt)] * single]
+        y = _checked(f"channel's y, at nr = {nr},", returned[0], *y_shapes, kinds="iufc")
+        h = _checked("channel's h", returned[1], *h_shapes, kinds="iufc")
+        noise = native.gaussian(uses * nr, seed, _NOISE_STREAM, frame, 0)
+        return [y.ravel() + amplitude * noise, h]
+
+    outputs = [(np.complex64, nr, uses), (np.complex64, nr * nt, uses)]
+    return FrameBlock("channel", [(np.complex64, 1, uses)] * nt, outputs, process)
+
+
+def detector_block(link: Link | UncodedLink, snr_db: float) -> Any:
+    """y and h to LLRs."""
+    signal_set, uses, nr = link.signal_set, link.channel_uses, link.channel.nr
+    by_codeword = (uses // signal_set.slots, signal_set.bits_per_codeword)
+    bits = math.prod(by_codeword)
+
+    def process(y: NDArray[Any], h: NDArray[Any]) -> list[NDArray[Any]]:
+        assert link.own.detector
+        observed = y.reshape(uses, nr), h.reshape(uses, nr, signal_set.nt)
+        llrs = link.own.detector(*observed, 10 ** (-snr_db / 10), signal_set)
+        return [_checked("detector's LLRs", llrs, by_codeword, (bits,), kinds="if")]
+
+    inputs = [(np.complex64, nr, uses), (np.complex64, nr * signal_set.nt, uses)]
+    return FrameBlock("detector", inputs, [(np.float32, 1, bits)], process)
+
+
+def code_blocks(link: Link) -> tuple[Any, Any]:
+    """Packed payloads to bits, and LLRs back to packed payloads."""
+    tbs, coded = link.tbs, link.channel_uses * link.signal_set.bits_per_use
+
+    def encode(packed: NDArray[np.uint8]) -> list[NDArray[Any]]:
+        assert link.own.encoder
+        return [_bits("encoder's bits", link.own.encoder(np.unpackbits(packed), coded), coded)]
+
+    def decode(llrs: NDArray[np.float32]) -> list[NDArray[Any]]:
+        assert link.own.decoder
+        return [np.packbits(_bits("decoder's payload", link.own.decoder(llrs, tbs), tbs))]
+
+    payload = [(np.uint8, 1, tbs // 8)]
+    return (
+        FrameBlock("encoder", payload, [(np.uint8, 1, coded)], encode),
+        FrameBlock("decoder", [(np.float32, 1, coded)], payload, decode),
+    )

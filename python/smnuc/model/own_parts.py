@@ -1,0 +1,81 @@
+"""A researcher's own channel, detector or code, as functions on NumPy arrays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from smnuc.base.errors import InputError
+from smnuc.model.channel import Channel
+from smnuc.model.fingerprint import fingerprint
+from smnuc.model.signal_set import SignalSet
+
+Samples = NDArray[np.complex64]
+
+
+@dataclass(frozen=True)
+class OwnParts:
+    """Functions that stand in for parts of a link. Each is called once for every frame.
+
+    They run in several threads at once, so they should keep no state. A frame has n channel uses.
+
+    Attributes:
+        channel: `(x, rng) -> (y, h)`, from x of shape (n, Nt) to what arrives, without noise, of
+            shape (n, Nr), and the channel that the receiver is given, (n, Nr, Nt). The link adds
+            the noise. `rng` is the frame's own, and must be the only source of randomness.
+        detector: `(y, h, noise_variance, signal_set) -> llrs`, one for each bit in the order sent,
+            positive for 1.
+        encoder: `(payload, coded_bits) -> bits`, which makes `coded_bits` bits of the payload's.
+        decoder: `(llrs, payload_bits) -> payload`, its inverse.
+        version: text that joins the functions' identity in a store. Change it when something
+            changes that is not in the code or its variables, such as a file that it reads.
+    """
+
+    channel: Callable[[Samples, np.random.Generator], tuple[ArrayLike, ArrayLike]] | None = None
+    detector: Callable[[Samples, Samples, float, SignalSet], ArrayLike] | None = None
+    encoder: Callable[[NDArray[np.uint8], int], ArrayLike] | None = None
+    decoder: Callable[[NDArray[np.float32], int], ArrayLike] | None = None
+    version: str = ""
+    _identity: tuple[tuple[str, str], ...] = field(default=(), init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("channel", "detector", "encoder", "decoder"):
+            if not (getattr(self, name) is None or callable(getattr(self, name))):
+                raise InputError(f"{name} must be a function, not {getattr(self, name)!r}")
+        if (self.encoder is None) != (self.decoder is None):
+            raise InputError("an encoder and a decoder go together")
+        groups = {
+            "own_channel": (self.channel,),
+            "own_detector": (self.detector,),
+            "own_code": (self.encoder, self.decoder),
+        }
+        identity = tuple(
+            (key, f"{_name(functions[-1])} #{fingerprint((functions, self.version))[:16]}")
+            for key, functions in groups.items()
+            if functions[0] is not None
+        )
+        object.__setattr__(self, "_identity", identity)
+
+    def __bool__(self) -> bool:
+        return bool(self._identity)
+
+    def settings(self) -> dict[str, str]:
+        """The name and the hash of each part that is replaced, as they were when this was made."""
+        return dict(self._identity)
+
+    def check(self, signal_set: SignalSet, channel: Channel, coherence: int = 1) -> None:
+        """Refuse the settings that a replaced channel would leave without effect."""
+        if self.channel is None:
+            return
+        if signal_set.feedback:
+            raise InputError("a set with feedback needs h before it sends, so not an own channel")
+        told = replace(Channel(), nr=channel.nr, estimation_error=channel.estimation_error)
+        if channel != replace(told, coherence=coherence):
+            raise InputError("beside an own channel, only nr and estimation_error have an effect")
+
+
+def _name(function: Any) -> str:
+    function = getattr(function, "func", function)  # of a partial
+    return getattr(function, "__name__", type(function).__name__)

@@ -1,0 +1,76 @@
+"""A link without a code, whose figure is the bit error rate."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from smnuc.base.errors import InputError
+from smnuc.model.channel import Channel
+from smnuc.model.link import check_kinds, identifying, set_settings
+from smnuc.model.own_parts import OwnParts
+from smnuc.model.signal_set import SignalSet
+
+LEAST_FRAME_USES, MOST_FRAME_USES = 256, 1 << 16
+# Of the symbols, where a command or a study gives no size.
+DEFAULT_ORDER = 4
+
+
+@dataclass(frozen=True)
+class UncodedLink:
+    """Random bits, mapped, sent and detected by maximum likelihood.
+
+    It runs in independent frames of about 256 channel uses, or of one fade if that is longer.
+    """
+
+    signal_set: SignalSet
+    channel: Channel = field(default_factory=Channel)
+    own: OwnParts = field(default_factory=OwnParts)
+
+    def __post_init__(self) -> None:
+        check_kinds(self, signal_set=SignalSet, channel=Channel, own=OwnParts)
+        self.channel.amplitudes(self.signal_set.nt)
+        self.own.check(self.signal_set, self.channel, self.channel.coherence)
+        if self.own.encoder:
+            raise InputError("an uncoded link has no code to replace")
+
+    @property
+    def _fade_codewords(self) -> int:
+        return min(self.channel.coherence, MOST_FRAME_USES // self.signal_set.slots)
+
+    @property
+    def channel_uses(self) -> int:
+        """Of one frame, which holds whole fades."""
+        fade = self._fade_codewords * self.signal_set.slots
+        return fade * math.ceil(LEAST_FRAME_USES / fade)
+
+    @property
+    def frame_bits(self) -> int:
+        return self.channel_uses // self.signal_set.slots * self.signal_set.bits_per_codeword
+
+    @property
+    def fade_bits(self) -> int:
+        """The most bits whose errors may hang together."""
+        if self.own.channel or self.channel.samples is not None:
+            return self.frame_bits
+        codewords = 1 if self.channel.fading == "awgn" else self._fade_codewords
+        return codewords * self.signal_set.bits_per_codeword
+
+    @property
+    def bits_per_use(self) -> float:
+        bits, slots = self.signal_set.bits_per_codeword, self.signal_set.slots
+        return bits / slots if bits % slots else bits // slots
+
+    def ebn0_db(self, snr_db: float) -> float:
+        return snr_db - 10 * math.log10(self.bits_per_use)
+
+    def settings(self) -> dict[str, Any]:
+        """All that affects a frame's fate, as flat JSON values."""
+        return set_settings(self.signal_set, self.channel.describe() | self.own.settings())
+
+    def identity(self) -> dict[str, Any]:
+        """The settings under which a store keeps the link's counts."""
+        return identifying(self.settings(), [self.channel])
+
+    def describe(self) -> dict[str, Any]:
+        sizes = {"bits_per_use": self.bits_per_use, "rf_chains": self.signal_set.rf_chains}
+        return {"scheme": self.signal_set.name, **sizes, **self.settings()}
