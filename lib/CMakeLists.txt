@@ -3,8 +3,12 @@ include(NrTables)
 smnuc_embed_nr_tables(${CMAKE_CURRENT_BINARY_DIR}/tables)
 add_library(smnuc-kernels OBJECT
     channel/fading.cc
+    channel/hopper.cc
     channel/miso.cc
+    channel/pilots.cc
     channel/random.cc
+    channel/tdl.cc
+    link/harq.cc
     nr/bits.cc
     nr/crc.cc
     nr/decoder.cc
@@ -16,6 +20,7 @@ add_library(smnuc-kernels OBJECT
     nr/rate_matcher.cc
     nr/scrambler.cc
     nr/transport.cc
+    simd/matrix.cc
     simd/planes.cc
     simd/targets.cc
     sm/cached_demapper.cc
@@ -47,6 +52,7 @@ add_library(gnuradio-smnuc SHARED
     blocks/bler_counter.cc
     blocks/burst_blocks.cc
     blocks/channel_blocks.cc
+    blocks/link_blocks.cc
     blocks/nr_blocks.cc
     blocks/payload_source.cc
     blocks/sm_blocks.cc

@@ -30,6 +30,13 @@ private:
     const int slots_;
 };
 
+// y, h, and some ports of floats, the last of which may stay unconnected.
+io_signature::sptr observed_ports(int nt, int nr, int floats) {
+    std::vector<int> sizes{matrix_size(1, nr), matrix_size(nt, nr)};
+    sizes.resize(2 + floats, sizeof(float));
+    return ports(sizes, 1);
+}
+
 // A block that reads y and h, and knows the noise variance from its setter or from tags on y.
 template <class Interface>
 class observing_block : public Interface, public group_block {
@@ -58,9 +65,11 @@ protected:
         return SIZE_MAX;
     }
 
-    sm::Observation observe(const gr_vector_const_void_star& in, size_t first, size_t uses) const {
+    sm::Observation observe(const gr_vector_const_void_star& in, size_t first, size_t uses,
+                            bool with_errors) const {
         return {static_cast<const Complex*>(in[0]) + first * nr_,
-                static_cast<const Complex*>(in[1]) + first * nr_ * nt_, uses, variance_};
+                static_cast<const Complex*>(in[1]) + first * nr_ * nt_, uses, variance_,
+                with_errors ? static_cast<const float*>(in[2]) + first : nullptr};
     }
 
     const TagKeys keys_;
@@ -76,15 +85,17 @@ private:
 class sm_demapper_impl : public observing_block<sm_demapper> {
 public:
     sm_demapper_impl(const sm::SignalSet& set, double snr_db, sm::Method method, int nr,
-                     float estimation_error, bool follow_tags)
-        : block("sm_demapper",
-                ports({matrix_size(1, nr), matrix_size(set.nt(), nr), sizeof(float)}, 1),
+                     float estimation_error, bool follow_tags, bool error_port)
+        : block("sm_demapper", observed_ports(set.nt(), nr, 1 + error_port),
                 ports({sizeof(float)})),
           observing_block(set.nt(), nr, snr_db, follow_tags),
           demapper_(set, method, nr, estimation_error),
           bits_(set.bits_per_codeword()),
-          slots_(set.slots) {
-        set_group({slots_, slots_, bits_}, bits_, unit_of(set));
+          slots_(set.slots),
+          error_port_(error_port) {
+        std::vector<int> inputs(2 + error_port, slots_);
+        inputs.push_back(bits_);
+        set_group(inputs, bits_, unit_of(set));
         // The inputs differ in rate, so the scheduler would misplace the tags of the priors.
         set_tag_propagation_policy(TPP_DONT);
     }
@@ -93,13 +104,14 @@ private:
     void process(size_t codewords, const gr_vector_const_void_star& in,
                  const gr_vector_void_star& out) override {
         const size_t uses = codewords * slots_;
+        const bool with_priors = in.size() > 2u + error_port_;
         read_tags(uses);
         for (size_t first = 0, end; first < uses; first = end) {
             // A tag inside a codeword takes effect at the next.
             end = ::smnuc::round_up(std::min(uses, obey_tags(first)), slots_);
             const size_t bit = first / slots_ * bits_;
-            demapper_.demap(observe(in, first, end - first),
-                            in.size() > 2 ? static_cast<const float*>(in[2]) + bit : nullptr,
+            demapper_.demap(observe(in, first, end - first, error_port_),
+                            with_priors ? static_cast<const float*>(in.back()) + bit : nullptr,
                             static_cast<float*>(out[0]) + bit);
         }
         obey_tags(uses);
@@ -112,17 +124,18 @@ private:
 
     sm::Demapper demapper_;
     const int bits_, slots_;
+    const bool error_port_;
     std::vector<tag_t> passing_;
 };
 
 class sm_receiver_impl : public observing_block<sm_receiver> {
 public:
     sm_receiver_impl(sm::Receiver receiver, int nt, int nr, double snr_db, bool follow_tags)
-        : block("sm_receiver", ports({matrix_size(1, nr), matrix_size(nt, nr)}), ports({1})),
+        : block("sm_receiver", observed_ports(nt, nr, 1), ports({1})),
           observing_block(nt, nr, snr_db, follow_tags),
           receiver_(std::move(receiver)) {
         const auto& layout = receiver_.layout();
-        set_group({layout.channel_uses, layout.channel_uses}, layout.payload_bytes());
+        set_group(std::vector<int>(3, layout.channel_uses), layout.payload_bytes());
     }
 
 private:
@@ -132,10 +145,9 @@ private:
         read_tags(frames * uses);
         for (size_t i = 0; i < frames; ++i) {
             obey_tags(i * uses);
-            const auto seen = observe(in, i * uses, uses);
+            const auto seen = observe(in, i * uses, uses, in.size() > 2);
             const size_t first = i * receiver_.layout().payload_bytes();
-            const auto result = receiver_.receive(seen.y, seen.h, seen.noise_variance,
-                                                  static_cast<uint8_t*>(out[0]) + first);
+            const auto result = receiver_.receive(&seen, 1, static_cast<uint8_t*>(out[0]) + first);
             tag_result(keys_, result, [&](const auto& key, const auto& value) {
                 add_item_tag(0, nitems_written(0) + first, key, value);
             });
@@ -153,9 +165,10 @@ sm_mapper::sptr sm_mapper::make(const sm::SignalSet& set) {
 }
 
 sm_demapper::sptr sm_demapper::make(const sm::SignalSet& set, double snr_db, sm::Method method,
-                                    int nr, float estimation_error, bool follow_tags) {
+                                    int nr, float estimation_error, bool follow_tags,
+                                    bool error_port) {
     return gnuradio::make_block_sptr<sm_demapper_impl>(set.validated(), snr_db, method, nr,
-                                                       estimation_error, follow_tags);
+                                                       estimation_error, follow_tags, error_port);
 }
 
 sm_receiver::sptr sm_receiver::make(const nr::Frame& frame, const sm::SignalSet& set, double snr_db,

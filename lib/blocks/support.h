@@ -116,6 +116,7 @@ struct TagKeys {
     const pmt::pmt_t crc_ok = pmt::intern("crc_ok");
     const pmt::pmt_t iterations = pmt::intern("iterations");
     const pmt::pmt_t rounds = pmt::intern("rounds");
+    const pmt::pmt_t transmissions = pmt::intern("transmissions");
 };
 
 // Calls add(key, value) for each tag of a decoded block.

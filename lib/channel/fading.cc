@@ -25,6 +25,50 @@ Fading::Fading(FadingSettings settings, const Framing& framing)
     width_ = s.nt * s.nr;
     plain_ = s.rician_k == 0 && s.correlation == 0 &&
              std::count(s.amplitudes.begin(), s.amplitudes.end(), 1.0f) == s.nt;
+    require(std::abs(s.rx_correlation) <= 1, "rx_correlation must be from -1 to 1");
+    require(std::isfinite(s.angle_deg * s.spacing), "the angle and the spacing must be finite");
+    if (s.angle_deg != 0 || s.random_angle) steer(s.angle_deg);
+    if (!s.tdl) return;
+    require(s.coherence == 1 && s.rician_k == 0 && !s.samples,
+            "a delay line goes with no coherence, rician_k or samples");
+    tdl_.emplace(*s.tdl, width_);
+    require(framing_.channel_uses <= tdl_->channel_uses(), "the frame must fit the OFDM grid");
+    taps_.resize(tdl_->draws() * width_);
+    los_.resize(width_);
+}
+
+void Fading::steer(double angle_deg) {
+    constexpr double pi = 3.141592653589793;
+    const double step = 2 * pi * settings_.spacing * std::sin(angle_deg * pi / 180);
+    steering_.resize(settings_.nt);
+    for (int k = 0; k < settings_.nt; ++k) steering_[k] = Complex(std::polar(1.0, step * k));
+}
+
+void Fading::start_frame(uint64_t frame) {
+    frame_ = frame;
+    if (settings_.random_angle) {
+        uint32_t word;
+        random_bytes(framing_.key(direction, frame), sizeof word,
+                     reinterpret_cast<uint8_t*>(&word));
+        steer(120 * (word + 0.5) * 0x1p-32 - 60);
+    }
+    if (!tdl_) return;
+    gaussian(framing_.key(fading, frame), 0, taps_.size(), 1, taps_.data());
+    shape(tdl_->draws(), taps_.data());
+    for (size_t i = 0; i < width_; ++i) {
+        const size_t k = i % settings_.nt;
+        los_[i] = settings_.amplitudes[k] * (steering_.empty() ? 1 : steering_[k]);
+    }
+    tdl_->start(taps_.data(), los_.data());
+}
+
+void Fading::copy_responses(size_t first, size_t count, Complex* h) {
+    const size_t subcarriers = settings_.tdl->subcarriers;
+    for (size_t taken; count; first += taken, count -= taken, h += taken * width_) {
+        taken = std::min(count, subcarriers - first % subcarriers);
+        std::copy_n(tdl_->response(first / subcarriers) + first % subcarriers * width_,
+                    taken * width_, h);
+    }
 }
 
 void Fading::generate(uint64_t position, size_t uses, Complex* h, Complex* estimate) {
@@ -33,7 +77,11 @@ void Fading::generate(uint64_t position, size_t uses, Complex* h, Complex* estim
         position, uses, most, [&](uint64_t frame, size_t offset, size_t done, size_t count) {
             const size_t first = offset / coherence;
             const size_t draws = (offset + count - 1) / coherence - first + 1;
-            draw(frame, first, draws, h + done * width_);
+            if (frame_ != frame) start_frame(frame);
+            if (tdl_)
+                copy_responses(first, draws, h + done * width_);
+            else
+                draw(frame, first, draws, h + done * width_);
             if (estimate) {
                 estimate_from(frame, first, draws, h + done * width_, estimate + done * width_);
                 hold(offset, count, estimate + done * width_);
@@ -48,7 +96,7 @@ void Fading::draw(uint64_t frame, size_t first, size_t count, Complex* h) const 
     const bool fixed_only = std::isinf(s.rician_k);
     if (s.samples) {
         uint64_t start;
-        random_bytes({framing_.seed, first_sample, frame}, sizeof start,
+        random_bytes(framing_.key(first_sample, frame), sizeof start,
                      reinterpret_cast<uint8_t*>(&start));
         size_t row = (start % s.sample_rows + first) % s.sample_rows;
         for (size_t i = 0; i < count; ++i, row = row + 1 == s.sample_rows ? 0 : row + 1)
@@ -56,9 +104,22 @@ void Fading::draw(uint64_t frame, size_t first, size_t count, Complex* h) const 
     } else if (fixed_only) {
         std::fill_n(h, count * width_, Complex{});
     } else {
-        gaussian({framing_.seed, fading, frame}, first * width_, count * width_, 1, h);
+        gaussian(framing_.key(fading, frame), first * width_, count * width_, 1, h);
     }
-    if (plain_) return;
+    shape(count, h);
+}
+
+// Gives independent values their correlations, line of sight, gains and direction.
+void Fading::shape(size_t count, Complex* h) const {
+    const auto& s = settings_;
+    if (s.rx_correlation != 0) {
+        const float rho = s.rx_correlation, fresh = std::sqrt(1 - rho * rho);
+        for (Complex* matrix = h; matrix != h + count * width_; matrix += width_)
+            for (size_t i = s.nt; i < width_; ++i)
+                matrix[i] = rho * matrix[i - s.nt] + fresh * matrix[i];
+    }
+    if (plain_ && steering_.empty()) return;
+    const bool fixed_only = std::isinf(s.rician_k);
     const float fixed = fixed_only ? 1 : std::sqrt(s.rician_k / (s.rician_k + 1));
     const float scattered = std::sqrt(1 / (s.rician_k + 1));
     const float rho = s.correlation, fresh = std::sqrt(1 - rho * rho);
@@ -68,13 +129,14 @@ void Fading::draw(uint64_t frame, size_t first, size_t count, Complex* h) const 
             if (k) state = rho * state + fresh * row[k];
             row[k] = s.amplitudes[k] * (fixed + scattered * state);
         }
+        for (size_t k = 1; k < steering_.size(); ++k) row[k] *= steering_[k];
     }
 }
 
 void Fading::estimate_from(uint64_t frame, size_t first, size_t count, const Complex* h,
                            Complex* out) const {
     const float error = settings_.estimation_error;
-    gaussian({framing_.seed, estimate, frame}, first * width_, count * width_,
+    gaussian(framing_.key(estimate, frame), first * width_, count * width_,
              std::sqrt(error * (1 - error)), out);
     for (size_t i = 0; i < count * width_; ++i) out[i] += (1 - error) * h[i];
 }

@@ -71,7 +71,7 @@ void channel::Miso::apply(uint64_t position, size_t uses, const Complex* const* 
     framing_.for_each_piece(position, uses, tile,
                             [&](uint64_t frame, size_t offset, size_t done, size_t count) {
                                 Complex* const out = y + done * nr_;
-                                gaussian({framing_.seed, noise, frame}, offset * nr_, count * nr_,
+                                gaussian(framing_.key(noise, frame), offset * nr_, count * nr_,
                                          std::sqrt(noise_variance), out);
                                 split(h + done * nr_ * nt_, nr_ * nt_, count, h_.data(), tile);
                                 if (nr_ > 1) split(out, nr_, count, y_.data(), tile);

@@ -9,21 +9,37 @@
 namespace smnuc::nr {
 
 Decoder::Decoder(const Frame& frame, const Labelling& labelling, CheckRule rule, int iterations,
-                 bool scramble)
-    : matcher_(frame, labelling, scramble),
-      ldpc_(matcher_.graph, rule, matcher_.rows_sent()),
-      max_iterations_(iterations),
-      stream_(layout().max_uses() * layout().bits_per_use),
-      planes_(stream_.size()),
-      sums_(ldpc_.length()),
-      narrow_(ldpc_.length()),
-      transport_block_((layout().tbs + layout().crc_bits) / 8),
-      code_block_(layout().block_bits / 8) {
+                 bool scramble, int transmissions)
+    : max_iterations_(iterations) {
     require(iterations >= 1 && iterations <= 1000, "iterations must be from 1 to 1000");
+    require(transmissions >= 1 && transmissions <= max_transmissions, "harq must be from 1 to 8");
+    matchers_.reserve(transmissions), ldpcs_.reserve(transmissions);
+    RowMask rows = 0;
+    for (int index = 0; index < transmissions; ++index) {
+        matchers_.emplace_back(frame.retransmission(index), labelling, scramble);
+        rows |= matchers_.back().rows_sent();
+        ldpcs_.emplace_back(matchers_.back().graph, rule, rows);
+    }
+    stream_.resize(layout().max_uses() * layout().bits_per_use);
+    plane_stride_ = round_up(stream_.size(), vector_bytes);
+    planes_.resize(plane_stride_ * transmissions);
+    sums_.resize(ldpcs_.back().length());
+    narrow_.resize(sums_.size());
+    passed_.resize(layout().code_blocks);
+    transport_block_.resize((layout().tbs + layout().crc_bits) / 8);
+    code_block_.resize(layout().block_bits / 8);
+}
+
+void Decoder::combine(int transmissions) {
+    combined_ = std::clamp<size_t>(transmissions, 1, matchers_.size());
+    // If all have passed and yet more is sent, one of them is wrong.
+    if (combined_ == 1 || !std::count(passed_.begin(), passed_.end(), false))
+        passed_.assign(passed_.size(), false);
 }
 
 DecodeResult Decoder::decode(const float* llrs, uint8_t* payload) {
     const int bits = layout().bits_per_use;
+    combine(1);
     for (int block = 0; block < layout().code_blocks; ++block) {
         const int uses = layout().uses(block);
         quantise(llrs + layout().first_use(block) * bits, uses * bits, stream_.data());
@@ -34,34 +50,37 @@ DecodeResult Decoder::decode(const float* llrs, uint8_t* payload) {
 }
 
 bool Decoder::decode_round(int block, int round, const float* planes, bool last_round) {
-    quantise(planes, layout().uses(block) * layout().bits_per_use, planes_.data());
+    for (size_t first = 0; first < combined_ * plane_stride_; first += plane_stride_)
+        quantise(planes + first, layout().uses(block) * layout().bits_per_use, &planes_[first]);
     return run(block, round, last_round);
 }
 
 bool Decoder::run(int block, int round, bool last_round) {
-    std::fill(sums_.begin(), sums_.end(), 0);
-    for (const Run& run : matcher_.runs(block))
-        accumulate(&planes_[run.plane], matcher_.scrambling(block) + run.plane, run.length,
-                   &sums_[run.codeword]);
-    narrow(sums_.data(), sums_.size(), narrow_.data());
-    std::fill(&narrow_[layout().block_bits], &narrow_[matcher_.graph.message_bits()],
+    std::fill_n(sums_.begin(), ldpc().length(), 0);
+    for (size_t t = 0; t < combined_; ++t)
+        for (const Run& run : matchers_[t].runs(block))
+            accumulate(&planes_[t * plane_stride_ + run.plane],
+                       matchers_[t].scrambling(block) + run.plane, run.length,
+                       &sums_[run.codeword]);
+    narrow(sums_.data(), ldpc().length(), narrow_.data());
+    std::fill(&narrow_[layout().block_bits], &narrow_[matchers_[0].graph.message_bits()],
               LdpcDecoder::known_zero);
     if (round == 0) {
         iterations_ = 0;
-        ldpc_.reset(narrow_.data());
+        ldpc().reset(narrow_.data());
     } else {
-        ldpc_.update(narrow_.data());
+        ldpc().update(narrow_.data());
     }
     // The CRC is asked only once the core checks hold. Asked after every iteration, a 16-bit CRC
     // would pass a wrong word about once in 10,000 blocks.
     bool passed = false;
     for (int i = 1; i <= max_iterations_ && !passed; ++i) {
-        ldpc_.iterate();
+        ldpc().iterate();
         ++iterations_;
         passed =
-            ((last_round && i == max_iterations_) || ldpc_.core_checks_hold()) && decide(block);
+            ((last_round && i == max_iterations_) || ldpc().core_checks_hold()) && decide(block);
     }
-    blocks_passed_ += passed;
+    passed_[block] = passed;
     result_.iterations = std::max(result_.iterations, iterations_);
     result_.rounds = std::max(result_.rounds, round + 1);
     return passed;
@@ -70,7 +89,7 @@ bool Decoder::run(int block, int round, bool last_round) {
 bool Decoder::decide(int block) {
     const TransportLayout& sizes = layout();
     // Without the test for undecided bits, silence would decode to the all-zero word and pass.
-    const bool decided = pack_signs(ldpc_.message_llrs(), sizes.block_bits, code_block_.data());
+    const bool decided = pack_signs(ldpc().message_llrs(), sizes.block_bits, code_block_.data());
     std::copy_n(code_block_.begin(), sizes.piece_bytes(),
                 &transport_block_[block * sizes.piece_bytes()]);
     const Crc kind = sizes.code_blocks > 1  ? Crc::crc24b
@@ -80,17 +99,20 @@ bool Decoder::decide(int block) {
 }
 
 void Decoder::extrinsic(int block, float* planes) {
-    ldpc_.extrinsic(narrow_.data());
-    for (const Run& run : matcher_.runs(block))
-        spread(&narrow_[run.codeword], &sums_[run.codeword], &planes_[run.plane],
-               matcher_.scrambling(block) + run.plane, run.length, planes + run.plane);
+    ldpc().extrinsic(narrow_.data());
+    for (size_t t = 0; t < combined_; ++t)
+        for (const Run& run : matchers_[t].runs(block)) {
+            const size_t place = t * plane_stride_ + run.plane;
+            spread(&narrow_[run.codeword], &sums_[run.codeword], &planes_[place],
+                   matchers_[t].scrambling(block) + run.plane, run.length, planes + place);
+        }
 }
 
 DecodeResult Decoder::finish(uint8_t* payload) {
     const int blocks = layout().code_blocks;
     std::copy_n(transport_block_.begin(), layout().payload_bytes(), payload);
     result_.crc_ok =
-        std::exchange(blocks_passed_, 0) == blocks &&
+        !std::count(passed_.begin(), passed_.end(), false) &&
         (blocks == 1 || crc(Crc::crc24a, transport_block_.data(), transport_block_.size()) == 0);
     return std::exchange(result_, {});
 }

@@ -48,7 +48,23 @@ size_t Metrics::load(const Observation& observation, size_t first) {
           tile);
     split(reinterpret_cast<const float*>(observation.h + first * width * nt), 2 * width * nt, count,
           h.data(), tile);
+    if (observation.errors) weigh(observation.errors + first * slots, count);
     return count;
+}
+
+// Scaling a use's y and h by sqrt(N0 / (N0 + v)) gives it the noise N0 + v.
+void Metrics::weigh(const float* errors, size_t count) {
+    float weights[tile];
+    for (int slot = 0; slot < slots; ++slot) {
+        for (size_t j = 0; j < count; ++j)
+            weights[j] = std::sqrt(noise_variance / (noise_variance + errors[j * slots + slot]));
+        const auto scale = [&](Buffer<float>& planes, size_t per_slot) {
+            for (size_t plane = slot * per_slot; plane < (slot + 1) * per_slot; ++plane)
+                for (size_t j = 0; j < count; ++j) planes[plane * tile + j] *= weights[j];
+        };
+        scale(y, 2 * nr);
+        scale(h, 2 * nr * nt);
+    }
 }
 
 }  // namespace smnuc::sm

@@ -6,14 +6,14 @@ namespace smnuc::sm {
 static constexpr size_t max_cache_bytes = 64 << 20;
 
 Receiver::Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverSettings& settings,
-                   int nr, float estimation_error)
+                   int nr, float estimation_error, int transmissions)
     : nt_(set.validated().nt()),
       nr_(nr),
       slots_(set.slots),
       rounds_(std::max(1, settings.turbo)),
-      decoder_(frame, set.labelling(), settings.decoder, settings.iterations),
+      decoder_(frame, set.labelling(), settings.decoder, settings.iterations, true, transmissions),
       demapper_(set, settings.demapper, nr, estimation_error),
-      priors_(layout().max_uses() * layout().bits_per_use),
+      priors_(decoder_.plane_stride() * transmissions),
       llrs_(priors_.size()) {
     require(settings.turbo >= 0 && settings.turbo <= 200, "turbo must be from 0 to 200");
     require(settings.demapper != Method::hard, "the receiver needs a soft demapper");
@@ -23,20 +23,29 @@ Receiver::Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverS
         codeword_llrs_ = codeword_priors_ = Buffer<float>(most_uses * set.bits_per_use());
     if (rounds_ > 1 && settings.demapper == Method::log_map &&
         CachedDemapper::cache_bytes(set.bits_per_codeword(), most_uses / slots_) <= max_cache_bytes)
-        cached_.emplace(set, most_uses, nr, estimation_error);
+        for (int t = 0; t < transmissions; ++t)
+            cached_.emplace_back(set, most_uses, nr, estimation_error);
 }
 
-void Receiver::demap(const Observation& observation, const float* priors, float* llrs) {
-    if (cached_)
-        cached_->demap_planes(priors, llrs);
-    else
+// The whole codewords that hold a code block.
+Observation Receiver::part_of(const Observation& frame, int block) const {
+    const size_t first = layout().first_use(block) / slots_ * slots_;
+    const size_t end = round_up(layout().first_use(block + 1), slots_);
+    return {frame.y + first * nr_, frame.h + first * nr_ * nt_, end - first, frame.noise_variance,
+            frame.errors ? frame.errors + first : nullptr};
+}
+
+void Receiver::demap(size_t t, const Observation& observation, const float* priors, float* llrs) {
+    if (cached_.empty())
         demapper_.demap_planes(observation, priors, llrs);
+    else
+        cached_[t].demap_planes(priors, llrs);
 }
 
-// The code block has `uses` of the observation's channel uses, after the first `skipped`.
-void Receiver::demap_slots(const Observation& observation, size_t skipped, size_t uses,
-                           bool with_priors) {
+void Receiver::demap_slots(size_t t, const Observation& observation, int block, const float* priors,
+                           float* llrs) {
     const size_t slots = slots_, bits = layout().bits_per_use, codewords = observation.uses / slots;
+    const size_t uses = layout().uses(block), skipped = layout().first_use(block) % slots;
     const auto for_each_bit = [&](auto copy) {
         for (size_t start = 0; start < slots; ++start) {
             const size_t slot = (skipped + start) % slots, first = (skipped + start) / slots;
@@ -45,30 +54,36 @@ void Receiver::demap_slots(const Observation& observation, size_t skipped, size_
                     copy(i * uses + use, (slot * bits + i) * codewords + j);
         }
     };
-    if (with_priors) {
+    if (priors) {
         std::fill(codeword_priors_.begin(), codeword_priors_.end(), 0.0f);
-        for_each_bit([&](size_t own, size_t whole) { codeword_priors_[whole] = priors_[own]; });
+        for_each_bit([&](size_t own, size_t whole) { codeword_priors_[whole] = priors[own]; });
     }
-    demap(observation, with_priors ? codeword_priors_.data() : nullptr, codeword_llrs_.data());
-    for_each_bit([&](size_t own, size_t whole) { llrs_[own] = codeword_llrs_[whole]; });
+    demap(t, observation, priors ? codeword_priors_.data() : nullptr, codeword_llrs_.data());
+    for_each_bit([&](size_t own, size_t whole) { llrs[own] = codeword_llrs_[whole]; });
 }
 
 nr::DecodeResult Receiver::receive(const Complex* y, const Complex* h, float noise_variance,
                                    uint8_t* payload) {
+    const Observation frame{y, h, size_t(layout().channel_uses), noise_variance};
+    return receive(&frame, 1, payload);
+}
+
+nr::DecodeResult Receiver::receive(const Observation* transmissions, int count, uint8_t* payload) {
+    decoder_.combine(count);
     for (int block = 0; block < layout().code_blocks; ++block) {
-        const size_t uses = layout().uses(block), skipped = layout().first_use(block) % slots_;
-        const size_t first = layout().first_use(block) - skipped;
-        const Observation observation{y + first * nr_, h + first * nr_ * nt_,
-                                      round_up(skipped + uses, slots_), noise_variance};
-        if (cached_) cached_->observe(observation);
-        for (int round = 0;; ++round) {
-            if (slots_ == 1)
-                demap(observation, round ? priors_.data() : nullptr, llrs_.data());
-            else
-                demap_slots(observation, skipped, uses, round > 0);
-            const bool last = round + 1 == rounds_;
-            if (decoder_.decode_round(block, round, llrs_.data(), last) || last) break;
-            decoder_.extrinsic(block, priors_.data());
+        for (int round = 0; !decoder_.has_passed(block) && round < rounds_; ++round) {
+            if (round) decoder_.extrinsic(block, priors_.data());
+            for (int t = 0; t < count; ++t) {
+                const Observation part = part_of(transmissions[t], block);
+                const size_t planes = t * decoder_.plane_stride();
+                const float* const priors = round ? &priors_[planes] : nullptr;
+                if (round == 0 && !cached_.empty()) cached_[t].observe(part);
+                if (slots_ == 1)
+                    demap(t, part, priors, &llrs_[planes]);
+                else
+                    demap_slots(t, part, block, priors, &llrs_[planes]);
+            }
+            decoder_.decode_round(block, round, llrs_.data(), round + 1 == rounds_);
         }
     }
     return decoder_.finish(payload);

@@ -111,6 +111,7 @@ class sm_demapper(gr.basic_block):
         nr: int = 1,
         estimation_error: float = 0,
         follow_tags: bool = True,
+        error_port: bool = False,
     ) -> None: ...
     def set_snr_db(self, snr_db: float) -> None: ...
 
@@ -136,6 +137,7 @@ class fading_source(gr.sync_block):
         channel_uses: int = 3900,
         first_frame: int = 0,
         slots: int = 1,
+        prb: int = 25,
     ) -> None: ...
 
 class miso_channel(gr.sync_block):
@@ -160,11 +162,40 @@ class rayleigh_miso_channel(gr.hier_block2):
         channel_uses: int = 3900,
         first_frame: int = 0,
         slots: int = 1,
+        prb: int = 25,
     ) -> None: ...
     def set_snr_db(self, snr_db: float) -> None: ...
 
 class csi_prescaler(gr.sync_block):
     def __init__(self, nt: int, nr: int = 1, signal_set: SignalSet | None = None) -> None: ...
+
+class antenna_hopper(gr.sync_block):
+    def __init__(self, signal_set: SignalSet, channel_uses: int = 3900) -> None: ...
+
+class hopped_channel(gr.sync_block):
+    def __init__(self, signal_set: SignalSet, nr: int = 1, channel_uses: int = 3900) -> None: ...
+
+class pilot_inserter(gr.basic_block):
+    def __init__(self, frame: Frame, nt: int) -> None: ...
+
+class channel_estimator(gr.basic_block):
+    def __init__(self, frame: Frame, nt: int, channel: Channel) -> None: ...
+
+class harq_link(gr.basic_block):
+    def __init__(
+        self,
+        frame: Frame,
+        signal_set: SignalSet,
+        snr_db: float,
+        channel: Channel | None = None,
+        receiver: Receiver | None = None,
+        seed: int = 1,
+        first_frame: int = 0,
+        keep_frames: int = 1000,
+    ) -> None: ...
+    def set_snr_db(self, snr_db: float) -> None: ...
+    def transmissions(self) -> list[int]: ...
+    def throughput(self) -> float: ...
 
 # The rest serve smnuc.engine.kernels and smnuc.burst, which give them shapes and types.
 def __getattr__(name: str) -> Any: ...

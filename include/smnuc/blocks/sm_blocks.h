@@ -15,18 +15,19 @@ public:
 };
 
 // y, h and, if connected, a-priori LLRs in; LLRs out. With `follow_tags`, a `noise_variance` tag on
-// y replaces the SNR from its item on.
+// y replaces the SNR from its item on. With `error_port`, the variance of the error in h comes
+// before the priors.
 class sm_demapper : virtual public gr::block {
 public:
     using sptr = std::shared_ptr<sm_demapper>;
     static sptr make(const ::smnuc::sm::SignalSet& set, double snr_db,
                      ::smnuc::sm::Method method = ::smnuc::sm::Method::max_log, int nr = 1,
-                     float estimation_error = 0, bool follow_tags = true);
+                     float estimation_error = 0, bool follow_tags = true, bool error_port = false);
     virtual void set_snr_db(double snr_db) = 0;
 };
 
-// y and h in; payloads out, tagged as by nr_decoder. A frame is demapped with the noise variance
-// that holds at its first item.
+// y, h and, if connected, the variance of the error in h in; payloads out, tagged as by nr_decoder.
+// A frame is demapped with the noise variance that holds at its first item.
 class sm_receiver : virtual public gr::block {
 public:
     using sptr = std::shared_ptr<sm_receiver>;

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <smnuc/channel/random.h>
+#include <smnuc/channel/tdl.h>
 
 #include <memory>
+#include <optional>
 
 namespace smnuc::channel {
 
@@ -20,6 +22,11 @@ struct FadingSettings {
     // Measured rows of nr * nt values, which replace the model. The owner keeps them alive.
     std::shared_ptr<const Complex> samples;
     size_t sample_rows = 0;
+    float rx_correlation = 0;
+    double angle_deg = 0;
+    bool random_angle = false;  // for each frame, within 60 degrees of broadside
+    double spacing = 0.5;       // in wavelengths
+    std::optional<TdlSettings> tdl = std::nullopt;
 };
 
 class Fading {
@@ -30,8 +37,15 @@ public:
     // Also writes the receiver's estimate of it, unless that is null.
     void generate(uint64_t position, size_t uses, Complex* h, Complex* estimate);
 
+    // Makes `frame` the first of the stream.
+    void start_at(uint64_t frame) { framing_.first_frame = frame; }
+
 private:
+    void start_frame(uint64_t frame);
+    void steer(double angle_deg);
     void draw(uint64_t frame, size_t first, size_t count, Complex* h) const;
+    void shape(size_t count, Complex* h) const;
+    void copy_responses(size_t first, size_t count, Complex* h);
     void estimate_from(uint64_t frame, size_t first, size_t count, const Complex* h,
                        Complex* estimate) const;
     void hold(size_t offset, size_t uses, Complex* values) const;
@@ -40,6 +54,10 @@ private:
     Framing framing_;
     size_t width_;
     bool plain_;
+    std::optional<uint64_t> frame_;
+    std::vector<Complex> steering_;  // empty at broadside
+    std::optional<Tdl> tdl_;
+    Buffer<Complex> taps_, los_;
 };
 
 }  // namespace smnuc::channel

@@ -6,7 +6,14 @@
 namespace smnuc::channel {
 
 // These numbers are part of every stored result: never renumber them.
-enum Stream : uint32_t { payload = 0, fading = 1, noise = 2, estimate = 3, first_sample = 4 };
+enum Stream : uint32_t {
+    payload = 0,
+    fading = 1,
+    noise = 2,
+    estimate = 3,
+    first_sample = 4,
+    direction = 5
+};
 
 struct RandomKey {
     uint64_t seed;
@@ -27,7 +34,11 @@ struct Framing {
     uint64_t seed = 1;
     size_t channel_uses = 3900;
     uint64_t first_frame = 0;
+    uint32_t transmission = 0;  // of HARQ, from 0
 
+    RandomKey key(Stream stream, uint64_t frame) const {
+        return {seed, stream + (transmission << 8), frame};
+    }
     const Framing& validated() const;
 
     // Calls visit(frame, offset in frame, uses done so far, count) on pieces of at most `most` uses

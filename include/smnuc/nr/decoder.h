@@ -15,15 +15,21 @@ struct DecodeResult {
 // erasure.
 class Decoder {
 public:
+    // It can combine up to `transmissions` of one payload, as in Frame::retransmission.
     Decoder(const Frame& frame, const Labelling& labelling, CheckRule rule, int iterations,
-            bool scramble = true);
+            bool scramble = true, int transmissions = 1);
 
-    const TransportLayout& layout() const { return matcher_.layout; }
+    const TransportLayout& layout() const { return matchers_[0].layout; }
 
     // Takes coded_bits() LLRs in the order sent, and writes payload_bytes() packed bytes.
     DecodeResult decode(const float* llrs, uint8_t* payload);
 
-    // The same in steps, for a receiver that works on planes (see Run), block 0 first.
+    // The same in steps, for a receiver that works on planes (see Run), block 0 first. Each of the
+    // transmissions so far has its planes, plane_stride() after those of the one before.
+    size_t plane_stride() const { return plane_stride_; }
+    // With 1 it starts a payload. With more it keeps the code blocks that have passed.
+    void combine(int transmissions);
+    bool has_passed(int block) const { return passed_[block]; }
     // Round 0 starts the code block and later rounds continue it. Returns whether its CRC passes.
     bool decode_round(int block, int round, const float* planes, bool last_round);
     // What is known of each sent bit apart from its own LLR in the last round.
@@ -33,16 +39,20 @@ public:
 private:
     bool run(int block, int round, bool last_round);
     bool decide(int block);
+    LdpcDecoder& ldpc() { return ldpcs_[combined_ - 1]; }
 
-    RateMatcher matcher_;
-    LdpcDecoder ldpc_;
+    std::vector<RateMatcher> matchers_;
+    std::vector<LdpcDecoder> ldpcs_;  // each with the rows sent up to its transmission
+    size_t plane_stride_, combined_ = 1;
     int max_iterations_;
     int iterations_ = 0;
-    int blocks_passed_ = 0;
+    std::vector<bool> passed_;
     DecodeResult result_;
     Buffer<int16_t> stream_, planes_, sums_;
     Buffer<int8_t> narrow_;
     Buffer<uint8_t> transport_block_, code_block_;
 };
+
+inline constexpr int max_transmissions = 8;
 
 }  // namespace smnuc::nr

@@ -13,6 +13,14 @@ struct Frame {
     int rv = 0;
     int n_rnti = 1;
     int n_id = 0;
+
+    // Transmission `index` of HARQ, from 0. The later ones have redundancy versions 2, 3, 1, 0, ...
+    Frame retransmission(int index) const {
+        constexpr int versions[] = {0, 2, 3, 1};
+        Frame frame = *this;
+        if (index) frame.rv = versions[index % 4];
+        return frame;
+    }
 };
 
 // Where the coded bits go in the labels of a signal set.

@@ -12,6 +12,8 @@ struct Observation {
     const Complex* h;      // [use][receive antenna][transmit antenna]
     size_t uses;           // whole codewords' slots
     float noise_variance;  // N0, over both dimensions
+    // The variance of the error in each use's h, which adds to N0 there; or null.
+    const float* errors = nullptr;
 };
 
 // With n = N0 + estimation_error |x|^2, the log-likelihood -|y - h x|^2 / n - Nr ln n is linear in
@@ -29,6 +31,8 @@ struct Metrics {
     void set_noise_variance(float noise_variance);
     // Transposes the tile that starts at codeword `first`, and returns its length.
     size_t load(const Observation& observation, size_t first);
+
+    void weigh(const float* errors, size_t count);
 
     int nt, nr, slots, bits;
     float estimation_error;

@@ -21,22 +21,27 @@ struct ReceiverSettings {
 class Receiver {
 public:
     Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverSettings& settings,
-             int nr = 1, float estimation_error = 0);
+             int nr = 1, float estimation_error = 0, int transmissions = 1);
 
     const nr::TransportLayout& layout() const { return decoder_.layout(); }
 
     // Takes one frame of y and h, laid out as in Observation.
     nr::DecodeResult receive(const Complex* y, const Complex* h, float noise_variance,
                              uint8_t* payload);
+    // Combines the first `count` transmissions of a payload, a whole frame each. Call it with
+    // 1, 2, ... in turn: the code blocks that have passed are not decoded again.
+    nr::DecodeResult receive(const Observation* transmissions, int count, uint8_t* payload);
 
 private:
-    void demap(const Observation& observation, const float* priors, float* llrs);
-    void demap_slots(const Observation& observation, size_t skipped, size_t uses, bool with_priors);
+    Observation part_of(const Observation& frame, int block) const;
+    void demap(size_t t, const Observation& observation, const float* priors, float* llrs);
+    void demap_slots(size_t t, const Observation& observation, int block, const float* priors,
+                     float* llrs);
 
     int nt_, nr_, slots_, rounds_;
     nr::Decoder decoder_;
     Demapper demapper_;
-    std::optional<CachedDemapper> cached_;
+    std::vector<CachedDemapper> cached_;  // for each transmission, or none
     Buffer<float> priors_, llrs_;
     Buffer<float> codeword_priors_, codeword_llrs_;  // the same in planes of codewords
 };

@@ -7,6 +7,9 @@ Gaussian h its moment generating function M is known, and Craig's formula gives 
 error probability: the mean over 0 < t < pi / 2 of M(-1 / (4 N0 sin^2 t))^Nr / 2.
 """
 
+from collections import Counter
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,15 +25,26 @@ _LOG_STEP = 1e-3
 
 
 def has_union_bound(signal_set: SignalSet, channel: Channel) -> bool:
-    return not (signal_set.feedback or channel.estimation_error or channel.samples is not None)
+    """Whether h is Gaussian, the same for every codeword, and known."""
+    if signal_set.feedback or channel.estimation_error or channel.samples is not None:
+        return False
+    if channel.is_tdl and signal_set.slots > 1:
+        return False
+    mean, covariance = replace(channel, angle_deg=0).moments(signal_set.nt)
+    alike = not mean.any() and np.allclose(covariance, np.eye(signal_set.nt))
+    return alike or not (signal_set.hop or channel.angle_deg == "random")
 
 
 class UnionBound:
     """The pairs of one set in one channel, worked out once for any SNR."""
 
     def __init__(self, signal_set: SignalSet, channel: Channel) -> None:
-        self._nr, slots = channel.nr, signal_set.slots
-        mean, covariance = channel.moments(signal_set.nt)
+        slots, antennas = signal_set.slots, np.arange(channel.nr)
+        fixed = replace(channel, angle_deg=0) if channel.angle_deg == "random" else channel
+        mean, covariance = fixed.moments(signal_set.nt)
+        # The receive antennas as independent branches: each one's share of the spread and the mean.
+        spreads, axes = np.linalg.eigh(channel.rx_correlation ** abs(antennas - antennas[:, None]))
+        self._branches = Counter(zip(spreads.clip(min=0), axes.sum(axis=0) ** 2, strict=True))
         codewords = signal_set.codewords
         first, second, weights = _distinct_pairs(codewords)
         shapes = np.empty((len(weights), 2 * slots))
@@ -49,8 +63,11 @@ class UnionBound:
         spreads, means = np.split(self._shapes, 2, axis=1)
         total = 0.0
         for scale, node_weight in zip(scales, node_weights, strict=True):
-            exponents = np.log1p(scale * spreads) + scale * means / (1 + scale * spreads)
-            total += node_weight / 4 * (self._weights @ np.exp(-self._nr * exponents.sum(axis=1)))
+            exponents = np.zeros(len(spreads))
+            for (of_spread, of_mean), count in self._branches.items():
+                spread, mean = scale * of_spread * spreads, scale * of_mean * means
+                exponents += count * (np.log1p(spread) + mean / (1 + spread)).sum(axis=1)
+            total += node_weight / 4 * (self._weights @ np.exp(-exponents))
         return float(total)
 
 
@@ -59,7 +76,8 @@ def union_bound(
 ) -> float | None:
     """An upper bound on the uncoded BER at Es/N0 = `snr_db`, which is tight at high SNR.
 
-    Returns None for measured samples, an estimation error or feedback, which have no such formula.
+    Returns None where there is no such formula: for measured samples, an estimation error or
+    feedback, and where hopping, a random angle or a delay line changes h's statistics within a run.
 
     >>> from smnuc import scheme
     >>> round(union_bound(scheme("siso", 1, order=2), 10), 5)  # (1 - sqrt(10 / 11)) / 2

@@ -120,12 +120,12 @@ void bind_modulation(py::module_& module) {
     Class<sm_demapper, gr::block>(module, "sm_demapper",
                                   "y, h and optional a-priori LLRs to LLRs, positive for 1.")
         .def(py::init([](py::object set, double snr_db, const std::string& method, int nr,
-                         float estimation_error, bool follow_tags) {
+                         float estimation_error, bool follow_tags, bool error_port) {
                  return sm_demapper::make(signal_set_of(set), snr_db, method_of(method), nr,
-                                          estimation_error, follow_tags);
+                                          estimation_error, follow_tags, error_port);
              }),
              "signal_set"_a, "snr_db"_a, "method"_a = "max-log", "nr"_a = 1,
-             "estimation_error"_a = 0, "follow_tags"_a = true)
+             "estimation_error"_a = 0, "follow_tags"_a = true, "error_port"_a = false)
         .def("set_snr_db", &sm_demapper::set_snr_db, "snr_db"_a);
 
     Class<sm_receiver, gr::block>(module, "sm_receiver",
@@ -145,11 +145,12 @@ void bind_channel(py::module_& module) {
     Class<fading_source, gr::sync_block, gr::block>(
         module, "fading_source", "h and, on an optional second output, the receiver's estimate.")
         .def(py::init([](int nt, py::object channel, uint64_t seed, size_t uses, uint64_t first,
-                         int slots) {
-                 return fading_source::make(fading_of(nt, channel, slots), {seed, uses, first});
+                         int slots, int prb) {
+                 return fading_source::make(fading_of(nt, channel, slots, prb, uses),
+                                            {seed, uses, first});
              }),
              "nt"_a, "channel"_a = py::none(), "seed"_a = 1, "channel_uses"_a = frame_uses,
-             "first_frame"_a = 0, "slots"_a = 1);
+             "first_frame"_a = 0, "slots"_a = 1, "prb"_a = 25);
 
     Class<miso_channel, gr::sync_block, gr::block>(module, "miso_channel",
                                                    "Nt streams and h to y = h x + z.")
@@ -164,12 +165,12 @@ void bind_channel(py::module_& module) {
     Class<rayleigh_miso_channel, gr::hier_block2>(
         module, "rayleigh_miso_channel", "Nt streams to y and the receiver's estimate of h.")
         .def(py::init([](int nt, double snr_db, py::object channel, uint64_t seed, size_t uses,
-                         uint64_t first, int slots) {
-                 return rayleigh_miso_channel::make(fading_of(nt, channel, slots), snr_db,
-                                                    {seed, uses, first});
+                         uint64_t first, int slots, int prb) {
+                 return rayleigh_miso_channel::make(fading_of(nt, channel, slots, prb, uses),
+                                                    snr_db, {seed, uses, first});
              }),
              "nt"_a, "snr_db"_a, "channel"_a = py::none(), "seed"_a = 1,
-             "channel_uses"_a = frame_uses, "first_frame"_a = 0, "slots"_a = 1)
+             "channel_uses"_a = frame_uses, "first_frame"_a = 0, "slots"_a = 1, "prb"_a = 25)
         .def("set_snr_db", &rayleigh_miso_channel::set_snr_db, "snr_db"_a);
 
     Class<csi_prescaler, gr::sync_block, gr::block>(

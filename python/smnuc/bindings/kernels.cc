@@ -192,8 +192,8 @@ void bind_channel(py::module_& module) {
                });
 
     module.def("fading", [](int nt, uint32_t uses, py::object channel, uint64_t seed,
-                            size_t channel_uses, uint64_t first_frame, int slots) {
-        const auto settings = fading_of(nt, channel, slots);
+                            size_t channel_uses, uint64_t first_frame, int slots, int prb) {
+        const auto settings = fading_of(nt, channel, slots, prb, channel_uses);
         channel::Fading fading(settings, {seed, channel_uses, first_frame});
         Array<Complex> h(size_t{uses} * nt * settings.nr);
         const bool perfect = settings.estimation_error == 0;

@@ -19,5 +19,6 @@ PYBIND11_MODULE(_native, module) {
                "Switch the process to another vector target, while nothing runs.");
     bind_kernels(module);
     bind_blocks(module);
+    bind_link(module);
     bind_burst(module);
 }

@@ -12,11 +12,12 @@ py::object checked(py::handle value, const char* type, bool has_default = false)
     return py::reinterpret_borrow<py::object>(value);
 }
 
-template <class T>
-std::vector<T> vector_of(const py::object& values) {
-    if (values.is_none()) return {};
-    const Array<T> array(values);
-    return {array.data(), array.data() + array.size()};
+channel::TdlSettings tdl_of(const py::object& channel, int prb, size_t channel_uses) {
+    const py::dict line = channel.attr("delay_line")(prb, channel_uses);
+    return {line["subcarriers"].cast<size_t>(), vector_of<int>(line["symbols"]),
+            vector_of<double>(line["delays"]),  vector_of<double>(line["powers"]),
+            line["doppler"].cast<double>(),     line["los_power"].cast<double>(),
+            line["los_doppler"].cast<double>()};
 }
 
 }  // namespace
@@ -64,7 +65,8 @@ int payload_bytes_of(py::handle frame, py::handle signal_set) {
         .payload_bytes();
 }
 
-channel::FadingSettings fading_of(int nt, py::handle value, int slots) {
+channel::FadingSettings fading_of(int nt, py::handle value, int slots, int prb,
+                                  size_t channel_uses) {
     require(slots >= 1 && slots <= sm::max_slots, "slots must be from 1 to 8");
     channel::require_antennas(nt, 1);
     const auto channel = checked(value, "Channel", true);
@@ -76,6 +78,14 @@ channel::FadingSettings fading_of(int nt, py::handle value, int slots) {
                             ? INFINITY
                             : channel.attr("rician_k").cast<float>();
     settings.correlation = channel.attr("correlation").cast<float>();
+    settings.rx_correlation = channel.attr("rx_correlation").cast<float>();
+    settings.random_angle = py::isinstance<py::str>(channel.attr("angle_deg"));
+    if (!settings.random_angle) settings.angle_deg = channel.attr("angle_deg").cast<double>();
+    settings.spacing = channel.attr("spacing").cast<double>();
+    if (channel.attr("is_tdl").cast<bool>()) {
+        settings.tdl = tdl_of(channel, prb, channel_uses);
+        settings.coherence = 1;
+    }
     settings.estimation_error = channel.attr("estimation_error").cast<float>();
     settings.amplitudes = vector_of<float>(channel.attr("amplitudes")(nt));
     if (!channel.attr("samples").is_none()) {
@@ -91,11 +101,17 @@ channel::FadingSettings fading_of(int nt, py::handle value, int slots) {
     return settings;
 }
 
-sm::ReceiverSettings receiver_of(py::handle value) {
+sm::ReceiverSettings receiver_of(py::handle value, bool retransmits) {
     const auto receiver = checked(value, "Receiver", true);
+    require(retransmits || receiver.attr("harq").cast<int>() == 1,
+            "a receiver alone cannot ask for retransmissions: harq needs the HARQ link");
     return {method_of(receiver.attr("demapper").cast<std::string>()),
             rule_of(receiver.attr("decoder").cast<std::string>()),
             receiver.attr("iterations").cast<int>(), receiver.attr("turbo").cast<int>()};
+}
+
+bool has_pilots(py::handle receiver) {
+    return checked(receiver, "Receiver", true).attr("estimator").cast<std::string>() == "pilots";
 }
 
 sm::ReceiverSettings decoder_of(py::handle receiver) {

@@ -16,6 +16,14 @@ using namespace pybind11::literals;
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
+// The values of an array, or none for None.
+template <class T>
+std::vector<T> vector_of(const py::object& values) {
+    if (values.is_none()) return {};
+    const Array<T> array(values);
+    return {array.data(), array.data() + array.size()};
+}
+
 nr::Frame frame_of(py::handle frame);
 sm::SignalSet signal_set_of(py::handle signal_set);
 // From a SignalSet, a number of bits per use, or None for the MCS's own Qm.
@@ -24,8 +32,11 @@ int payload_bytes_of(py::handle frame, py::handle signal_set);
 // The bits of an uncoded frame.
 int frame_bits_of(py::handle signal_set, int channel_uses);
 // None stands for the default Channel or Receiver.
-channel::FadingSettings fading_of(int nt, py::handle channel, int slots = 1);
-sm::ReceiverSettings receiver_of(py::handle receiver);
+channel::FadingSettings fading_of(int nt, py::handle channel, int slots = 1, int prb = 25,
+                                  size_t channel_uses = 3900);
+// A receiver with HARQ is refused, unless the caller makes the transmissions.
+sm::ReceiverSettings receiver_of(py::handle receiver, bool retransmits = false);
+bool has_pilots(py::handle receiver);
 // The same for a decoder on its own, which cannot iterate with a demapper.
 sm::ReceiverSettings decoder_of(py::handle receiver);
 sm::Method method_of(const std::string& name);
@@ -33,6 +44,7 @@ nr::CheckRule rule_of(const std::string& name);
 
 void bind_kernels(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_link(py::module_& module);
 void bind_burst(py::module_& module);
 
 }  // namespace smnuc::bindings

@@ -39,14 +39,16 @@ def threshold(
     start_db: float | None = None,
     max_blocks: int | None = None,
     store: PathLike | None = None,
+    throughput: float | None = None,
 ) -> Threshold:
     """Find the SNR at which the BLER is `bler`, with a 95% interval of at most +-`precision_db`.
 
     Args:
         start_db: a guess, which shortens the search.
         max_blocks: the most to simulate; by default 1e6, or 1e4 / `bler` if more.
+        throughput: seek this share of transmissions that deliver a block, in place of a BLER.
     """
-    search = ThresholdSearch(link, bler, precision_db, seed, start_db, max_blocks)
+    search = ThresholdSearch(link, bler, precision_db, seed, start_db, max_blocks, throughput)
     return Runner(jobs, store=store).run([search])[0]
 
 

@@ -15,7 +15,7 @@ from scipy.special import betainc, ndtri, rel_entr
 
 from smnuc.campaign.statistics import ProbitLine, fit_probit_line
 
-Point = tuple[float, int, int]  # snr_db, errors, blocks
+Point = tuple[float, float, float]  # snr_db, errors, blocks
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
@@ -53,8 +53,8 @@ class Evidence:
         self._snrs, self._errors, self._blocks = np.array(points, float).reshape(-1, 3).T
         errors, passed = self._errors, self._blocks - self._errors
         # The chances of so many errors, and of so few, if the BLER were the target.
-        self._p_many = np.where(errors > 0, betainc(errors.clip(1), passed + 1, target), 1)
-        self._p_few = np.where(passed > 0, betainc(passed.clip(1), errors + 1, 1 - target), 1)
+        self._p_many = np.where(errors > 0, betainc(errors.clip(1e-9), passed + 1, target), 1)
+        self._p_few = np.where(passed > 0, betainc(passed.clip(1e-9), errors + 1, 1 - target), 1)
         self._rarer_outcome = min(target, 1 - target)
 
     def gets_below(self) -> bool:

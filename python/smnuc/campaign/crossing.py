@@ -1,16 +1,17 @@
 """The threshold: the SNR at which the BLER crosses a target."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from smnuc.base.errors import check_float, check_int
 from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
-from smnuc.campaign.bracket import EXISTENCE_RISK, Evidence, Point
+from smnuc.campaign import harq
+from smnuc.campaign.bracket import EXISTENCE_RISK, Evidence
 from smnuc.campaign.curve import BlerPoint, points_of
 from smnuc.campaign.search import Search, Steps, rough_threshold_db
 from smnuc.campaign.statistics import bler_interval
-from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
+from smnuc.campaign.tally import MAX_BLOCKS, Counts, StoppingRule, Tally
 from smnuc.model.link import Link
 
 _FIRST_STEP_DB = 0.125
@@ -18,7 +19,7 @@ _FIRST_STEP_DB = 0.125
 
 @dataclass(frozen=True)
 class Threshold:
-    """Where the BLER crosses `target_bler`.
+    """Where the BLER crosses `target_bler`, or if that is None the throughput `target_throughput`.
 
     Attributes:
         snr_db, ci95_db: None if no crossing was found. The interval's ends are simulated SNRs, at
@@ -28,19 +29,22 @@ class Threshold:
         stopped_by: "precision"; "floor" if the BLER is shown to stay above the target; "blocks" at
             the limit of blocks; or "interruption".
         floor_bler, floor_ci95: with no crossing, the BLER at 100 dB, if the search got there.
+        ideal_snr_db: for a link with pilots, the threshold of a receiver that is given the channel.
     """
 
     link: Link = field(repr=False)
     seed: int
-    target_bler: float
+    target_bler: float | None
     precision_db: float
     snr_db: float | None
     ci95_db: tuple[float, float] | None
     complete: bool
-    points: tuple[Point, ...] = field(repr=False)
+    points: tuple[tuple[float, int, int], ...] = field(repr=False)
     stopped_by: str = "precision"
     floor_bler: float | None = None
     floor_ci95: tuple[float, float] | None = None
+    target_throughput: float | None = None
+    ideal_snr_db: float | None = None
 
     @property
     def blocks(self) -> int:
@@ -50,10 +54,20 @@ class Threshold:
     def ebn0_db(self) -> float | None:
         return None if self.snr_db is None else self.link.ebn0_db(self.snr_db)
 
+    @property
+    def estimation_loss_db(self) -> float | None:
+        if self.snr_db is None or self.ideal_snr_db is None:
+            return None
+        return self.snr_db - self.ideal_snr_db
+
     def describe(self) -> dict[str, Any]:
         """The threshold and all its settings, as JSON values."""
         names = "snr_db ci95_db ebn0_db blocks target_bler precision_db complete stopped_by"
         names += " floor_bler floor_ci95 seed"
+        if self.target_throughput is not None:
+            names += " target_throughput"
+        if self.link.receiver.estimator == "pilots":
+            names += " ideal_snr_db estimation_loss_db"
         values = {name: getattr(self, name) for name in names.split()}
         head = {"kind": "threshold", "scheme": self.link.signal_set.name}
         return head | values | self.link.describe()
@@ -67,6 +81,8 @@ class ThresholdSearch(Search[Threshold]):
     """Shows that the BLER gets below the target, then closes in on the crossing from both sides.
 
     It assumes only that the BLER does not rise with the SNR, and never counts over `max_blocks`.
+    With `throughput` it seeks that in place of the BLER. A link with pilots is then run with the
+    ideal receiver too, on the blocks that are left.
     """
 
     link: Link
@@ -79,15 +95,21 @@ class ThresholdSearch(Search[Threshold]):
         seed: int = 1,
         start_db: float | None = None,
         max_blocks: int | None = None,
+        throughput: float | None = None,
     ) -> None:
         super().__init__(link, seed)
         self.target = check_float("the target BLER", bler, 1e-7, 0.9)
+        self.throughput = None
+        if throughput is not None:  # then the target is the share of transmissions that fail
+            self.throughput = check_float("the target throughput", throughput, 0.05, 0.9999)
+            self.target = 1 - self.throughput
         self.precision_db = check_float("the precision in dB", precision_db, 0.002, 10)
         self.start_db = None if start_db is None else check_snr(start_db)
         if max_blocks is None:
             max_blocks = min(MAX_BLOCKS, round(10_000 / min(self.target, 0.01)))
         self.max_blocks = check_int("blocks", max_blocks, 1, MAX_BLOCKS)
         self._stopped_by = "interruption"
+        self._ideal: ThresholdSearch | None = None
 
     @property
     def out_of_blocks(self) -> bool:
@@ -97,10 +119,18 @@ class ThresholdSearch(Search[Threshold]):
         """Every SNR that the search has simulated."""
         return points_of(self.probes.values())
 
+    def _counts(self) -> list[tuple[float, Counts]]:
+        return [
+            (x, tally.counts) for x, tally in sorted(self.probes.items()) if tally.counts.blocks
+        ]
+
     def _evidence(self) -> Evidence:
-        counts = ((snr_db, tally.counts) for snr_db, tally in sorted(self.probes.items()))
-        points = [(snr_db, c.errors, c.blocks) for snr_db, c in counts if c.blocks]
-        return Evidence(points, self.target)
+        def trials(counts: Counts) -> tuple[float, float]:
+            if self.throughput is None:
+                return counts.errors, counts.blocks
+            return harq.as_trials(counts, self.link.receiver.harq, self.throughput)
+
+        return Evidence([(x, *trials(counts)) for x, counts in self._counts()], self.target)
 
     def _blocks_left(self) -> int:
         return self.max_blocks - sum(tally.counts.blocks for tally in self.probes.values())
@@ -130,6 +160,18 @@ class ThresholdSearch(Search[Threshold]):
                 self._stopped_by = "floor"
         except _OutOfBlocks:
             self._stopped_by = "blocks"
+        if self.link.receiver.estimator == "pilots":
+            yield from self._run_ideal()
+
+    def _run_ideal(self) -> Steps[None]:
+        found_db = self.results()[0].snr_db
+        if found_db is None or self._blocks_left() < 1:
+            return
+        link = replace(self.link, receiver=replace(self.link.receiver, estimator="ideal"))
+        bler = self.target if self.throughput is None else 1e-2
+        settings = (self.precision_db, self.seed, found_db, self._blocks_left(), self.throughput)
+        self._ideal = ThresholdSearch(link, bler, *settings)
+        yield from self._ideal.steps()
 
     def _get_below(self, start_db: float) -> Steps[bool]:
         """Show that some SNR is below the target, or else that the highest is above it."""
@@ -137,14 +179,17 @@ class ThresholdSearch(Search[Threshold]):
         for snr_db in _walk(start_db, MAX_SNR_DB):
             if self._evidence().gets_below():
                 return True
-            yield [self.probe(snr_db, StoppingRule(errors=1, blocks=clean_run))]
+            if self.throughput is None:
+                yield [self.probe(snr_db, StoppingRule(errors=1, blocks=clean_run))]
+            else:  # a block that is sent again is no error, so nothing would end the run early
+                yield [self._more(snr_db, 2 * clean_run + 20)]
         # There is a floor. The best point runs too, in case the BLER rises again beyond it.
         while not (evidence := self._evidence()).gets_below():
             wanted = evidence.floor_suspects()
             if not wanted:
                 return False
             for snr_db, _, blocks in wanted:
-                yield [self._more(snr_db, max(clean_run // 4, blocks // 3, 10))]
+                yield [self._more(snr_db, max(clean_run // 4, round(blocks / 3), 10))]
         return True
 
     def _get_above(self, start_db: float) -> Steps[bool]:
@@ -158,20 +203,27 @@ class ThresholdSearch(Search[Threshold]):
 
     def _close_in(self) -> Steps[None]:
         while batches := self._evidence().next_batches(2 * self.precision_db - 1e-6):
-            share = min(1, self._blocks_left() / sum(batches.values()))
-            cut = {snr_db: math.floor(share * blocks) for snr_db, blocks in batches.items()}
+            trials = sum(point[2] for point in self._evidence().points)
+            per_trial = (self.max_blocks - self._blocks_left()) / trials  # 1, but for a throughput
+            wanted = {snr_db: math.ceil(per_trial * count) for snr_db, count in batches.items()}
+            share = min(1, self._blocks_left() / sum(wanted.values()))
+            cut = {snr_db: math.floor(share * blocks) for snr_db, blocks in wanted.items()}
             if not any(cut.values()):
                 raise _OutOfBlocks
             yield [self._more(snr_db, blocks) for snr_db, blocks in cut.items() if blocks]
 
     def results(self) -> list[Threshold]:
-        evidence = self._evidence()
-        if not evidence.points:
+        points = tuple((snr_db, counts.errors, counts.blocks) for snr_db, counts in self._counts())
+        if not points:
             return []
-        settings = (self.link, self.seed, self.target, self.precision_db)
-        rest = (tuple(evidence.points), self._stopped_by)
+        target_bler = self.target if self.throughput is None else None
+        settings = (self.link, self.seed, target_bler, self.precision_db)
+        result = Threshold(*settings, None, None, False, points, self._stopped_by)
+        result = replace(result, target_throughput=self.throughput)
+        evidence = self._evidence()
         if not (evidence.gets_below() and evidence.strict_bracket):
-            return [Threshold(*settings, None, None, False, *rest, *self._floor())]
+            floor_bler, floor_ci95 = self._floor()
+            return [replace(result, floor_bler=floor_bler, floor_ci95=floor_ci95)]
         snr_db, complete = evidence.crossing_db(), self._stopped_by == "precision"
         # A search that was cut short has tried many ends, so only the strict ones count.
         low, high = evidence.bracket(final=complete)
@@ -179,7 +231,11 @@ class ThresholdSearch(Search[Threshold]):
             # Inside the margin by a hair, so that the rounding of a sum cannot take it outside.
             reach = self.precision_db - 1e-9
             snr_db = min(max(snr_db, high - reach), low + reach)
-        return [Threshold(*settings, snr_db, (low, high), complete, *rest)]
+        ideal = self._ideal.results() if self._ideal else []
+        result = replace(
+            result, ideal_snr_db=ideal[0].snr_db if ideal and ideal[0].complete else None
+        )
+        return [replace(result, snr_db=snr_db, ci95_db=(low, high), complete=complete)]
 
     def _floor(self) -> tuple[float | None, tuple[float, float] | None]:
         tally = self.probes.get(MAX_SNR_DB)

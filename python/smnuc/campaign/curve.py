@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
+from smnuc.campaign import harq
 from smnuc.campaign.search import Search, Steps, rough_threshold_db
 from smnuc.campaign.statistics import bler_interval
-from smnuc.campaign.tally import StoppingRule, Tally
+from smnuc.campaign.tally import Counts, StoppingRule, Tally
 from smnuc.model.link import Link
 
 logger = logging.getLogger(__name__)
@@ -25,6 +26,9 @@ class BlerPoint:
         undetected_errors: wrong payloads that passed their CRC.
         failed_frames: the first few, for `replay`.
         complete: False if the run was interrupted before its stopping rule.
+        throughput: blocks delivered over transmissions made. With HARQ, `errors` are the blocks
+            that are left after the last.
+        transmissions: their mean number for a block.
     """
 
     link: Link = field(repr=False)
@@ -37,6 +41,10 @@ class BlerPoint:
     failed_frames: tuple[int, ...]
     ci95: tuple[float, float]
     complete: bool
+    throughput: float | None = None
+    throughput_ci95: tuple[float, float] | None = None
+    transmissions: float = 1.0
+    transmissions_ci95: tuple[float, float] = (1.0, 1.0)
 
     @property
     def bler(self) -> float:
@@ -53,7 +61,9 @@ class BlerPoint:
     def describe(self) -> dict[str, Any]:
         """The point and all its settings, as JSON values."""
         names = "snr_db ebn0_db blocks errors bler ci95 bit_errors ber undetected_errors"
-        names += " failed_frames complete seed"
+        names += " failed_frames complete seed throughput throughput_ci95"
+        if self.link.receiver.harq > 1:
+            names += " transmissions transmissions_ci95"
         values = {name: getattr(self, name) for name in names.split()}
         return {"kind": "bler", "scheme": self.link.signal_set.name} | values | self.link.describe()
 
@@ -92,17 +102,17 @@ class CurveSearch(Search[BlerPoint]):
         start = round(cliff / step)
         downwards = range(start - 1, start - _MOST_POINTS_EACH_WAY, -1)
         upwards = range(start, start + _MOST_POINTS_EACH_WAY)
-        yield from self._follow([n * step for n in downwards], lambda bler: bler > HIGHEST_BLER)
-        yield from self._follow([n * step for n in upwards], lambda bler: bler < LOWEST_BLER)
+        yield from self._follow([n * step for n in downwards], _is_top)
+        yield from self._follow([n * step for n in upwards], _is_foot)
 
-    def _follow(self, snrs_db: list[float], is_last: Callable[[float], bool]) -> Steps[None]:
+    def _follow(self, snrs_db: list[float], is_last: Callable[[Counts], bool]) -> Steps[None]:
         """Simulate SNRs in turn, until one has a BLER that ends the curve."""
         for snr_db in snrs_db:
             if not MIN_SNR_DB <= snr_db <= MAX_SNR_DB:
                 return
             tally = self._point(snr_db)
             yield [tally]
-            if is_last(tally.counts.errors / tally.counts.blocks):
+            if is_last(tally.counts):
                 return
 
     def results(self) -> list[BlerPoint]:
@@ -112,17 +122,33 @@ class CurveSearch(Search[BlerPoint]):
         return points_of([tally] if self._points.get(tally.snr_db) is tally else [])
 
 
+def _is_top(counts: Counts) -> bool:
+    return counts.errors > HIGHEST_BLER * counts.blocks
+
+
+def _is_foot(counts: Counts) -> bool:
+    return counts.errors < LOWEST_BLER * counts.blocks
+
+
+def _point_of(tally: Tally) -> BlerPoint:
+    counts, most = tally.counts, tally.link.receiver.harq
+    low, high = bler_interval(counts.errors, counts.blocks, tally.reached_errors)
+    delivery = harq.throughput(counts, most)
+    if most == 1:
+        delivery = delivery._replace(ci95=(1 - high, 1 - low))
+    return BlerPoint(
+        tally.link,
+        tally.seed,
+        tally.snr_db,
+        *counts[:5],
+        (low, high),
+        tally.done,
+        *delivery,
+        *harq.transmissions(counts, most),
+    )
+
+
 def points_of(tallies: Iterable[Tally]) -> list[BlerPoint]:
     """The tallies that have any blocks, by rising SNR."""
-    return [
-        BlerPoint(
-            tally.link,
-            tally.seed,
-            tally.snr_db,
-            *tally.counts[:5],
-            bler_interval(tally.counts.errors, tally.counts.blocks, tally.reached_errors),
-            tally.done,
-        )
-        for tally in sorted(tallies, key=lambda tally: tally.snr_db)
-        if tally.counts.blocks
-    ]
+    ordered = sorted(tallies, key=lambda tally: tally.snr_db)
+    return [_point_of(tally) for tally in ordered if tally.counts.blocks]

@@ -21,6 +21,8 @@ KINDS = ("bler", "ber", "threshold", "design")
 _INTERVALS = {
     "ci95": ("ci95_low", "ci95_high"),
     "ci95_db": ("ci95_low_db", "ci95_high_db"),
+    "throughput_ci95": ("throughput_ci95_low", "throughput_ci95_high"),
+    "transmissions_ci95": ("transmissions_ci95_low", "transmissions_ci95_high"),
     "floor_ci95": ("floor_ci95_low", "floor_ci95_high"),
 }
 
@@ -72,9 +74,9 @@ def labelled(rows: Iterable[Row]) -> list[dict[str, Any]]:
     rows = list(rows)
     parts = (field.name for part in (Frame, Channel, Receiver) for field in fields(part))
     own = ("own_channel", "own_detector", "own_code")
-    settings = ["nt", *parts, *own, "seed", "simulation_version"]
+    settings = ["nt", "hop", *parts, *own, "seed", "simulation_version"]
     # A row from before a setting existed had it at its default.
-    defaults = Channel().describe() | asdict(Receiver())
+    defaults = Channel().describe() | asdict(Receiver()) | {"hop": False}
     varying = [
         key for key in settings if len({str(row.get(key, defaults.get(key))) for row in rows}) > 1
     ]

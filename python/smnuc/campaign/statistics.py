@@ -47,7 +47,8 @@ def ber_interval(
         return 0.0, min(1.0, float(gammaincinv(1, 0.975)) * cluster / bits)
     # Few frames say little about their spread, and then the errors count as that many clusters.
     variance = squares - errors**2 / frames * max(0, 1 - (_FEW_FRAMES / frames) ** 4)
-    variance = max(variance, errors / 2) * (1 + 2 / frames)
+    # The variance is itself an estimate, and the run stops by its errors: hence a margin on it.
+    variance = max(variance, errors / 2) * (1.15 + 2 / frames)
     unseen = min(1, (_FEW_FAILURES / failed) ** 2)
     extra = min(cluster, most + unseen * cluster)
 

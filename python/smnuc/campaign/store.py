@@ -16,7 +16,7 @@ from smnuc.campaign import stored_rows
 from smnuc.campaign.store_upgrade import rehash_tables
 from smnuc.campaign.stored_rows import Row, canonical, key_of
 from smnuc.campaign.tally import MAX_BLOCKS, Tally
-from smnuc.engine.chunk import FAILURE, Chunk
+from smnuc.engine.chunk import FAILURE, Chunk, record_type
 from smnuc.formats.tables.document import from_document, to_document
 
 FORMAT_VERSION = 1
@@ -113,16 +113,16 @@ class Store:
 
     def chunks(self, tally: Tally) -> Iterator[Chunk]:
         """The stored chunks among a tally's frames, in order."""
-        return self._chunks(self._settings(tally), tally.first_frame)
+        return self._chunks(self._settings(tally), tally.first_frame, record_type(tally.link))
 
-    def _chunks(self, settings: str, first_frame: int) -> Iterator[Chunk]:
+    def _chunks(self, settings: str, first_frame: int, record: Any = FAILURE) -> Iterator[Chunk]:
         with self._errors():
             for first, frames, failures, seconds in self._db.execute(
                 "SELECT first_frame, frames, failures, seconds FROM chunks JOIN points "
                 "ON point = id WHERE settings = ? AND first_frame BETWEEN ? AND ? ORDER BY 1",
                 (settings, first_frame, first_frame + MAX_BLOCKS - 1),
             ):
-                yield Chunk(first, frames, np.frombuffer(failures, FAILURE), seconds)
+                yield Chunk(first, frames, np.frombuffer(failures, record), seconds)
 
     def add_chunk(
         self, tally: Tally, chunk: Chunk, results: Iterable[tuple[Any, Row]] = ()

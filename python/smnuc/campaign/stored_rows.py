@@ -30,6 +30,8 @@ def question_of(row: Row, identity: Mapping[str, Any] | None = None) -> list[Any
     """What a BLER point or a threshold answers, given its link's `identity` if it has more keys."""
     identity = identity or {name: row[name] for name in _ALWAYS_KEYED}
     asked = row.get("target_bler", row["snr_db"])
+    if "target_throughput" in row:
+        asked = ["throughput", row["target_throughput"]]
     return [row["kind"], row["scheme"], identity, row["seed"], asked]
 
 

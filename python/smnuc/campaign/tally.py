@@ -40,6 +40,9 @@ class Counts(NamedTuple):
     failed_frames: tuple[int, ...] = ()  # the first few
     squared_bit_errors: int = 0  # summed over the blocks
     most_bit_errors: int = 0  # in one block
+    retransmissions: int = 0
+    squared_retransmissions: int = 0
+    vain_retransmissions: int = 0  # of the blocks that failed even so
 
 
 class Tally:
@@ -92,7 +95,9 @@ class Tally:
     def _count(self, chunk: Chunk) -> None:
         end = min(chunk.end, self.first_frame + self.rule.blocks)
         frames = chunk.failures["frame"].astype("i8")
-        failures = chunk.failures[(frames >= self.position) & (frames < end)]
+        records = chunk.failures[(frames >= self.position) & (frames < end)]
+        with_harq = "transmissions" in (records.dtype.names or ())
+        failures = records[records["bit_errors"] > 0] if with_harq else records
         old = self.counts
         running = old.bit_errors + np.cumsum(failures["bit_errors"], dtype=np.int64)
         for_bits = int(np.searchsorted(running, self.rule.bit_errors)) + 1
@@ -102,6 +107,12 @@ class Tally:
             end = int(failures["frame"][-1]) + 1
         listed = (*old.failed_frames, *failures["frame"][:LISTED_FAILURES].tolist())
         wrong = failures["bit_errors"].astype(np.int64)
+        again = vain = np.zeros(0, np.int64)
+        if with_harq:
+            counted = records[records["frame"].astype("i8") < end]
+            again, vain = (
+                each["transmissions"].astype(np.int64) - 1 for each in (counted, failures)
+            )
         # One assignment, so that Ctrl-C never finds the counts half updated.
         self.counts = Counts(
             end - self.first_frame,
@@ -111,4 +122,7 @@ class Tally:
             listed[:LISTED_FAILURES],
             old.squared_bit_errors + int(wrong @ wrong),
             max(old.most_bit_errors, int(wrong.max(initial=0))),
+            old.retransmissions + int(again.sum()),
+            old.squared_retransmissions + int(again @ again),
+            old.vain_retransmissions + int(vain.sum()),
         )

@@ -21,7 +21,7 @@ from smnuc.schemes import SCHEMES
 # The names under which each group's options are parsed.
 FRAME = tuple(options_of(Frame))
 _SCHEME = ("active", "candidates", "bits_per_use")
-SELECTION = ("scheme", "table", "nt", "order", *_SCHEME, *FRAME)
+SELECTION = ("scheme", "table", "nt", "order", "hop", *_SCHEME, *FRAME)
 CHANNEL = (*options_of(Channel), "estimation_error_db", "channel_file", "channel_axes")
 RECEIVER = tuple(options_of(Receiver))
 
@@ -71,6 +71,9 @@ def add_case_options(
     group.add_argument(
         "--active", type=int, metavar="K", help="antennas of gsm at once (default 2)"
     )
+    group.add_argument(
+        "--hop", action="store_true", help="change the antennas and their phases with each codeword"
+    )
     add_settings(group, Frame, frame_options)
 
 
@@ -102,7 +105,8 @@ def selection_from(args: argparse.Namespace) -> Selection:
     if "table" in given and not schemes:
         note_ignored(given, ["bits_per_use"], "on a table")
     further = {name: given[name] for name in _SCHEME if name in given}
-    return Selection(schemes, tuple(given.get("table", ())), args.nt, args.order, frame, further)
+    tables = tuple(given.get("table", ()))
+    return Selection(schemes, tables, args.nt, args.order, frame, further, args.hop)
 
 
 def add_channel_options(parser: argparse.ArgumentParser) -> None:

@@ -1,7 +1,7 @@
 """The signal sets and the frame that a command line names."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from smnuc.base.errors import InputError
@@ -23,7 +23,8 @@ class Selection:
     nt: int | None
     order: int | None
     frame_settings: Mapping[str, Any]
-    scheme_settings: Mapping[str, int]  # further arguments of `scheme`
+    scheme_settings: Mapping[str, Any]  # further arguments of `scheme`
+    hop: bool
 
     @property
     def mcs(self) -> int | None:
@@ -57,7 +58,9 @@ class Selection:
             frame = self.frame(*tables)
             mcs, mcs_table = frame.mcs, frame.mcs_table
         sizes = (nt, mcs, mcs_table, self.order)
-        return [scheme(name, *sizes, **self.scheme_settings) for name in names] + tables
+        return [
+            scheme(name, *sizes, **self.scheme_settings, hop=self.hop) for name in names
+        ] + tables
 
     def signal_set(self) -> SignalSet:
         """The signal set of a command that takes only one."""
@@ -72,4 +75,4 @@ class Selection:
             raise InputError(f"{path} has Nt = {table.nt}, but --nt is {self.nt}")
         if self.order not in (None, table.order):
             raise InputError(f"{path} has M = {table.order}, but --order is {self.order}")
-        return table
+        return replace(table, hop=True) if self.hop else table

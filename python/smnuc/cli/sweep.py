@@ -45,7 +45,7 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
     each: dict[str, dict[str, Any]] = {
         "bler": {"snrs_db": study.snrs_db},
         "ber": {"snrs_db": study.snrs_db},
-        "threshold": {"targets": list(study.targets)},
+        "threshold": {"targets": [*study.targets, *(f"throughput {t}" for t in study.throughputs)]},
     }
     details = each.get(study.task, {})
     if as_json:

@@ -8,7 +8,11 @@ from smnuc.cli.destination import add_file_options, destination_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--bler", type=float, default=1e-2, help="the target (default 0.01)")
+    target = parser.add_mutually_exclusive_group()
+    target.add_argument("--bler", type=float, default=1e-2, help="the target (default 0.01)")
+    target.add_argument(
+        "--throughput", type=float, metavar="SHARE", help="or blocks delivered per transmission"
+    )
     parser.add_argument(
         "--precision",
         type=float,
@@ -27,7 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     links = simulating.links_from(args)
     searches = [
-        ThresholdSearch(link, args.bler, args.precision, args.seed, max_blocks=args.blocks)
+        ThresholdSearch(
+            link, args.bler, args.precision, args.seed, None, args.blocks, args.throughput
+        )
         for link in links
     ]
     runner, destination = simulating.runner_from(args), destination_from(args, args.store)

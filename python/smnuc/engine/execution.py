@@ -7,9 +7,10 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from smnuc.base.errors import SmnucError
-from smnuc.engine.chunk import FAILURE, Chunk
+from smnuc.engine.chunk import FAILURE, HARQ_RECORD, Chunk, record_type
 from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
 from smnuc.model.link import Link
 from smnuc.model.uncoded import UncodedLink
@@ -37,6 +38,14 @@ def _batch_scheduling() -> Iterator[None]:
                 os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
 
 
+def _harq_records(failures: NDArray[np.void], transmissions: list[int]) -> NDArray[np.void]:
+    records = np.zeros(len(transmissions), HARQ_RECORD)
+    records["frame"], records["transmissions"] = np.arange(len(records)), transmissions
+    for name in ("bit_errors", "undetected"):
+        records[name][failures["frame"]] = failures[name]
+    return records[(records["transmissions"] > 1) | (records["bit_errors"] > 0)]
+
+
 def run_chunk(
     link: Link | UncodedLink,
     snr_db: float,
@@ -59,11 +68,13 @@ def run_chunk(
     else:
         counted, failed = counter.frames(), counter.frame_errors()
     failures = np.array(counter.failures(), FAILURE)
-    failures["frame"] += np.uint64(first_frame)
     # GNU Radio only logs a block's failure, so a short run must not pass for a whole one.
     whole = counted == frames or 0 < max_errors == failed
     if not whole or len(failures) != failed:
         raise SmnucError(f"the flowgraph accounted for {counted} of {frames} frames")
+    if record_type(link) == HARQ_RECORD:
+        failures = _harq_records(failures, graph.receiver.transmissions()[:counted])
+    failures["frame"] += np.uint64(first_frame)
     return Chunk(first_frame, counted, failures, time.perf_counter() - started)
 
 

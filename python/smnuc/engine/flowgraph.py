@@ -18,7 +18,7 @@ class LinkFlowgraph(gr.top_block):
     """source -> (encoder) -> mapper -> (pre-scaler) -> channel -> receiver -> counter.
 
     It runs frames `first_frame` onward, and ends after `frames` of them or at `max_errors`, which
-    for an uncoded link are bit errors.
+    for an uncoded link are bit errors. With HARQ, one block stands for all between the two ends.
     """
 
     def __init__(
@@ -35,21 +35,27 @@ class LinkFlowgraph(gr.top_block):
         self._items: dict[Any, int] = {}
         signal_set, uses = link.signal_set, link.channel_uses
         counting = {"max_errors": max_errors, "keep_failures": min(frames, 1 << 16)}
-        self.mapper = self._add(native.sm_mapper(signal_set), uses)
-        observed = self._add_channel(link, snr_db, seed, first_frame)
         self.counter: Any
-        if isinstance(link, Link):
+        if isinstance(link, UncodedLink):
+            bits = native.bit_source(signal_set, uses, seed, frames, first_frame)
+            self.source = self._add(bits, 4 * link.frame_bits)
+            self._add_air(link, snr_db, seed, first_frame)
+            self.connect(self.source, self.mapper)
+            self.receiver = self._add_detector(link, snr_db, "hard")
+            self.counter = native.ber_counter(signal_set, uses, **counting)
+        else:
             # The payloads wait for the counter while their frames cross every other buffer.
             source = native.payload_source(link.frame, signal_set, seed, frames, first_frame)
             self.source = self._add(source, link.tbs)
-            self._add_code(link, snr_db, observed)
+            if link.receiver.harq > 1:
+                settings = (link.channel, link.receiver, seed, first_frame, min(frames, 1 << 16))
+                whole = native.harq_link(link.frame, signal_set, snr_db, *settings)
+                self.receiver = self._add(whole, link.tbs // 8)
+                self.connect(self.source, self.receiver)
+            else:
+                self._add_air(link, snr_db, seed, first_frame)
+                self._add_code(link, snr_db)
             self.counter = native.bler_counter(link.frame, signal_set, **counting)
-        else:
-            bits = native.bit_source(signal_set, uses, seed, frames, first_frame)
-            self.source = self._add(bits, 4 * link.frame_bits)
-            self.connect(self.source, self.mapper)
-            self.receiver = self._add_detector(link, snr_db, "hard", observed)
-            self.counter = native.ber_counter(signal_set, uses, **counting)
         self._feed([self.source, self.receiver], self.counter)
 
         coefficients = uses * signal_set.nt * link.channel.nr
@@ -73,44 +79,86 @@ class LinkFlowgraph(gr.top_block):
         for port, output in enumerate(outputs):
             self.connect(output, (block, port))
 
-    def _add_channel(
-        self, link: Link | UncodedLink, snr_db: float, seed: int, first_frame: int
-    ) -> list[Any]:
-        """Returns the ports of y and of the h that the receiver is given."""
-        signal_set, channel, uses = link.signal_set, link.channel, link.channel_uses
-        nt, framing = signal_set.nt, (seed, uses, first_frame)
-        streams = [(self.mapper, antenna) for antenna in range(nt)]
-        if link.own.channel:
-            self.channel = self._add(
-                own_blocks.channel_block(link, snr_db, seed, first_frame), uses
-            )
-            self.estimate = (self.channel, 1)
-            self._feed(streams, self.channel)
-            return [self.channel, self.estimate]
-        self.fading = self._add(native.fading_source(nt, channel, *framing, signal_set.slots), uses)
-        self.channel = self._add(native.miso_channel(nt, snr_db, channel.nr, *framing), uses)
-        self.estimate = (self.fading, int(channel.estimation_error > 0))
-        if signal_set.feedback:
-            self.prescaler = self._add(native.csi_prescaler(nt, channel.nr, signal_set), uses)
-            self._feed([*streams, self.estimate], self.prescaler)
-            *streams, self.estimate = [(self.prescaler, port) for port in range(nt + 1)]
-        self._feed([*streams, self.fading], self.channel)
-        return [self.channel, self.estimate]
+    def _through(self, outputs: list[Any], block: Any, items_per_frame: int) -> list[Any]:
+        """Feed a new block, and return its outputs."""
+        self._feed(outputs, self._add(block, items_per_frame))
+        return [(block, port) for port in range(block.output_signature().max_streams())]
 
-    def _add_detector(
-        self, link: Link | UncodedLink, snr_db: float, method: str, observed: list[Any]
-    ) -> Any:
+    def _add_air(
+        self, link: Link | UncodedLink, snr_db: float, seed: int, first_frame: int
+    ) -> None:
+        """From the mapper to `observed`: y, the h that the receiver has, and any error of that."""
+        signal_set, uses, nr = link.signal_set, link.channel_uses, link.channel.nr
+        self.mapper = self._add(native.sm_mapper(signal_set), uses)
+        streams = [(self.mapper, antenna) for antenna in range(signal_set.nt)]
+        pilots = isinstance(link, Link) and link.receiver.estimator == "pilots"
+        if not (pilots or link.own.channel):
+            self.observed = self._add_known_channel(link, streams, snr_db, seed, first_frame)
+        else:
+            if signal_set.hop:
+                streams = self._through(streams, native.antenna_hopper(signal_set, uses), uses)
+            if isinstance(link, Link) and pilots:
+                self.observed = self._add_pilots(link, streams, snr_db, seed, first_frame)
+            else:
+                self.channel = own_blocks.channel_block(link, snr_db, seed, first_frame)
+                self.observed = self._through(streams, self.channel, uses)
+            if signal_set.hop:
+                hopped = native.hopped_channel(signal_set, nr, uses)
+                (self.observed[1],) = self._through([self.observed[1]], hopped, uses)
+        self.estimate = self.observed[1]
+
+    def _add_known_channel(
+        self,
+        link: Link | UncodedLink,
+        streams: list[Any],
+        snr_db: float,
+        seed: int,
+        first_frame: int,
+    ) -> list[Any]:
+        signal_set, channel, uses = link.signal_set, link.channel, link.channel_uses
+        nt, nr, framing = signal_set.nt, channel.nr, (seed, uses, first_frame)
+        fading = native.fading_source(nt, channel, *framing, signal_set.slots, link.prb)
+        self.fading = self._add(fading, uses)
+        # The true h, and then the estimate if that is another.
+        matrices = [(fading, port) for port in range(1 + (channel.estimation_error > 0))]
+        if signal_set.hop:  # hopping h in place of the streams gives the same y, with less work
+            for index, port in enumerate(matrices):
+                hopped = native.hopped_channel(signal_set, nr, uses)
+                (matrices[index],) = self._through([port], hopped, uses)
+        estimate = matrices[-1]
+        if signal_set.feedback:
+            self.prescaler = native.csi_prescaler(nt, nr, signal_set)
+            *streams, estimate = self._through([*streams, estimate], self.prescaler, uses)
+        self.channel = native.miso_channel(nt, snr_db, nr, *framing)
+        return [*self._through([*streams, matrices[0]], self.channel, uses), estimate]
+
+    def _add_pilots(
+        self, link: Link, streams: list[Any], snr_db: float, seed: int, first_frame: int
+    ) -> list[Any]:
+        nt, channel, grid = link.signal_set.nt, link.air_channel, link.air_uses
+        streams = self._through(streams, native.pilot_inserter(link.frame, nt), grid)
+        framing = (seed, grid, first_frame)
+        self.fading = self._add(native.fading_source(nt, channel, *framing, prb=link.prb), grid)
+        self.channel = native.miso_channel(nt, snr_db, channel.nr, *framing)
+        y = self._through([*streams, self.fading], self.channel, grid)
+        return self._through(
+            y, native.channel_estimator(link.frame, nt, channel), link.channel_uses
+        )
+
+    def _add_detector(self, link: Link | UncodedLink, snr_db: float, method: str) -> Any:
         signal_set, channel = link.signal_set, link.channel
         if link.own.detector:
             block = own_blocks.detector_block(link, snr_db)
         else:
             settings = (method, channel.nr, channel.estimation_error)
-            block = native.sm_demapper(signal_set, snr_db, *settings)
-        self._feed(observed, block)
+            block = native.sm_demapper(
+                signal_set, snr_db, *settings, error_port=len(self.observed) > 2
+            )
+        self._feed(self.observed, block)
         codewords = link.channel_uses // signal_set.slots
         return self._add(block, codewords * signal_set.bits_per_codeword)
 
-    def _add_code(self, link: Link, snr_db: float, observed: list[Any]) -> None:
+    def _add_code(self, link: Link, snr_db: float) -> None:
         frame, signal_set, channel = link.frame, link.signal_set, link.channel
         receiver: Any
         if link.own.encoder:
@@ -122,8 +170,9 @@ class LinkFlowgraph(gr.top_block):
             else:
                 settings = (link.receiver, channel.nr, channel.estimation_error)
                 receiver = native.sm_receiver(frame, signal_set, snr_db, *settings)
+        observed = self.observed
         if link.own.encoder or link.own.detector:
-            observed = [self._add_detector(link, snr_db, str(link.receiver.demapper), observed)]
+            observed = [self._add_detector(link, snr_db, str(link.receiver.demapper))]
         self.encoder = self._add(encoder, link.channel_uses * signal_set.bits_per_use)
         self.receiver = self._add(receiver, link.tbs // 2)
         self.connect(self.source, self.encoder, self.mapper)

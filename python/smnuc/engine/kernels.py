@@ -227,16 +227,19 @@ def fading(
     channel_uses: int = 3900,
     first_frame: int = 0,
     slots: int = 1,
+    prb: int = 25,
 ) -> tuple[Samples, Samples]:
     """Return `h` and the receiver's estimate of it, for frames of `channel_uses`.
 
     Args:
-        slots: of a codeword, over which h is constant.
+        slots: of a codeword, over which h is constant in flat fading.
+        prb: the width of the OFDM grid, for a TDL channel.
     """
     shape = (uses, channel.nr if channel else 1, check_int("nt", nt, 1, 16))
     check_int("uses", uses, 0, MAX_VALUES // (shape[1] * nt))
     framing = _framing(seed, channel_uses, first_frame)
-    h, estimate = native.fading(nt, uses, channel, *framing, check_int("slots", slots, 1, 8))
+    grid = check_int("slots", slots, 1, 8), check_int("prb", prb, 1, 275)
+    h, estimate = native.fading(nt, uses, channel, *framing, *grid)
     return h.reshape(shape), estimate.reshape(shape)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.base.errors import check_int
+from smnuc.base.errors import InputError, check_int
 from smnuc.base.snr import check_snr
 from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
 from smnuc.model.link import Link, check_seed
@@ -36,12 +36,14 @@ def replay(link: Link, snr_db: float, frame_index: int, seed: int = 1) -> Replay
     """Run one frame of a campaign alone, exactly as it ran there."""
     from gnuradio import blocks
 
+    if link.receiver.harq > 1:
+        raise InputError("replay runs one transmission: without harq, it is the same as the first")
     index = check_int("the frame index", frame_index, 0, 2**63)
     graph = LinkFlowgraph(link, check_snr(snr_db), check_seed(seed), 1, index)
     nt, nr, uses = link.signal_set.nt, link.channel.nr, link.frame.channel_uses
     sent, received, coded = (blocks.vector_sink_b() for _ in range(3))
     y, h = blocks.vector_sink_c(nr), blocks.vector_sink_c(nr * nt)
-    outputs = [graph.source, graph.receiver, graph.encoder, graph.channel, graph.estimate]
+    outputs = [graph.source, graph.receiver, graph.encoder, *graph.observed[:2]]
     for output, sink in zip(outputs, [sent, received, coded, y, h], strict=True):
         graph.connect(output, sink)
     graph.run()

@@ -10,6 +10,7 @@ from typing import Any
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.link import KEYED_SETTINGS
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of
 from smnuc.model.signal_set import SignalSet
@@ -43,9 +44,13 @@ def designed_for(signal_set: SignalSet) -> Settings:
     settings = {key: record[key] for key in ("mcs", "mcs_table") if record.get(key) is not None}
     if "mcs" in settings:
         settings |= _frame_in_command(record.get("command"))
-    for part in ("frame", "channel", "receiver"):
+    # A setting that is younger than the table was at its default.
+    defaults = {"frame": {}, "channel": Channel().describe(), "receiver": asdict(Receiver())}
+    for part, default in defaults.items():
         if isinstance(record.get(part), dict):
-            settings |= record[part]
+            settings |= {
+                key: default[key] for key in default if key not in KEYED_SETTINGS
+            } | record[part]
     return {key: value for key, value in settings.items() if key not in _WITHOUT_EFFECT}
 
 

@@ -1,10 +1,11 @@
 """A whole link: everything but the SNR and the seed that decides whether a frame gets through."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import MISSING, Field, asdict, dataclass, field, fields
+from dataclasses import MISSING, Field, asdict, dataclass, field, fields, replace
 from typing import Any
 
 from smnuc.base.errors import InputError, check_int
+from smnuc.model import tdl
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.own_parts import OwnParts
@@ -53,6 +54,24 @@ def check_kinds(owner: Any, **kinds: type) -> None:
             raise InputError(f"{name} must be a {kind.__name__}, not {getattr(owner, name)!r}")
 
 
+def check_pilots(frame: Frame, nt: int, channel: Channel, coherent_uses: int) -> None:
+    """Refuse what pilots cannot serve. Flat fading must hold for `coherent_uses`."""
+    if not tdl.grid_symbols(frame.prb, frame.channel_uses)[1]:
+        raise InputError(
+            f"pilots need a free OFDM symbol, and re_per_prb {frame.re_per_prb} leaves none: "
+            "156 leaves one, and 144 two"
+        )
+    if nt > tdl.SUBCARRIERS_PER_PRB * frame.prb:
+        raise InputError(f"pilots need a subcarrier for each of the {nt} antennas: raise prb")
+    if channel.estimation_error:
+        raise InputError("pilots make their own error, so they do not go with estimation_error")
+    if not channel.is_tdl and channel.fading != "awgn" and channel.coherence < coherent_uses:
+        raise InputError(
+            "pilots cannot follow flat fading that changes within a frame: take a TDL channel, or "
+            f"a coherence of {coherent_uses} or more"
+        )
+
+
 def check_seed(seed: Any) -> int:
     return check_int("the seed", seed, 0, 2**64 - 1)
 
@@ -80,6 +99,32 @@ class Link:
         self.own.check(self.signal_set, self.channel)
         if self.receiver.turbo and (self.own.detector or self.own.decoder):
             raise InputError("turbo rounds need our demapper and decoder, not an own one")
+        if self.receiver.harq > 1 and (self.own or self.frame.rv):
+            cause = "own parts" if self.own else "rv, since it sends versions 0, 2, 3 and 1"
+            raise InputError(f"harq does not go with {cause}")
+        if self.receiver.estimator == "pilots":
+            check_pilots(self.frame, self.signal_set.nt, self.channel, self.channel_uses)
+            if self.signal_set.feedback:
+                raise InputError("a set with feedback needs h before it sends, so not pilots")
+            if self.own.channel or self.own.detector:
+                raise InputError("pilots go with neither an own channel nor an own detector")
+
+    @property
+    def air_uses(self) -> int:
+        """The channel uses of a frame, with those of any pilots."""
+        grid = tdl.SYMBOLS * tdl.SUBCARRIERS_PER_PRB * self.frame.prb
+        return grid if self.receiver.estimator == "pilots" else self.channel_uses
+
+    @property
+    def air_channel(self) -> Channel:
+        """The channel over those: a fade that holds for the payload holds for its pilots too."""
+        if self.receiver.estimator == "pilots" and not self.channel.is_tdl:
+            return replace(self.channel, coherence=self.air_uses)
+        return self.channel
+
+    @property
+    def prb(self) -> int:
+        return self.frame.prb
 
     @property
     def channel_uses(self) -> int:
@@ -106,4 +151,9 @@ class Link:
         """The settings, with the scheme's name and the sizes that follow from them."""
         coded_bits = self.frame.channel_uses * self.signal_set.bits_per_use
         sizes = {"tbs": self.tbs, "code_rate": self.tbs / coded_bits}
-        return {"scheme": self.signal_set.name, **sizes, **self.settings()}
+        return {
+            "scheme": self.signal_set.name,
+            "hop": self.signal_set.hop,
+            **sizes,
+            **self.settings(),
+        }

@@ -8,6 +8,8 @@ from smnuc.model.settings import option
 
 DEMAPPERS = ("max-log", "log-map")
 DECODERS = ("sum-product", "min-sum")
+ESTIMATORS = ("ideal", "pilots")
+MAX_TRANSMISSIONS = 8
 DEFAULT_ITERATIONS = 20
 DEFAULT_ITERATIONS_PER_ROUND = 3
 
@@ -32,6 +34,9 @@ class Receiver:
         iterations: the most decoder iterations; with `turbo`, per round. The default is 20, shared
             among the rounds with at least 3 for each.
         turbo: the most rounds of demapping and decoding, or 0 for the plain receiver.
+        estimator: "ideal" is given h and N0. "pilots" estimates them from the OFDM symbols that
+            the payload leaves free.
+        harq: the most transmissions of a payload, which are combined.
     """
 
     demapper: str | None = field(
@@ -46,10 +51,18 @@ class Receiver:
     turbo: int = field(
         default=0, metadata=option(int, "rounds of iterative demapping", metavar="N")
     )
+    estimator: str = field(
+        default="ideal", metadata=option(str, "of the channel", choices=ESTIMATORS)
+    )
+    harq: int = field(
+        default=1, metadata=option(int, "transmissions at most, combined", metavar="N")
+    )
 
     def __post_init__(self) -> None:
         turbo = check_int("turbo", self.turbo, 0, 200)
         check_choice("decoder", self.decoder, DECODERS)
+        check_choice("estimator", self.estimator, ESTIMATORS)
+        object.__setattr__(self, "harq", check_int("harq", self.harq, 1, MAX_TRANSMISSIONS))
         demapper, iterations = self.demapper, self.iterations
         if demapper is None or isinstance(demapper, _DefaultDemapper):
             demapper = _DefaultDemapper("log-map" if turbo else "max-log")

@@ -65,6 +65,7 @@ class SignalSet:
             "mcs", "mcs_table", "frame", "channel" and "receiver" say what it was designed for.
         prescalings: shape (D, Nt), with `feedback`. In place of removing the phase of h, both ends
             take the row that gives the largest minimum distance, as in `sm-cr`.
+        hop: the antennas and their phases change with each codeword, by `hop_sequence`.
     """
 
     points: NDArray[np.complex128]
@@ -77,6 +78,7 @@ class SignalSet:
     alpha: NDArray[np.complex128] | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
     prescalings: NDArray[np.complex128] | None = None
+    hop: bool = False
 
     def __post_init__(self) -> None:
         self._freeze(*_ARRAY_FIELDS)
@@ -218,7 +220,8 @@ class SignalSet:
         if self.prescalings is not None:
             parts += [rounded(self.prescalings.real), rounded(self.prescalings.imag)]
         values = [None if part is None else part.tolist() for part in parts]
-        return hashlib.sha256(json.dumps([values, bool(self.feedback)]).encode()).hexdigest()
+        flags = [bool(self.feedback), *(["hop"] if self.hop else [])]
+        return hashlib.sha256(json.dumps([values, *flags]).encode()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SignalSet) and self.digest == other.digest

@@ -6,11 +6,13 @@ from typing import Any
 
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
+from smnuc.model.frame import Frame
 from smnuc.model.link import check_kinds, identifying, set_settings
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.signal_set import SignalSet
 
 LEAST_FRAME_USES, MOST_FRAME_USES = 256, 1 << 16
+_GRID_USES = Frame(0).channel_uses
 # Of the symbols, where a command or a study gives no size.
 DEFAULT_ORDER = 4
 
@@ -19,7 +21,8 @@ DEFAULT_ORDER = 4
 class UncodedLink:
     """Random bits, mapped, sent and detected by maximum likelihood.
 
-    It runs in independent frames of about 256 channel uses, or of one fade if that is longer.
+    It runs in independent frames of about 256 channel uses, or of one fade if that is longer. In a
+    TDL channel, or with hopping, a frame is the default one of a coded link: 25 PRB by 13 symbols.
     """
 
     signal_set: SignalSet
@@ -41,7 +44,13 @@ class UncodedLink:
     def channel_uses(self) -> int:
         """Of one frame, which holds whole fades."""
         fade = self._fade_codewords * self.signal_set.slots
-        return fade * math.ceil(LEAST_FRAME_USES / fade)
+        if self.channel.is_tdl:
+            return _GRID_USES // fade * fade
+        return fade * math.ceil((_GRID_USES if self.signal_set.hop else LEAST_FRAME_USES) / fade)
+
+    @property
+    def prb(self) -> int:
+        return Frame.prb
 
     @property
     def frame_bits(self) -> int:
@@ -50,7 +59,8 @@ class UncodedLink:
     @property
     def fade_bits(self) -> int:
         """The most bits whose errors may hang together."""
-        if self.own.channel or self.channel.samples is not None:
+        whole_frames = self.channel.is_tdl or self.channel.angle_deg == "random"
+        if whole_frames or self.own.channel or self.channel.samples is not None:
             return self.frame_bits
         codewords = 1 if self.channel.fading == "awgn" else self._fade_codewords
         return codewords * self.signal_set.bits_per_codeword
@@ -73,4 +83,9 @@ class UncodedLink:
 
     def describe(self) -> dict[str, Any]:
         sizes = {"bits_per_use": self.bits_per_use, "rf_chains": self.signal_set.rf_chains}
-        return {"scheme": self.signal_set.name, **sizes, **self.settings()}
+        return {
+            "scheme": self.signal_set.name,
+            "hop": self.signal_set.hop,
+            **sizes,
+            **self.settings(),
+        }

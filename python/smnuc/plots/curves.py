@@ -38,13 +38,12 @@ def _draw_rates(axes: Any, curve: list[Point], rate: str, index: int) -> Any:
     """Rates with their 95% intervals. A point with no errors is an arrow down from its bound."""
     seen, clean = ([point for point in curve if bool(point[rate]) is has] for has in (True, False))
     rates, bounds = _column(seen, rate), _column(seen, "ci95").reshape(-1, 2)
-    if clean:
-        upper, colour = _column(clean, "ci95")[:, 1], style(index)["color"]
-        axes.errorbar(
-            _column(clean, "snr_db"), upper, upper / 3, uplims=True, fmt="_", color=colour
-        )
     errors = np.abs(bounds.T - rates)
-    return axes.errorbar(_column(seen, "snr_db"), rates, errors, capsize=2, **style(index))
+    drawn = axes.errorbar(_column(seen, "snr_db"), rates, errors, capsize=2, **style(index))
+    if clean:
+        snrs_db, upper = _column(clean, "snr_db"), _column(clean, "ci95")[:, 1]
+        axes.errorbar(snrs_db, upper, upper / 3, uplims=True, fmt="_", color=style(index)["color"])
+    return drawn
 
 
 def bler_figure(points: Iterable[Point], title: str | None = None) -> Any:

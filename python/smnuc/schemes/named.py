@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.formats.tables.reader import load_table
+from smnuc.model.codewords import MAX_ANTENNAS
 from smnuc.model.frame import DATA, Frame
 from smnuc.model.signal_set import MAX_BITS_PER_USE, MAX_CANDIDATES, SignalSet, check_size
 from smnuc.schemes.constellations import qam
@@ -21,7 +23,17 @@ DESIGNED_SCHEMES = {
     "nuc-free": "--family free",
     "nuc-id": "--family free --turbo 20",
 }
-SCHEMES = ("sm", "sm-p", "sm-p-blind", "siso", *DESIGNED_SCHEMES, "ssk", "sm-cr", *CODEWORD_SCHEMES)
+SCHEMES = (
+    "sm",
+    "sm-p",
+    "sm-p-blind",
+    "siso",
+    *DESIGNED_SCHEMES,
+    "ssk",
+    "sm-cr",
+    "switched",
+    *CODEWORD_SCHEMES,
+)
 DEFAULT_CANDIDATES = 16
 
 
@@ -39,6 +51,7 @@ def scheme(
     active: int | None = None,
     candidates: int | None = None,
     bits_per_use: int | None = None,
+    hop: bool = False,
 ) -> SignalSet:
     """Return the signal set of a named scheme. A setting that it does not have is left aside.
 
@@ -49,6 +62,7 @@ def scheme(
         active: the antennas that `gsm` and `gsm-same` use at once; by default 2.
         candidates: the pre-scalings that `sm-cr` chooses from; by default 16.
         bits_per_use: in place of `order`, the one that gives this many bits, index bits included.
+        hop: change the antennas and their phases with each codeword. `switched` always does.
 
     >>> scheme("sm", nt=2, mcs=16)
     <SignalSet 'sm': Nt = 2, M = 16>
@@ -57,6 +71,16 @@ def scheme(
     """
     check_choice("the scheme", name, SCHEMES)
     frame = None if mcs is None else Frame(mcs, mcs_table)
+    if not isinstance(hop, bool | np.bool_):
+        raise InputError(f"hop must be true or false, not {hop!r}")
+    if name == "switched":
+        single = scheme("siso", 2, mcs, mcs_table, order, bits_per_use=bits_per_use)
+        silent = ((0, 0), (0, 0), (0, check_int("Nt", nt, 1, MAX_ANTENNAS) - 1))
+        codewords = np.pad(single.codewords, silent)
+        return SignalSet.from_codewords(codewords, single.order, name=name, hop=True)
+    if hop:
+        settings = (mcs, mcs_table, order, active, candidates, bits_per_use)
+        return replace(scheme(name, nt, *settings), hop=True)
     if name in CODEWORD_SCHEMES:
         layout = structure(name, nt, active)
         size = _order(name, layout, frame, order, bits_per_use)

@@ -25,7 +25,7 @@ class Study:
         task: "bler" or "threshold", which run `links`; "ber", which runs `uncoded_links`; or
             "design", which runs `designs`.
         snrs_db, rule: for "bler". Without SNRs each curve finds its waterfall.
-        targets, precision_db, max_blocks: for "threshold".
+        targets, throughputs, precision_db, max_blocks: for "threshold"; the first are BLERs.
         output: the folder for designed tables.
         bit_errors, bits: where a point of "ber" ends. That task has `snrs_db` too.
     """
@@ -43,6 +43,7 @@ class Study:
     uncoded_links: Sequence[UncodedLink] = ()
     bit_errors: int = DEFAULT_ERRORS
     bits: int = DEFAULT_BITS
+    throughputs: Sequence[float] = ()
 
     def searches(self) -> list[CurveSearch] | list[ThresholdSearch] | list[BerSearch]:
         if self.task == "ber":
@@ -54,10 +55,13 @@ class Study:
         cases = [(link, seed) for link in self.links for seed in self.seeds]
         if self.task == "bler":
             return [CurveSearch(link, self.snrs_db, self.rule, seed) for link, seed in cases]
+        targets = [{"bler": bler} for bler in self.targets]
+        targets += [{"throughput": throughput} for throughput in self.throughputs]
+        limits: dict[str, Any] = {"precision_db": self.precision_db, "max_blocks": self.max_blocks}
         return [
-            ThresholdSearch(link, target, self.precision_db, seed, max_blocks=self.max_blocks)
+            ThresholdSearch(link, seed=seed, **limits | target)
             for link, seed in cases
-            for target in self.targets
+            for target in targets
         ]
 
     def run(self, runner: Runner | None = None) -> list[dict[str, Any]]:

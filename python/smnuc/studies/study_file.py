@@ -4,6 +4,7 @@ import itertools
 import math
 import tomllib
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -34,13 +35,13 @@ Table = dict[str, Any]
 
 _FRAME = names_of(Frame)
 _COMMON = ["version", "task", "seed", "nt", "order", *_FRAME, "channel", "receiver"]
-_OF_SCHEME = ["order", "active", "candidates", "bits_per_use"]
+_OF_SCHEME = ["order", "active", "candidates", "bits_per_use", "hop"]
 _SETS = ["scheme", "table", *_OF_SCHEME[1:]]
 _OF_THE_CODE = {*_FRAME, "receiver"} - {"mcs", "mcs_table"}
 _TASKS = {
     "bler": [*_SETS, "snr", "errors", "blocks"],
     "ber": [*_SETS, "snr", "errors", "bits"],
-    "threshold": [*_SETS, "bler", "precision", "blocks"],
+    "threshold": [*_SETS, "bler", "throughput", "precision", "blocks"],
     "design": ["design", "output"],
 }
 _SECTIONS = {
@@ -167,7 +168,11 @@ def _frames(document: Table, tables: Sequence[SignalSet] = ()) -> list[Frame]:
 def _tables(document: Table, files: _Files) -> list[SignalSet]:
     tables = []
     for name in _axis("table", document["table"]) if "table" in document else []:
-        tables.append(table := files.table(name))
+        table = files.table(name)
+        for hop in _axis("hop", document.get("hop", False)):
+            if not isinstance(hop, bool):
+                raise InputError(f"hop must be true or false, not {brief(hop)}")
+            tables.append(replace(table, hop=True) if hop else table)
         for key, size in (("nt", table.nt), ("order", table.order)):
             if size not in _axis(key, document.get(key, size)):
                 raise InputError(f"the table {name} has {key} = {size}, which the study leaves out")
@@ -229,7 +234,9 @@ def _study(document: Table, path: Path) -> Study:
     _check_keys(document, _COMMON + _TASKS[task])
     sections = {name: _section(document, name) for name in _SECTIONS}
     lengths = {key: len(_axis(key, value)) for key, value in document.items()}
-    axes = [lengths.get(key, 1) for key in ["seed", "nt", "bler", *_OF_SCHEME, *_FRAME]]
+    axes = [
+        lengths.get(key, 1) for key in ["seed", "nt", "bler", "throughput", *_OF_SCHEME, *_FRAME]
+    ]
     sets = max(1, lengths.get("scheme", 0) + lengths.get("table", 0))
     snrs_db = _snrs(document["snr"]) if "snr" in document else None
     _check_size(math.prod([sets, len(snrs_db or [0]), *axes, *map(len, sections.values())]))
@@ -262,6 +269,7 @@ def _study(document: Table, path: Path) -> Study:
         for signal_set, frame in _sets_and_frames(document, files)
         for condition in conditions
     }
+    default_targets = [] if "throughput" in document else list(Study.targets)
     study = Study(
         task,
         links=[link for _, link in links],
@@ -270,7 +278,8 @@ def _study(document: Table, path: Path) -> Study:
         rule=StoppingRule(
             **{key: document[key] for key in ("errors", "blocks") if key in document}
         ),
-        targets=_axis("bler", document.get("bler", Study.targets[0])),
+        targets=_axis("bler", document["bler"]) if "bler" in document else default_targets,
+        throughputs=_axis("throughput", document["throughput"]) if "throughput" in document else (),
         precision_db=document.get("precision", Study.precision_db),
         max_blocks=document.get("blocks"),
     )

@@ -1,0 +1,205 @@
+#include <smnuc/blocks/link_blocks.h>
+
+#include <mutex>
+
+#include "blocks/support.h"
+
+namespace gr::smnuc {
+namespace {
+
+template <class Interface>
+class hopping_block : public Interface {
+public:
+    bool start() override {
+        position_ = 0;
+        return true;
+    }
+
+protected:
+    explicit hopping_block(channel::Hopper hopper) : hopper_(std::move(hopper)) {
+        this->set_tag_propagation_policy(gr::block::TPP_ONE_TO_ONE);
+    }
+
+    const channel::Hopper hopper_;
+    uint64_t position_ = 0;
+};
+
+class antenna_hopper_impl : public hopping_block<antenna_hopper> {
+public:
+    antenna_hopper_impl(int nt, channel::Hopper hopper)
+        : sync_block("antenna_hopper", ports(antenna_streams(nt)), ports(antenna_streams(nt))),
+          hopping_block(std::move(hopper)) {}
+
+    int work(int uses, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
+        hopper_.send(position_, uses, reinterpret_cast<const Complex* const*>(in.data()),
+                     reinterpret_cast<Complex* const*>(out.data()));
+        position_ += uses;
+        return uses;
+    }
+};
+
+class hopped_channel_impl : public hopping_block<hopped_channel> {
+public:
+    hopped_channel_impl(int nt, int nr, channel::Hopper hopper)
+        : sync_block("hopped_channel", ports({matrix_size(nt, nr)}), ports({matrix_size(nt, nr)})),
+          hopping_block(std::move(hopper)),
+          nr_(nr) {}
+
+    int work(int uses, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
+        hopper_.effective(position_, uses, nr_, static_cast<const Complex*>(in[0]),
+                          static_cast<Complex*>(out[0]));
+        position_ += uses;
+        return uses;
+    }
+
+private:
+    const int nr_;
+};
+
+class pilot_inserter_impl : public pilot_inserter, public group_block {
+public:
+    pilot_inserter_impl(const channel::PilotGrid& grid, int nt)
+        : block("pilot_inserter", ports(antenna_streams(nt)), ports(antenna_streams(nt))),
+          inserter_(grid, nt),
+          uses_(grid.data_uses),
+          grid_uses_(grid.size()) {
+        set_group(std::vector<int>(nt, int(uses_)), int(grid_uses_));
+        set_tag_propagation_policy(TPP_ONE_TO_ONE);
+    }
+
+private:
+    void process(size_t frames, const gr_vector_const_void_star& in,
+                 const gr_vector_void_star& out) override {
+        for (size_t i = 0; i < frames; ++i) {
+            const Complex* x[16];
+            Complex* grids[16];
+            for (size_t k = 0; k < in.size(); ++k) {
+                x[k] = static_cast<const Complex*>(in[k]) + i * uses_;
+                grids[k] = static_cast<Complex*>(out[k]) + i * grid_uses_;
+            }
+            inserter_.insert(x, grids);
+        }
+    }
+
+    const channel::PilotInserter inserter_;
+    const size_t uses_, grid_uses_;
+};
+
+class channel_estimator_impl : public channel_estimator, public group_block {
+public:
+    channel_estimator_impl(const channel::PilotPlan& plan, int nt, int nr)
+        : block("channel_estimator", ports({matrix_size(1, nr)}),
+                ports({matrix_size(1, nr), matrix_size(nt, nr), sizeof(float)})),
+          estimator_(plan, nr),
+          nt_(nt),
+          nr_(nr),
+          uses_(plan.grid.data_uses),
+          grid_uses_(plan.grid.size()) {
+        set_group({int(grid_uses_)}, int(uses_), "grid");
+        // The channel's own noise_variance tag is what a real receiver would not have.
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+private:
+    void process(size_t frames, const gr_vector_const_void_star& in,
+                 const gr_vector_void_star& out) override {
+        for (size_t i = 0; i < frames; ++i) {
+            const size_t first = i * uses_;
+            const float noise =
+                estimator_.estimate(static_cast<const Complex*>(in[0]) + i * grid_uses_ * nr_,
+                                    static_cast<Complex*>(out[0]) + first * nr_,
+                                    static_cast<Complex*>(out[1]) + first * nr_ * nt_,
+                                    static_cast<float*>(out[2]) + first);
+            add_item_tag(0, nitems_written(0) + first, keys_.noise_variance,
+                         pmt::from_double(noise));
+        }
+    }
+
+    channel::Estimator estimator_;
+    const size_t nt_, nr_, uses_, grid_uses_;
+    const TagKeys keys_;
+};
+
+class harq_link_impl : public harq_link, public group_block {
+public:
+    harq_link_impl(const ::smnuc::link::HarqSettings& settings, double snr_db, uint64_t first_frame,
+                   size_t keep_frames)
+        : block("harq_link", ports({1}), ports({1})),
+          harq_(settings),
+          variance_(channel::noise_variance(snr_db)),
+          frame_(first_frame),
+          keep_frames_(keep_frames) {
+        require(keep_frames <= 1 << 24, "keep_frames may be at most 16777216");
+        kept_.reserve(keep_frames);
+        set_group({harq_.layout().payload_bytes()}, harq_.layout().payload_bytes());
+    }
+
+    void set_snr_db(double snr_db) override { variance_ = channel::noise_variance(snr_db); }
+
+    std::vector<uint8_t> transmissions() const override {
+        const std::lock_guard lock(mutex_);
+        return kept_;
+    }
+
+    double throughput() const override {
+        const std::lock_guard lock(mutex_);
+        return made_ ? double(passed_) / double(made_) : 0;
+    }
+
+    // A frame at a time, so that little runs on after the counter has had enough.
+    int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override {
+        return group_block::general_work(harq_.layout().payload_bytes(), available, in, out);
+    }
+
+private:
+    void process(size_t frames, const gr_vector_const_void_star& in,
+                 const gr_vector_void_star& out) override {
+        if (!frames) return;
+        const auto result = harq_.deliver(frame_++, static_cast<const uint8_t*>(in[0]), variance_,
+                                          static_cast<uint8_t*>(out[0]));
+        const auto add = [&](const auto& key, const auto& value) {
+            add_item_tag(0, nitems_written(0), key, value);
+        };
+        tag_result(keys_, result.last, add);
+        add(keys_.transmissions, pmt::from_long(result.transmissions));
+        const std::lock_guard lock(mutex_);
+        made_ += result.transmissions, passed_ += result.last.crc_ok;
+        if (kept_.size() < keep_frames_) kept_.push_back(uint8_t(result.transmissions));
+    }
+
+    ::smnuc::link::Harq harq_;
+    std::atomic<float> variance_;
+    uint64_t frame_, made_ = 0, passed_ = 0;
+    const size_t keep_frames_;
+    std::vector<uint8_t> kept_;
+    mutable std::mutex mutex_;
+    const TagKeys keys_;
+};
+
+}  // namespace
+
+antenna_hopper::sptr antenna_hopper::make(int nt, int slots, size_t channel_uses) {
+    return gnuradio::make_block_sptr<antenna_hopper_impl>(nt,
+                                                          channel::Hopper(nt, slots, channel_uses));
+}
+
+hopped_channel::sptr hopped_channel::make(int nt, int nr, int slots, size_t channel_uses) {
+    return gnuradio::make_block_sptr<hopped_channel_impl>(nt, nr,
+                                                          channel::Hopper(nt, slots, channel_uses));
+}
+
+pilot_inserter::sptr pilot_inserter::make(const channel::PilotGrid& grid, int nt) {
+    return gnuradio::make_block_sptr<pilot_inserter_impl>(grid, nt);
+}
+
+channel_estimator::sptr channel_estimator::make(const channel::PilotPlan& plan, int nr) {
+    return gnuradio::make_block_sptr<channel_estimator_impl>(plan, int(plan.combs.size()), nr);
+}
+
+harq_link::sptr harq_link::make(const ::smnuc::link::HarqSettings& settings, double snr_db,
+                                uint64_t first_frame, size_t keep_frames) {
+    return gnuradio::make_block_sptr<harq_link_impl>(settings, snr_db, first_frame, keep_frames);
+}
+
+}  // namespace gr::smnuc

@@ -1,0 +1,45 @@
+"""The hopping sequence, which both ends know.
+
+In codeword n of a frame, the set's antenna k is sent from antenna (k + n) mod Nt, times
+exp(2 pi j p / 64). The six bits of p, the first the most significant, are c(6 (n Nt + k)) onward,
+where c is the Gold sequence of TS 38.211 5.2.1 with c_init = 2^14.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smnuc.base.errors import check_int
+
+PHASE_BITS = 6
+C_INIT = 1 << 14  # which no scrambling of one codeword has
+_WARM_UP, _STEP = 1600, 28
+
+
+def _gold(count: int) -> NDArray[np.uint8]:
+    # Bit i of a register is x(n + i). The taps reach 3 ahead, so 28 new bits come at once.
+    x1, x2, mask, words = 1, C_INIT, (1 << _STEP) - 1, []
+    for _ in range(-(-(_WARM_UP + count) // _STEP)):
+        words.append((x1 ^ x2) & mask)
+        x1 = x1 >> _STEP | ((x1 ^ x1 >> 3) & mask) << 3
+        x2 = x2 >> _STEP | ((x2 ^ x2 >> 1 ^ x2 >> 2 ^ x2 >> 3) & mask) << 3
+    bits = np.array(words)[:, None] >> np.arange(_STEP) & 1
+    return bits.ravel()[_WARM_UP:][:count].astype(np.uint8)
+
+
+@lru_cache(maxsize=8)
+def hop_sequence(nt: int, codewords: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """For each codeword of a frame and antenna of the set: the antenna that sends, and the phase.
+
+    Both have shape (codewords, nt). The phase is in 64ths of a turn.
+
+    >>> hop_sequence(2, 3)[0].tolist()
+    [[0, 1], [1, 0], [0, 1]]
+    """
+    nt, codewords = check_int("nt", nt, 1, 16), check_int("codewords", codewords, 1, 1 << 16)
+    bits = _gold(PHASE_BITS * nt * codewords).reshape(codewords, nt, PHASE_BITS)
+    phases = bits @ (1 << np.arange(PHASE_BITS)[::-1])
+    antennas = (np.arange(codewords)[:, None] + np.arange(nt)) % nt
+    antennas.flags.writeable = phases.flags.writeable = False
+    return antennas, phases
