@@ -44,3 +44,9 @@ def test_a_set_with_no_whole_bits_per_use_is_shown_and_exported(cli, tmp_path):
     save_table(random_codeword_set(bits=3, slots=2), path)
     assert cli(f"tables --table {path} --json").json["bits_per_use"] == 1.5
     assert cli(f"export --table {path} --format c --json").json["bits_per_use"] == 1.5
+
+
+def test_hopping_is_shown(cli):
+    assert "hop: true\n" in cli("tables --scheme sm --order 4 --hop").out
+    assert cli("tables --scheme sm --order 4 --json").json["hop"] is False
+    assert "one table" in cli("tables --hop").error

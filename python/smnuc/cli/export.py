@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
         "nt": signal_set.nt,
         "bits_per_use": table_summary(signal_set)["bits_per_use"],
         "slots": signal_set.slots,
+        "hop": bool(signal_set.hop),
         "papr_db": signal_set.papr_db,
         "omitted": list(export.omitted),
     }

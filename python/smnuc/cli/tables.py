@@ -42,6 +42,8 @@ def run(args: argparse.Namespace) -> int:
     if chosen.tables or (len(chosen.schemes) == 1 and one_case):
         _show(chosen.signal_set(), args.json)
         return 0
+    if chosen.hop:
+        raise InputError("--hop applies to one table: give --table, or --scheme, --nt and --mcs")
     names: Sequence[str | None] = chosen.schemes or [None]
     tables = [
         table
@@ -73,7 +75,8 @@ def _show(signal_set: SignalSet, as_json: bool) -> None:
         summary = table_summary(signal_set)
         facts |= {key: summary[key] for key in ("bits_per_use", "active_antennas", "rf_chains")}
     facts |= {"papr_db": round(signal_set.papr_db, 2), **signal_set.provenance}
-    facts |= {key: document[key] for key in ("llr_scales", "bit_assignment") if key in document}
+    optional = ("hop", "llr_scales", "bit_assignment")
+    facts |= {key: document[key] for key in optional if key in document}
     if signal_set.alpha is not None:
         facts["alpha"] = ", ".join(f"{value:.6f}" for value in signal_set.alpha)
     for key, value in facts.items():

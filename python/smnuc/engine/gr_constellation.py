@@ -1,5 +1,6 @@
 """Conversion between a signal set and GNU Radio's `digital.constellation` objects."""
 
+import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 from smnuc.base.errors import InputError, SetupError
 from smnuc.formats.tables.builder import build_signal_set
 from smnuc.model.signal_set import SignalSet, check_size
+
+_log = logging.getLogger(__name__)
 
 
 def antenna_labels(signal_set: SignalSet) -> list[list[int]]:
@@ -30,6 +33,11 @@ def to_constellations(signal_set: SignalSet) -> list[Any]:
     if signal_set.prescalings is not None:
         raise InputError(
             f"a constellation is fixed, and {signal_set.name!r} scales its points for each channel"
+        )
+    if signal_set.hop:
+        _log.warning(
+            "constellations cannot hold that %r hops: put an antenna_hopper after the modulator",
+            signal_set.name,
         )
     try:
         from gnuradio import digital

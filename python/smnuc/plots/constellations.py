@@ -70,6 +70,7 @@ def constellation_figure(
 
 def _heading(signal_set: SignalSet) -> str:
     heading = f"{signal_set.name}: Nt = {signal_set.nt}, M = {signal_set.order}"
+    heading += ", hopping" if signal_set.hop else ""
     if signal_set.is_plain:
         return heading
     slots = f", {signal_set.slots} slots" if signal_set.slots > 1 else ""

@@ -22,6 +22,7 @@ def table_summary(signal_set: SignalSet) -> dict[str, Any]:
         "slots": signal_set.slots,
         "active_antennas": signal_set.active_antennas,
         "rf_chains": signal_set.rf_chains,
+        "hop": bool(signal_set.hop),
         "papr_db": round(signal_set.papr_db, 3),
         "standard_interleaver": signal_set.bit_assignment is None,
         **{key: signal_set.provenance.get(key) for key in _RECORDED},

@@ -19,7 +19,7 @@ from smnuc.model.codewords import CodewordSet
 from smnuc.model.signal_set import SignalSet
 
 FORMAT = "smnuc-signal-set"
-VERSION = 2  # adds codewords and prescalings; a set without them is written as version 1
+VERSION = 2  # adds codewords, prescalings and hop; a set without them is written as version 1
 _KEY_TYPES: dict[str, type] = {
     "format": str,
     "version": int,
@@ -31,6 +31,7 @@ _KEY_TYPES: dict[str, type] = {
     "bits_per_codeword": int,
     "order": int,
     "feedback": bool,
+    "hop": bool,
     "provenance": dict,
     "llr_scales": list,
     "bit_assignment": list,
@@ -65,13 +66,15 @@ def _sizes(signal_set: SignalSet) -> dict[str, int]:
 
 def to_document(signal_set: SignalSet) -> dict[str, Any]:
     """The signal set as JSON values."""
+    fits_version_1 = signal_set.is_plain and signal_set.prescalings is None and not signal_set.hop
     document: dict[str, Any] = {
         "format": FORMAT,
-        "version": 1 if signal_set.is_plain and signal_set.prescalings is None else 2,
+        "version": 1 if fits_version_1 else 2,
         "name": signal_set.name,
         "nt": signal_set.nt,
         **_sizes(signal_set),
         "feedback": bool(signal_set.feedback),
+        **({"hop": True} if signal_set.hop else {}),
         "provenance": dict(signal_set.provenance),
     }
     if signal_set.llr_scales is not None:
@@ -273,7 +276,7 @@ def from_document(document: Any, source: str = "table") -> SignalSet:
     """
     members = _checked_members(document)
     check_provenance(members.get("provenance", {}))
-    copied = ("feedback", "provenance", "llr_scales", "bit_assignment")
+    copied = ("feedback", "hop", "provenance", "llr_scales", "bit_assignment")
     fields = {key: members[key] for key in copied if key in members}
     fields["name"] = members.get("name") or Path(source).stem
     build = _codeword_set if members.keys() & {"codewords", "codebook"} else _plain_set

@@ -111,6 +111,7 @@ def _settings(signal_set: SignalSet) -> dict[str, NDArray[Any]]:
         "llr_scales": signal_set.llr_scales,
         "bit_assignment": signal_set.bit_assignment,
         "feedback": np.array(True) if signal_set.feedback else None,
+        "hop": np.array(True) if signal_set.hop else None,
     }
     return {name: value for name, value in values.items() if value is not None}
 

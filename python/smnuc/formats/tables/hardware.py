@@ -114,6 +114,7 @@ def c_header_text(signal_set: SignalSet, fixed: FixedPoint, comments: Iterable[s
         "WORD_LENGTH": fixed.word_length,
         "SCALE": repr(fixed.scale),
         "FEEDBACK": int(signal_set.feedback),
+        **({"HOP": 1} if signal_set.hop else {}),
     }
     arrays = [
         array(word, "re", fixed.re.ravel().tolist()),

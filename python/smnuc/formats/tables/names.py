@@ -13,7 +13,7 @@ class Claim(IntEnum):
     SURE = 3
 
 
-SETTINGS = ("llr_scales", "bit_assignment", "feedback", "name", "provenance")
+SETTINGS = ("llr_scales", "bit_assignment", "feedback", "hop", "name", "provenance")
 CODEBOOK_NAMES = ("codewords", "codebook")
 SLOT_NAMES = ("slot", "timeslot", "slotindex", "slotidx", "slotnumber", "slotno")
 # What `smnuc export` adds for other tools.

@@ -157,7 +157,7 @@ def _setting(role: str, column: Column) -> Any:
             raise InputError("it must be text")
         text = strings(array)[0] if array.size else ""
         return text if role == "name" else check_provenance(parse_document(text))
-    if role == "feedback":
+    if role in ("feedback", "hop"):
         if array.size != 1 or array.dtype.kind not in "biuf" or array.item() not in (0, 1):
             raise InputError("it must be 0 or 1")
         return bool(array.item())
