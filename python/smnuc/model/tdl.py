@@ -18,8 +18,9 @@ PROFILES = (*FIXED_PROFILES, *SCALED_PROFILES)
 # TR 38.901 7.7.2: the line of sight is shifted by this share of the largest Doppler shift.
 LOS_DOPPLER = 0.7
 SYMBOLS, SUBCARRIERS_PER_PRB = 14, 12
-# Where NR puts 1 to 4 symbols of reference signals (TS 38.211 table 7.4.1.1.2-3, type A).
-_NR_PILOTS = {0: [], 1: [2], 2: [2, 11], 3: [2, 7, 11], 4: [2, 5, 8, 11]}
+# Where NR puts 2 to 4 symbols of reference signals (TS 38.211 table 7.4.1.1.2-3, type A). Any other
+# number is spread evenly: a single one in the middle bears twice the Doppler shift of NR's.
+_NR_PILOTS = {2: [2, 11], 3: [2, 7, 11], 4: [2, 5, 8, 11]}
 
 
 class Taps(NamedTuple):
