@@ -46,10 +46,11 @@ def reference_rows():
 
 
 def rows_of(name):
-    """The rows of an independent simulation of the SM family, in Rayleigh fading.
+    """The rows of an independent simulation of the SM family.
 
     `uncoded` is of maximum likelihood with 6,000 bit errors a row, and good to 4%. `coded_mimo` is
-    of Max-Log-MAP at a BLER of 0.01, and good to 0.2 dB.
+    of Max-Log-MAP at a BLER of 0.01, and good to 0.2 dB. `tdl` is of 4,000 frames of 25 PRB, and
+    good to 0.3 dB.
     """
     with (DATA / f"{name}.csv").open() as file:
         return list(csv.DictReader(file))

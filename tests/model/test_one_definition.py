@@ -26,30 +26,57 @@ OTHER = {
         "correlation": 0.5,
         "antenna_gains_db": [0.0, -3.0],
         "estimation_error": 0.1,
+        "rx_correlation": 0.5,
+        "angle_deg": "random",
+        "spacing": 2.0,
+        "delay_spread_ns": 50.0,
+        "doppler_hz": 70.0,
+        "scs_khz": 30,
     },
-    Receiver: {"demapper": "log-map", "decoder": "min-sum", "iterations": 7, "turbo": 9},
+    Receiver: {
+        "demapper": "log-map",
+        "decoder": "min-sum",
+        "iterations": 7,
+        "turbo": 9,
+        "estimator": "pilots",
+        "harq": 3,
+    },
 }
+# The settings that have an effect only in a delay line.
+IN_A_TDL = ("delay_spread_ns", "doppler_hz", "scs_khz", "estimator")
+TDL = {"fading": "tdl-a", "delay_spread_ns": 10.0}
 LINK = Link(smnuc.scheme("sm", 2, 4), Frame(4, prb=2))
 CASES = [(part, name) for part in OTHER for name in names_of(part)]
 
 
+def base(name):
+    return replace(LINK, channel=Channel(**TDL)) if name in IN_A_TDL else LINK
+
+
 def changed(part, name):
-    attribute = part.__name__.lower()
-    value = replace(getattr(LINK, attribute), **{name: OTHER[part][name]})
-    return replace(LINK, **{attribute: value})
+    attribute, link = part.__name__.lower(), base(name)
+    value = replace(getattr(link, attribute), **{name: OTHER[part][name]})
+    return replace(link, **{attribute: value})
 
 
 @pytest.mark.parametrize(("part", "name"), CASES)
 def test_a_setting_reaches_studies_results_and_the_stores_key(part, name, tmp_path):
     link, value = changed(part, name), OTHER[part][name]
-    top = {"mcs": 4, "prb": 2} | ({name: value} if part is Frame else {})
-    text = "".join(f"{key} = {number}\n" for key, number in top.items())
-    if part is not Frame:
-        text += f"[{part.__name__.lower()}]\n{name} = {json.dumps(value)}"
+    sections = {
+        Frame: {"mcs": 4, "prb": 2},
+        Channel: dict(TDL) if name in IN_A_TDL else {},
+        Receiver: {},
+    }
+    sections[part][name], text = value, ""
+    for each, settings in sections.items():
+        text += "" if each is Frame else f"[{each.__name__.lower()}]\n"
+        text += "".join(f"{key} = {json.dumps(given)}\n" for key, given in settings.items())
     (tmp_path / "s.toml").write_text(text)
     assert smnuc.load_study(tmp_path / "s.toml").links == [link]
     assert link.describe()[name] == link.identity()[name] == value
-    assert name in labelled(each.describe() | {"seed": 1} for each in (LINK, link))[1]["scheme"]
+    assert (
+        name in labelled(each.describe() | {"seed": 1} for each in (base(name), link))[1]["scheme"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -59,8 +86,11 @@ def test_a_setting_has_an_option_that_a_designs_command_repeats(part, name, cli)
     link, value = changed(part, name), OTHER[part][name]
     text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
     words = [flag_of(name, part)] + ([] if value is True else [text])
-    (point,) = cli("bler --mcs 4 --prb 2 --snr 9 --blocks 1 --json", *words).json["points"]
+    tdl = ["--channel", "tdl-a", "--delay-spread-ns", 10] if name in IN_A_TDL else []
+    (point,) = cli("bler --mcs 4 --prb 2 --snr 9 --blocks 1 --json", *tdl, *words).json["points"]
     assert {key: point[key] for key in link.settings()} == link.settings()
+    if name in ("estimator", "harq"):  # a design is for one transmission in a known channel
+        return
     command = smnuc.Design(2, link.frame, None, link.channel, link.receiver).command()
     assert shlex.join(words) in command
 
