@@ -17,9 +17,10 @@ def at_one_antenna(layout, payloads):
 
 
 @pytest.mark.parametrize("restart", RESTARTS)
-@pytest.mark.parametrize("mode", MODES)
-def test_a_restart_costs_only_the_bursts_that_were_under_way(restart, mode, capfd):
-    layout, graph = layout_for(mode), gr.top_block()
+@pytest.mark.parametrize(("mode", "hop"), [*((mode, False) for mode in MODES), ("ofdm", True)])
+def test_a_restart_costs_only_the_bursts_that_were_under_way(restart, mode, hop, capfd):
+    table, graph = smnuc.scheme("sm", 2, 16, hop=hop), gr.top_block()
+    layout = smnuc.BurstLayout(smnuc.Frame(16), table, smnuc.Waveform(mode))
     settings, payloads = (
         (layout.frame, layout.signal_set, layout.waveform),
         smnuc.random_payloads(layout, 20),

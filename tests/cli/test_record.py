@@ -108,6 +108,8 @@ def test_payloads_of_another_recording_are_errors(cli):
         ("--decode nothing", "no such recording"),
         ("--decode t --sent t --mcs 4", "--mcs does not apply"),
         ("--mcs 16 --turbo 2 -o t", "--turbo does not apply"),
+        ("--decode t --harq 4", "--harq does not apply"),
+        ("--decode t --estimator pilots", "--estimator does not apply"),
         ("--mcs 16 --backoff-db 3 -o t", "full scale"),
         ("--mcs 16 --bursts 0 -o t", "bursts must be"),
         ("--mcs 16 -o missing/t", "cannot write"),
@@ -217,3 +219,21 @@ def test_a_capture_with_headers_that_is_cut_in_mid_sample_decodes(cli):
     done = cli("record --decode air --sent t --json")
     assert (done.json["blocks"], done.json["errors"]) == (2, 0)
     assert "ends inside a sample" in done.err
+
+
+def test_a_recording_of_the_first_release_decodes_and_is_still_what_we_send(cli):
+    saved = Path(__file__).parents[1] / "data" / "recording_v1"
+    report = cli("record --json --decode", saved / "ofdm.sigmf-collection").json
+    assert (report["blocks"], report["errors"]) == (1, 0)
+    cli("record --mcs 4 --prb 4 --bursts 1 --datatype ci16_le -o ofdm")
+    for name in ("ofdm-tx0.sigmf-data", "ofdm-tx1.sigmf-data"):
+        assert np.fromfile(name, "<i2") == pytest.approx(np.fromfile(saved / name, "<i2"), abs=1)
+
+
+@pytest.mark.parametrize("options", ["--hop", "--scheme switched --waveform single-carrier"])
+def test_a_recording_says_that_it_hops(cli, options):
+    cli(f"record --mcs 9 --prb 4 --bursts 2 {options} -o t")
+    assert cli("record --decode t --json").json["bler"] == 0
+    assert cli(f"record --decode t --mcs 9 --prb 4 {options} --json").json["bler"] == 0
+    if options == "--hop":
+        assert cli("record --decode t --mcs 9 --prb 4 --json").json["bler"] == 1

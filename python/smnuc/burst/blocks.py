@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gnuradio import blocks, digital, fft, filter, gr
-from smnuc.base.errors import check_float, check_int
+from smnuc.base.errors import InputError, check_float, check_int
 from smnuc.burst.knowledge import receiver_knowledge
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import Waveform
@@ -70,6 +70,7 @@ class burst_transmitter(_PduBlock):
 
     OFDM has one output per antenna. The single carrier has two: the samples, and for each a byte
     that selects the antenna. A `packet_len` tag on each burst's first sample gives its length.
+    If the signal set hops, the payload does, from the sequence's start in each burst.
     """
 
     def __init__(self, frame: Frame, signal_set: SignalSet, waveform: Waveform | None = None):
@@ -82,8 +83,9 @@ class burst_transmitter(_PduBlock):
         mapper = native.sm_mapper(signal_set)
         self._join(self, "pdus", splitter)
         self.connect(splitter, native.nr_encoder(frame, signal_set), mapper)
+        hopper = [native.antenna_hopper(signal_set, frame.channel_uses)] if signal_set.hop else []
         for antenna in range(signal_set.nt):
-            self.connect((mapper, antenna), (framer, antenna))
+            self.connect(*[(block, antenna) for block in (mapper, *hopper, framer)])
         for port, size in enumerate(outputs):
             if layout.is_ofdm:
                 shaping = [
@@ -136,6 +138,8 @@ class burst_receiver(_PduBlock):
     ):
         layout, nr = BurstLayout(frame, signal_set, waveform), check_int("nr", nr, 1, 8)
         max_offset_hz = check_float("max_offset_hz", max_offset_hz, 0, layout.sample_rate / 32)
+        if receiver and receiver.harq > 1:
+            raise InputError("harq needs a way back to the transmitter, and a burst link has none")
         warn_if_designed_otherwise(signal_set, frame, receiver=receiver or Receiver(), nr=nr)
         super().__init__("burst_receiver", _ports(*[_COMPLEX] * nr), _ports())
         self.layout = layout
@@ -150,7 +154,8 @@ class burst_receiver(_PduBlock):
         decoder = native.sm_receiver(frame, signal_set, 0.0, receiver, nr)
         self._joiner = native.pdu_joiner(layout.block_bytes)
         self.connect(self.demodulator, decoder, self._joiner)
-        self.connect((self.demodulator, 1), (decoder, 1))
+        hop = [native.hopped_channel(signal_set, nr, frame.channel_uses)] if signal_set.hop else []
+        self.connect((self.demodulator, 1), *hop, (decoder, 1))
         self.connect((self.demodulator, 2), (self._joiner, 1))
         for name in ("pdus", "bursts"):
             self.message_port_register_hier_out(name)

@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from smnuc.formats.tables.document import to_document
 from smnuc.formats.tables.export import export_table
 from smnuc.formats.tables.fixed_point import DEFAULT_WORD_LENGTH, quantize, quantize_values
 from smnuc.formats.tables.hardware import mem_text
+from smnuc.model.hopping import PHASE_BITS, hop_sequence
 
 MAX_VALUES = 1 << 22
 
@@ -63,6 +64,25 @@ class _Vectors:
         return (fixed.re + 1j * fixed.im).reshape(values.shape) / fixed.scale
 
 
+def _add_hopping(
+    vectors: _Vectors, layout: BurstLayout, labels: NDArray[Any], h: NDArray[Any], backoff_db: float
+) -> NDArray[Any]:
+    """Add the hopper's sequence and output, and return the channel that the set's antennas see."""
+    table = layout.signal_set
+    antennas, phases = hop_sequence(table.nt, layout.frame.channel_uses // table.slots)
+    order = "by codeword of a burst, then antenna of the set"
+    vectors.add_whole("hop_antennas", antennas, 4, f"the antenna that sends, {order}")
+    vectors.add_whole("hop_phases", phases, PHASE_BITS, f"its phase in 64ths of a turn, {order}")
+    codeword_of_use = np.arange(len(h)) // table.slots % len(antennas)
+    senders = antennas[codeword_of_use]
+    turns = np.exp(2j * np.pi * phases[codeword_of_use] / 2**PHASE_BITS)
+    hopped = np.zeros_like(turns)
+    np.put_along_axis(hopped, senders, table.codewords[labels].reshape(-1, table.nt) * turns, 1)
+    vectors.add_scaled("hopped", hopped, "by channel use, then antenna", backoff_db)
+    vectors.add_scaled("h_air", h, "by channel use, then antenna")
+    return (np.take_along_axis(h, senders[:, None], 2) * turns[:, None]).astype(h.dtype)
+
+
 def write_golden_vectors(
     layout: BurstLayout,
     folder: PathLike,
@@ -75,7 +95,8 @@ def write_golden_vectors(
     """Write .mem files, their exact values in vectors.npz, and manifest.json, which is returned.
 
     The demapper's vectors are for Rayleigh fading and one receive antenna. Its LLRs are computed
-    from y and h as rounded, so that a test bench sees the same inputs.
+    from y and h as rounded, so that a test bench sees the same inputs. If the set hops, h is
+    the channel through the hopper, and h_air that of the antennas themselves.
     """
     table, frame, snr_db = layout.signal_set, layout.frame, check_snr(snr_db)
     size = max(layout.samples * table.nt, frame.channel_uses * table.bits_per_use)
@@ -103,6 +124,8 @@ def write_golden_vectors(
         vectors.add_scaled(f"samples_tx{antenna}", samples, "the whole waveform", 0)
     uses = labels.size * table.slots
     h, _ = kernels.fading(table.nt, uses, None, seed, frame.channel_uses, slots=table.slots)
+    if table.hop:
+        h = _add_hopping(vectors, layout, labels, h, fixed.backoff_db)
     y = kernels.apply_channel(kernels.map_bits(table, bits), h, snr_db, seed, frame.channel_uses)
     y_seen = vectors.add_scaled("y", y, "one per channel use")
     h_seen = vectors.add_scaled("h", h, "by channel use, then antenna")
@@ -125,7 +148,8 @@ def write_golden_vectors(
     output = make_folder(folder)
     for name, text in vectors.texts.items():
         write_atomically(output / name, text)
-    export_table(table, output / "table.mem", word_length=word_length)
+    # The ROM stands before the hopper, which has files of its own.
+    export_table(replace(table, hop=False), output / "table.mem", word_length=word_length)
     exact = io.BytesIO()
     np.savez(exact, **vectors.exact)
     write_atomically(output / "vectors.npz", exact.getvalue())

@@ -77,6 +77,8 @@ def _layout(selection: Selection, given: Mapping[str, Any]) -> BurstLayout:
 
 def run(args: argparse.Namespace) -> int:
     selection, given = options.selection_from(args), options.given_options(args)
+    _refuse(given, ["harq"], "bursts, which have no way back to the transmitter")
+    _refuse(given, ["estimator"], "bursts, whose receiver always uses their own pilots")
     job = "--decode" if args.decode else "--golden" if args.golden else "writing a recording"
     _refuse(given, [n for names in _TAKES.values() for n in names if n not in _TAKES[job]], job)
     import_module("smnuc.engine.native")  # explains a missing GNU Radio
