@@ -44,6 +44,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ receiver is None or receiver.harq == 1 }
 - ${ 1 <= nr <= 8 }
 - ${ max_offset_hz >= 0 }
 - ${ not signal_set.feedback }
@@ -59,7 +60,7 @@ documentation: |-
 
     "pdus" gives each PDU that arrived whole. "bursts" gives the transport block of every burst found, whether or not its CRC passed. The metadata has sample, snr_db, carrier_offset_hz, crc_ok, iterations and sequence.
 
-    Receiver: an SM Receiver Settings variable, which may have turbo rounds.
+    Receiver: an SM Receiver Settings variable, which may have turbo rounds but not HARQ. Its Estimator plays no part.
     Max Offset: the largest carrier offset that is searched. The search's cost grows with it.
 
     A Function Probe can poll bursts() and crc_failures().

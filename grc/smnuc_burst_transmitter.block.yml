@@ -43,6 +43,8 @@ documentation: |-
 
     With OFDM there is one output per antenna. With the single carrier, "tx" goes to the one RF chain and "select" gives each sample's antenna, so it refuses a signal set with several antennas active at once.
 
+    If the Signal Set hops, this block and the Burst Receiver do so by themselves.
+
     Nothing is sent between bursts. The first sample of each has a "packet_len" tag, for the TSB tag name of a USRP sink.
 
 file_format: 1

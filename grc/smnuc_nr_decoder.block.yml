@@ -35,6 +35,7 @@ outputs:
     dtype: byte
 
 asserts:
+- ${ receiver.harq == 1 }
 - ${ frame.tbs(signal_set.bits_per_use if signal_set else frame.qm) > 0 }
 - ${ receiver.turbo == 0 }
 

@@ -33,4 +33,6 @@ documentation: |-
 
     Out: one stream per antenna, with one item per slot, which is 0 while the antenna is silent.
 
+    It does not hop: for a Signal Set that does, such as switched, an Antenna Hopper must follow.
+
 file_format: 1

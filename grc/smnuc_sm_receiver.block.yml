@@ -47,6 +47,10 @@ inputs:
     domain: stream
     dtype: complex
     vlen: ${ nr * signal_set.nt }
+-   label: error
+    domain: stream
+    dtype: float
+    optional: true
 
 outputs:
 -   label: out
@@ -56,6 +60,7 @@ outputs:
 asserts:
 - ${ frame.tbs(signal_set.bits_per_use if signal_set else frame.qm) > 0 }
 - ${ -100 <= snr_db <= 100 }
+- ${ receiver is None or receiver.harq == 1 }
 - ${ 1 <= nr <= 8 }
 - ${ 0 <= estimation_error < 1 }
 
@@ -73,6 +78,8 @@ documentation: |-
     Out: packed payload bytes. The first byte of each payload is tagged with crc_ok, iterations and rounds.
 
     In, for each slot: y, with one value per receive antenna, and h, with Nr x Nt values, the transmit antenna counting fastest.
+
+    The optional error input takes the variance of the error in h for each slot, from the Channel Estimator. For a Signal Set that hops, h comes from a Hopped Channel.
 
     Follow Noise Tags: a noise_variance tag on y, such as the MISO Channel sends, replaces Es/N0.
 

@@ -24,17 +24,29 @@ parameters:
     label: Turbo Rounds
     dtype: int
     default: '0'
+-   id: estimator
+    label: Estimator
+    dtype: string
+    default: 'ideal'
+    options: [ideal, pilots]
+    hide: ${ 'part' if estimator == 'ideal' else 'none' }
+-   id: harq
+    label: HARQ Transmissions
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if harq == 1 else 'none' }
 
-value: ${ smnuc.Receiver(demapper, decoder, iterations or None, turbo) }
+value: ${ smnuc.Receiver(demapper, decoder, iterations or None, turbo, estimator, harq) }
 
 asserts:
 - ${ 0 <= iterations <= 1000 }
 - ${ 0 <= turbo <= 200 }
+- ${ 1 <= harq <= 8 }
 
 templates:
     imports: from gnuradio import smnuc
     var_make: |-
-        self.${id} = ${id} = smnuc.Receiver(${demapper}, ${decoder}, ${iterations} or None, ${turbo})
+        self.${id} = ${id} = smnuc.Receiver(${demapper}, ${decoder}, ${iterations} or None, ${turbo}, ${estimator}, ${harq})
 
 documentation: |-
     How frames are demapped and decoded.
@@ -44,5 +56,9 @@ documentation: |-
     Demapper: the default is Max-Log-MAP, or log-MAP with turbo rounds.
 
     Iterations: of the decoder, per round; 0 takes the default.
+
+    Estimator: only the HARQ Link acts on it. Elsewhere the wiring decides: pilots need a Pilot Inserter and a Channel Estimator.
+
+    HARQ Transmissions: the most for one payload. Only the HARQ Link takes more than 1.
 
 file_format: 1

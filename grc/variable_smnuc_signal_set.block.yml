@@ -14,7 +14,7 @@ parameters:
     label: Scheme
     dtype: string
     default: 'sm'
-    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id, ssk, sm-cr, gsm, gsm-same, qsm, smx, alamouti]
+    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id, ssk, sm-cr, switched, gsm, gsm-same, qsm, smx, alamouti]
     hide: ${ 'none' if source == 'scheme' else 'all' }
 -   id: nt
     label: Transmit Antennas
@@ -52,17 +52,26 @@ parameters:
     dtype: file_open
     default: ''
     hide: ${ 'none' if source == 'file' else 'all' }
+-   id: hop
+    label: Add Hopping
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'none' if hop else 'part' }
 
-value: ${ smnuc.load_table(file) if source == 'file' else smnuc.scheme(scheme, nt, mcs, mcs_table, order or None, active, candidates) }
+value: ${ smnuc.scheme(scheme, nt, mcs, mcs_table, order or None, active, candidates, hop=hop) if source == 'scheme' else dataclasses.replace(smnuc.load_table(file), hop=True) if hop else smnuc.load_table(file) }
 
 asserts:
 - ${ 1 <= nt <= 16 }
 - ${ 0 <= mcs <= (27 if mcs_table == 2 else 28) }
 
 templates:
-    imports: from gnuradio import smnuc
+    imports: |-
+        import dataclasses
+        from gnuradio import smnuc
     var_make: |-
-        self.${id} = ${id} = ${ 'smnuc.load_table({})'.format(file) if source == 'file' else 'smnuc.scheme({}, {}, {}, {}, {} or None, {}, {})'.format(scheme, nt, mcs, mcs_table, order, active, candidates) }
+        self.${id} = ${id} = ${ 'dataclasses.replace(smnuc.load_table({0}), hop=True) if {1} else smnuc.load_table({0})'.format(file, hop) if source == 'file' else 'smnuc.scheme({}, {}, {}, {}, {} or None, {}, {}, hop={})'.format(scheme, nt, mcs, mcs_table, order, active, candidates, hop) }
 
 documentation: |-
     A map from labels to what the antennas send. Give its id to the encoder, the mapper and the receiver.
@@ -71,7 +80,9 @@ documentation: |-
 
     ssk has no symbol. sm-cr chooses among Candidates pre-scalings: give it to a CSI Pre-scaler after the mapper. gsm sends a symbol on each of its Active Antennas, and gsm-same one symbol on all of them. qsm sends I and Q from an antenna each, and smx a symbol from every antenna. alamouti takes two slots: give the channel signal_set.slots.
 
-    Transmit Antennas: up to 16 for gsm, gsm-same and smx, 2 for alamouti, and else a power of 2.
+    Add Hopping: the antennas and their phases change with each codeword. switched, which is siso hopping over the antennas, always hops, and so does a table file that says so. The burst blocks and the HARQ Link then hop by themselves. Elsewhere nothing hops without an Antenna Hopper after the mapper and a Hopped Channel before the receiver.
+
+    Transmit Antennas: up to 16 for switched, gsm, gsm-same and smx, 2 for alamouti, and else a power of 2.
 
     Points per Symbol: with 0, the symbols of a slot carry the MCS's own Qm bits together.
 

@@ -2,6 +2,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,12 @@ from smnuc import Channel, Frame, Link, Receiver
 from tools import run_tool
 
 ROOT = Path(__file__).parents[3]
+TDL_LINK = Link(
+    smnuc.scheme("nuc", 2, 16, hop=True),
+    Frame(16, re_per_prb=144),
+    Channel("tdlc300", doppler_hz=100),
+    Receiver(estimator="pilots"),
+)
 
 
 @pytest.fixture(autouse=True)
@@ -47,7 +54,7 @@ def grcc(flowgraph):
 def counts(flowgraph, *arguments):
     done = grcc(flowgraph)
     assert done.returncode == 0, done.stdout + done.stderr
-    output = run_tool(sys.executable, "bler_headless.py", *arguments)
+    output = run_tool(sys.executable, f"{flowgraph['options']['parameters']['id']}.py", *arguments)
     return tuple(map(int, re.search(r"(\d+) errors in (\d+) blocks", output).groups()))
 
 
@@ -133,6 +140,63 @@ def test_bad_parameters_stop_the_compiler(block, parameters):
     assert "Flowgraph invalid" in done.stdout + done.stderr
 
 
+def test_the_tdl_example_gives_the_counts_of_smnuc_bler():
+    (point,) = smnuc.bler(TDL_LINK, [13], seed=5)
+    assert 120 < point.blocks < 1000
+    assert counts(example("tdl_headless"), "--snr-db", 13, "--seed", 5) == (100, point.blocks)
+
+
+def test_a_table_file_a_scaled_profile_and_the_demappers_error_input_reach_the_link():
+    table, graph = smnuc.scheme("sm", 2, 4), example("tdl_headless")
+    settings = {"nr": 2, "delay_spread_ns": 200, "doppler_hz": 900, "scs_khz": 30}
+    settings |= {"correlation": 0.6, "rx_correlation": 0.5, "spacing": 0.7}
+    smnuc.save_table(table, "table.json")
+    put(graph, "mcs", value=4)
+    put(graph, "frame", prb=6)
+    put(graph, "signal_set", source="file", file=Path("table.json").resolve())
+    put(graph, "model", fading="tdl-d", angle_deg="'random'", **settings)
+    put(graph, "receiver", "smnuc_sm_demapper", nr=2, error_port=True)
+    put(graph, "decoder", "smnuc_nr_decoder")
+    graph["connections"].remove(["receiver", "0", "counter", "1"])
+    graph["connections"] += [["receiver", "0", "decoder", "0"], ["decoder", "0", "counter", "1"]]
+    frame, channel = (
+        Frame(4, prb=6, re_per_prb=144),
+        Channel("tdl-d", angle_deg="random", **settings),
+    )
+    link = Link(replace(table, hop=True), frame, channel, TDL_LINK.receiver)
+    (point,) = smnuc.bler(link, [1])
+    assert 120 < point.blocks < 2000
+    assert counts(graph, "--snr-db=1") == (100, point.blocks)
+
+
+def test_the_harq_example_gives_the_counts_of_smnuc_bler():
+    link = replace(TDL_LINK, receiver=Receiver(estimator="pilots", harq=4))
+    (point,) = smnuc.bler(link, [3], errors=0, blocks=40, seed=5)
+    assert 0 < point.errors < point.blocks == 40
+    graph = example("harq_headless")
+    put(graph, "source", frames=40)
+    assert grcc(graph).returncode == 0
+    output = run_tool(sys.executable, "harq_headless.py", "--snr-db", 3, "--seed", 5)
+    assert f"{point.errors} errors in 40 blocks" in output
+    assert f"throughput {point.throughput:.4f}" in output
+
+
+@pytest.mark.parametrize(
+    ("block", "parameters", "cause"),
+    [
+        ("fading", {"prb": 24}, "channel_uses % prb"),
+        ("signal_set", {"hop": False}, "signal_set.hop"),
+        ("receiver", {"receiver": "smnuc.Receiver(harq=2)"}, "receiver.harq"),
+    ],
+)
+def test_settings_that_do_not_fit_the_wiring_stop_the_compiler(block, parameters, cause):
+    graph = example("tdl_headless")
+    put(graph, block, **parameters)
+    done = grcc(graph)
+    assert done.returncode != 0
+    assert cause in done.stdout + done.stderr
+
+
 def test_the_qt_example_follows_its_slider():
     assert grcc(example("bler_qt")).returncode == 0
     script = """
@@ -164,7 +228,8 @@ def test_every_block_has_a_documented_definition():
     definitions = [yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.block.yml")]
     documented = {block["id"] for block in definitions if block.get("documentation")}
     names = "payload_source nr_encoder sm_mapper csi_prescaler fading_source miso_channel "
-    names += "rayleigh_miso_channel sm_demapper nr_decoder sm_receiver bler_counter"
+    names += "rayleigh_miso_channel sm_demapper nr_decoder sm_receiver bler_counter "
+    names += "antenna_hopper hopped_channel pilot_inserter channel_estimator harq_link"
     assert {f"smnuc_{name}" for name in names.split()} <= documented
 
 

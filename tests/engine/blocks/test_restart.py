@@ -20,6 +20,17 @@ def items(array, dtype=np.complex64):
     )
 
 
+def in_turns(graph, restart, gate, items_per_turn, has_counted):
+    """Let three frames and a part of the next pass, and restart; three times."""
+    graph.start()
+    for turn in range(1, 4):
+        gate.let_pass(items_per_turn)
+        wait_until(lambda frames: gate.is_shut and has_counted(frames), 3 * turn)
+        restart(graph)
+    graph.stop()
+    graph.wait()
+
+
 @pytest.mark.parametrize("restart", RESTARTS)
 @pytest.mark.parametrize("split", [False, True])
 def test_a_link_goes_on_with_new_frames_and_no_errors(restart, split, capfd):
@@ -42,17 +53,11 @@ def test_a_link_goes_on_with_new_frames_and_no_errors(restart, split, capfd):
     graph.connect([first, *rest][-1], sink)
     graph.connect((prescaler, 2), (first, 1))
     graph.connect(source, counter)
-    graph.start()
 
     def has_counted(frames):
-        return gate.is_shut and counter.blocks() == len(sink.data()) / BYTES == frames
+        return counter.blocks() == len(sink.data()) / BYTES == frames
 
-    for turn in range(1, 4):
-        gate.let_pass(3 * USES + 101)
-        wait_until(has_counted, 3 * turn)
-        restart(graph)
-    graph.stop()
-    graph.wait()
+    in_turns(graph, restart, gate, 3 * USES + 101, has_counted)
     assert counter.errors() == 0
     assert len(np.unique(np.reshape(sink.data(), (9, BYTES)), axis=0)) == 9
     assert "ended inside" not in "".join(capfd.readouterr())
@@ -81,6 +86,64 @@ def test_fading_and_noise_resume_at_a_later_frame_and_the_variance_is_tagged_aga
     assert resumed >= 2000 and resumed % 1000 == 0
     assert np.array_equal(h.data()[1500:], fading.ravel()[resumed:][:1500])
     assert [pmt.to_double(tag.value) for tag in y.tags()] == pytest.approx([0.1, 0.1])
+
+
+@pytest.mark.parametrize("restart", RESTARTS)
+def test_a_link_with_hopping_and_pilots_goes_on_without_errors(restart):
+    graph, table, grid = gr.top_block(), smnuc.scheme("sm", 2, 9, hop=True), 168 * FRAME.prb
+    model = smnuc.Channel("tdla30", doppler_hz=10)
+    source, mapper = smnuc.payload_source(FRAME, table), smnuc.sm_mapper(table)
+    channel = smnuc.miso_channel(2, 50, channel_uses=grid)
+    chain = mapper, smnuc.antenna_hopper(table, USES), smnuc.pilot_inserter(FRAME, 2), channel
+    estimator, gate = smnuc.channel_estimator(FRAME, 2, model), Gate((np.complex64, 2))
+    receiver, counter = smnuc.sm_receiver(FRAME, table, -40), smnuc.bler_counter(FRAME, table)
+    graph.connect(source, smnuc.nr_encoder(FRAME, table), mapper)
+    for port in (0, 1):
+        graph.connect(*[(block, port) for block in chain])
+    graph.connect(smnuc.fading_source(2, model, channel_uses=grid, prb=FRAME.prb), (channel, 2))
+    graph.connect(channel, estimator, receiver, (counter, 1))
+    graph.connect((estimator, 1), gate, smnuc.hopped_channel(table, 1, USES), (receiver, 1))
+    graph.connect((estimator, 2), (receiver, 2))
+    graph.connect(source, counter)
+    in_turns(graph, restart, gate, 3 * USES + 101, lambda frames: counter.blocks() == frames)
+    assert counter.errors() == 0
+
+
+@pytest.mark.parametrize("restart", RESTARTS)
+def test_a_harq_link_goes_on_and_tags_every_payload(restart):
+    graph, gate, sink = gr.top_block(), Gate(np.uint8), blocks.vector_sink_b()
+    source, counter = smnuc.payload_source(FRAME, SET), smnuc.bler_counter(FRAME, SET)
+    link = smnuc.harq_link(FRAME, SET, 5)
+    graph.connect(source, gate, link, (counter, 1))
+    graph.connect(source, counter)
+    graph.connect(link, sink)
+
+    def has_counted(frames):
+        return counter.blocks() == len(sink.data()) / BYTES == frames
+
+    in_turns(graph, restart, gate, 3 * BYTES + 11, has_counted)
+    tagged = [pmt.to_long(tag.value) for tag in sink.tags() if str(tag.key) == "transmissions"]
+    assert counter.errors() == 0
+    assert tagged == link.transmissions() and len(tagged) == 9 and min(tagged) > 1
+
+
+@pytest.mark.parametrize("restart", RESTARTS)
+def test_an_uncoded_link_goes_on_with_new_frames_and_no_errors(restart):
+    graph, gate, sink = gr.top_block(), Gate(np.float32), blocks.vector_sink_f()
+    source, counter = smnuc.bit_source(SET, 100), smnuc.ber_counter(SET, 100)
+    mapper, demapper = smnuc.sm_mapper(SET), smnuc.sm_demapper(SET, 90, "hard")
+    channel = smnuc.rayleigh_miso_channel(2, 90, channel_uses=100)
+    graph.connect(source, mapper, channel, demapper, gate, (counter, 1))
+    graph.connect((mapper, 1), (channel, 1), (demapper, 1))
+    graph.connect(source, counter)
+    graph.connect(gate, sink)
+
+    def has_counted(frames):
+        return counter.frames() == frames and len(sink.data()) == frames // 3 * 911
+
+    in_turns(graph, restart, gate, 911, has_counted)
+    assert counter.bit_errors() == 0
+    assert len(np.unique(np.reshape(sink.data(), (3, 911))[:, :900].reshape(9, -1), axis=0)) == 9
 
 
 def ending(name, count):
