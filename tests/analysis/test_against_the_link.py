@@ -1,6 +1,7 @@
 """What is written twice, for the optimiser and in C++ for the link, must agree."""
 
 import binascii
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from smnuc import Channel, Frame
 from smnuc.analysis.draws import draw, draw_for
 from smnuc.analysis.kernels import LOG_MAP, MAX_LOG, SUBSETS
 from smnuc.analysis.meter import by_antenna, measure
+from smnuc.analysis.outage import PROBES, FrameFading
 from smnuc.analysis.protograph import code_block, protograph
 from table_cases import random_set
 
@@ -24,6 +26,7 @@ CHANNELS = {
     "awgn": Channel("awgn", antenna_gains_db=(0, -6, 2, 0), estimation_error=0.3),
     "measured": Channel(samples=MEASURED, antenna_gains_db=(3, 0, 0, 0), estimation_error=0.05),
     "estimated": Channel(rician_k=1, estimation_error=0.2),
+    "turned": Channel(nr=2, rician_k=2, correlation=0.5, rx_correlation=0.7, angle_deg=25),
 }
 
 
@@ -50,6 +53,58 @@ def test_both_draw_the_same_fading_and_estimates(name, feedback):
     np.testing.assert_allclose(ours.T @ ours / count, links.T @ links / count, atol=0.03)
     for column in range(channel.nr, 5 * channel.nr):
         assert ks_2samp(ours[:, column], links[:, column], method="asymp").statistic < 0.015
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        Channel("tdl-d", delay_spread_ns=900, doppler_hz=900, correlation=0.5, angle_deg=20),
+        Channel("tdlc300", nr=2, doppler_hz=400, rx_correlation=0.8, scs_khz=30),
+        Channel(coherence=100, rician_k=3, angle_deg="random", spacing=0.3),
+        Channel(samples=MEASURED[:, :1, :2].cumsum(axis=0), coherence=100),
+    ],
+)
+def test_both_draw_frames_that_are_alike_over_time_frequency_and_antennas(channel):
+    frame, frames, rng = Frame(4, prb=2, re_per_prb=144), 4000, np.random.default_rng(1)
+    uses, source = frame.channel_uses, FrameFading(channel, frame, 2)
+    links = smnuc.fading(2, frames * uses, channel, channel_uses=uses, prb=2)[0]
+    probes = ((np.arange(PROBES) + 0.5) * uses / PROBES).astype(int)
+    links = links.reshape(frames, uses, -1, 2)[:, probes].swapaxes(2, 3)
+    ours = source.shaped(source.white(frames, rng), rng.random(frames))
+
+    def moments(h):
+        """Of the products of an element's coefficients, to which a common phase is nothing."""
+        h = h[:, ::9].reshape(frames, 15, -1)
+        products = (h * h[..., :1].conj()).reshape(frames, -1)
+        return products.mean(axis=0), np.corrcoef(products.T)
+
+    for one, other in zip(moments(ours), moments(links), strict=True):
+        np.testing.assert_allclose(one, other, atol=0.13)
+
+
+@pytest.mark.parametrize("name", ["sm", "qsm", "switched"])
+@pytest.mark.parametrize("hop", [False, True])
+@pytest.mark.parametrize(
+    "channel",
+    [
+        Channel(nr=2, rician_k=30, angle_deg=40, rx_correlation=0.9, antenna_gains_db=(0, -9)),
+        Channel("tdl-d", delay_spread_ns=300, angle_deg="random", spacing=0.2),
+    ],
+)
+def test_the_capacity_is_what_the_links_demapper_gets_in_the_links_channel(name, hop, channel):
+    table, count, rng = smnuc.scheme(name, 2, order=4, hop=hop), 48_000, np.random.default_rng(1)
+    h = smnuc.fading(2, count, channel, channel_uses=12, prb=1)[0]
+    if table.hop:
+        antennas, phases = smnuc.hop_sequence(2, count)
+        h = np.take_along_axis(h, antennas[:, None], 2) * np.exp(2j * np.pi * phases / 64)[:, None]
+    sent, bits = rng.integers(table.size, size=count), table.bits_per_use
+    noise = rng.normal(size=(count, channel.nr, 2)) @ [1, 1j] * np.sqrt(0.1 / 2)
+    y = np.einsum("nrk,nk->nr", h, table.codewords[sent, 0]) + noise
+    signs = 2.0 * (sent[:, None] >> np.arange(bits)[::-1] & 1) - 1
+    llrs = smnuc.demap(replace(table, hop=False), y, h, 10, "log-map")
+    expected = 1 - np.logaddexp(0, -signs * llrs).mean(axis=0) / np.log(2)
+    found = smnuc.capacity(table, 10, channel, draws=1 << 15, jobs=1).per_bit
+    np.testing.assert_allclose(found, expected, atol=0.02)
 
 
 @pytest.mark.parametrize("name", ["rayleigh", "correlated", "estimated"])

@@ -17,7 +17,7 @@ from smnuc import (
     with_llr_scales,
 )
 from smnuc.analysis.decoding import DecodingModel, standard_assignment
-from smnuc.analysis.draws import draw, draw_for, outage_fading
+from smnuc.analysis.draws import draw, draw_for
 from smnuc.analysis.kernels import LOG_MAP, MAX_LOG, SUBSETS
 from smnuc.analysis.meter import measure
 from smnuc.optimiser.dispersed import Dispersed
@@ -166,12 +166,6 @@ def test_llr_scales_raise_the_gmi_of_codewords():
     table = scheme("gsm", 5, order=2)
     before, after = (capacity(each, 0, draws=DRAWS) for each in (table, with_llr_scales(table, 0)))
     assert after.gmi > before.gmi + 0.01
-
-
-def test_outage_frames_are_those_in_which_the_codewords_fade():
-    beam, channel = np.array([[[1, 1j]], [[-1, -1j]]]) / np.sqrt(2), Channel(coherence=5000)
-    h = outage_fading(channel, 2, 3900, 10, np.random.default_rng(1), beam)
-    assert np.max(np.abs(beam[0] @ h) ** 2) == pytest.approx(-np.log(0.98), rel=0.05)
 
 
 @pytest.mark.parametrize(("nt", "order", "nr"), [(2, 16, 1), (4, 4, 2), (4, 1, 1)])

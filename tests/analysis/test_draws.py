@@ -1,8 +1,7 @@
 import numpy as np
-from scipy.special import exp1
 
 from smnuc import Channel
-from smnuc.analysis.draws import draw, outage_fading
+from smnuc.analysis.draws import draw
 
 
 def estimates(channel, nt, **options):
@@ -25,10 +24,21 @@ def test_feedback_removes_the_phase_at_the_first_receive_antenna_only():
     assert abs(h[:, :, 1].mean()) < 0.01
 
 
-def test_outage_frames_are_the_weakest_two_percent():
-    rng = np.random.default_rng(1)
-    powers = np.abs(outage_fading(Channel(coherence=5000), 1, 3900, 10, rng)) ** 2
-    np.testing.assert_allclose(powers.max(), -np.log(0.98), rtol=0.03)
-    powers = np.abs(outage_fading(Channel(coherence=100), 1, 3900, 0, rng)) ** 2
-    assert np.log1p(powers).mean() < 0.8 * np.e * exp1(1)
-    assert outage_fading(Channel(coherence=2), 1, 3900, 0, rng) is None
+def test_direction_and_both_correlations_give_the_closed_form_covariance():
+    channel = Channel(nr=3, rician_k=1, correlation=0.6, rx_correlation=-0.5, angle_deg=30)
+    h, turns = estimates(channel, 4), 1j ** np.arange(4)  # a quarter turn for each antenna
+    lags = np.abs(np.arange(4)[:, None] - np.arange(4))
+    expected = np.kron(np.outer(turns, turns.conj()) * 0.6**lags / 2, (-0.5) ** lags[:3, :3])
+    np.testing.assert_allclose(np.cov(h.reshape(-1, 12).T), expected, atol=0.01)
+    np.testing.assert_allclose(h.mean(axis=(0, 2)), turns / np.sqrt(2), atol=0.01)
+
+
+def test_a_random_direction_is_uniform_within_60_degrees():
+    h = estimates(Channel("awgn", angle_deg="random"), 2)[:, :, 0]
+    angles_deg = np.degrees(np.arcsin(np.angle(h[:, 1] / h[:, 0]) / np.pi))
+    np.testing.assert_allclose(np.percentile(angles_deg, [0, 25, 100]), [-60, -30, 60], atol=0.1)
+
+
+def test_hopping_makes_the_antennas_alike_and_unrelated():
+    h = estimates(Channel(rician_k=9, antenna_gains_db=(0, -9, 3, 0)), 4, hop=True)[:, :, 0]
+    np.testing.assert_allclose(h.T @ h.conj() / len(h), np.eye(4), atol=0.01)

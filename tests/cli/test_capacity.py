@@ -37,3 +37,5 @@ def test_options_without_effect_are_named(cli):
     assert "no effect" not in cli(line, "--prb", 4, "--nr", 2).err
     err = cli(line, "--coherence", 50, "--rv", 0).err
     assert "--coherence has no effect" in err and "--rv has no effect" in err
+    err = cli(line, "--channel", "tdla30", "--doppler-hz", 5, "--spacing", 2).err
+    assert "--doppler-hz has no effect" in err and "--spacing has no effect" in err

@@ -12,7 +12,10 @@ from smnuc.optimiser import multistart
     [
         "--mcs 3 --prb 10 --finalists 0 --antenna-gains-db -3,0 --estimation-error-db -20 --seed 7",
         "--nt 4 --order 2 --snr -2.5 --family free --objective gmi --max-papr 2 --channel awgn",
-        "--mcs 3 --mcs-table 3 --turbo 4 --iterations 2 --slices 2 --finalists 0 --coherence 200",
+        "--mcs 3 --mcs-table 3 --turbo 4 --iterations 2 --slices 2 --finalists 0 --coherence 200 "
+        "--bler 0.1",
+        "--mcs 0 --snr 0 --hop --rician-k 9 --angle-deg random",
+        "--mcs 0 --objective min-distance --generations 9 --hop --channel awgn --angle-deg -20",
         "--mcs 0 --method pso --particles 4 --generations 3 --xi 1 --finalists 0 --name=-$(x)",
         "--mcs 0 --objective min-distance --generations 9 --channel-file",
     ],
@@ -23,6 +26,7 @@ def test_the_recorded_command_makes_the_same_file(cli, tmp_path, options):
     extra = [samples] if options.endswith("file") else []
     report = cli(f"optimize --starts 1 {options}", *extra, "-o", first, "--json").json
     assert report["limit_db"] == load_table(first).provenance["limit_db"]
+    assert load_table(first).hop == ("--hop" in options)
     assert cli("", *shlex.split(report["command"])[1:], "-o", second).code == 0
     assert first.read_text() == second.read_text()
 

@@ -3,6 +3,8 @@ import pytest
 from smnuc import Channel, Design, Frame, Receiver
 from smnuc.optimiser.task import Task
 
+PILOTS_AND_HARQ = Receiver(estimator="pilots", harq=2)
+
 
 @pytest.mark.parametrize(
     ("settings", "named"),
@@ -14,6 +16,15 @@ from smnuc.optimiser.task import Task
         ({"method": "pso", "starts": 2, "finalists": 5}, ["--starts", "--finalists"]),
         ({"objective": "min-distance", "xi_db": 1}, ["--xi"]),
         ({"snr_db": 3, "channel": Channel(coherence=9)}, ["--coherence"]),
+        ({"snr_db": 3, "channel": Channel("tdla30", doppler_hz=9)}, ["--doppler-hz"]),
+        ({"channel": Channel(spacing=2, rx_correlation=0.5)}, ["--spacing", "--rx-correlation"]),
+        ({"finalists": 0, "target_bler": 0.1}, ["--bler"]),
+        ({"finalists": 0, "target_bler": 0.1, "channel": Channel("tdla30")}, []),
+        ({"channel": Channel("tdla30"), "receiver": PILOTS_AND_HARQ}, ["--estimator", "--harq"]),
+        (
+            {"finalists": 0, "channel": Channel("tdla30"), "receiver": PILOTS_AND_HARQ},
+            ["--estimator", "--harq"],
+        ),
         ({"snr_db": 3, "receiver": Receiver(turbo=4)}, ["the receiver's options"]),
         (
             {"finalists": 0, "receiver": Receiver("max-log", "min-sum", turbo=4)},

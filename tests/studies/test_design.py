@@ -1,7 +1,21 @@
+from types import SimpleNamespace
+
 import pytest
 
-from smnuc import Design, Frame, Link, Receiver, TransportLayout, optimize, scheme, threshold
+import smnuc
+from smnuc import (
+    Channel,
+    Design,
+    Frame,
+    Link,
+    Receiver,
+    TransportLayout,
+    optimize,
+    scheme,
+    threshold,
+)
 from smnuc.analysis.protograph import code_block
+from smnuc.studies.designs import _question
 
 
 def test_a_simulated_design_beats_sm_on_other_frames_too():
@@ -12,6 +26,57 @@ def test_a_simulated_design_beats_sm_on_other_frames_too():
     )
     assert ours == pytest.approx(table.provenance["threshold_db"], abs=0.25)
     assert ours < plain - 2
+
+
+def test_a_design_for_the_outage_beats_one_for_the_mean_in_the_worst_direction():
+    frame, channel = Frame(9, prb=4), Channel("awgn", angle_deg="random")
+    outage, mean = (
+        optimize(Design(2, frame, None, channel, starts=1, finalists=0, **settings), jobs=1)
+        for settings in ({"target_bler": 0.05}, {"objective": "gmi"})
+    )
+
+    def worst_db(table):
+        fixed = (Channel("awgn", angle_deg=angle) for angle in range(-60, 61, 5))
+        return max(smnuc.limit_db(table, frame, each, "gmi", 4096, jobs=1) for each in fixed)
+
+    assert worst_db(outage) < worst_db(mean) - 0.3
+
+
+def test_finalists_are_simulated_at_the_target_and_more_coarsely_in_slow_fading(monkeypatch):
+    asked = []
+
+    def record(link, bler, precision_db, *_):
+        asked.append((link.signal_set.hop, bler, precision_db))
+        return SimpleNamespace(snr_db=1.0)
+
+    monkeypatch.setattr("smnuc.studies.design.threshold", record)
+    monkeypatch.setattr("smnuc.studies.design.search", lambda _, simulate, *__: simulate(table, 0))
+    table = scheme("sm", 2, 4, hop=True)
+    optimize(Design(2, Frame(4)))
+    optimize(Design(2, Frame(4), channel=Channel(coherence=5000), target_bler=0.1))
+    assert asked == [(True, 0.01, 0.05), (True, 0.1, 0.3)]
+
+
+def test_a_study_designs_with_hopping_and_defaults_stay_out_of_the_key(tmp_path):
+    path = tmp_path / "s.toml"
+    path.write_text('task = "design"\nmcs = 4\n[design]\nhop = [false, true]')
+    plain, hopping = smnuc.load_study(path).designs
+    assert not {"hop", "target_bler"} & set(_question(plain))
+    assert _question(hopping)["hop"] is True
+    assert hopping.command() == plain.command().replace("--seed", "--hop --seed")
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"hop": "no"}, "true or false"),
+        ({"target_bler": 1}, "target BLER"),
+        ({"receiver": Receiver(estimator="pilots")}, "pilots cannot follow"),
+    ],
+)
+def test_a_design_refuses_at_once_what_cannot_be_done(settings, message):
+    with pytest.raises(smnuc.InputError, match=message):
+        Design(2, Frame(4), **settings)
 
 
 @pytest.mark.parametrize("name", ["nuc-free", "nuc-id"])

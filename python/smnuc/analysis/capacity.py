@@ -188,7 +188,8 @@ def capacity(
 ) -> Capacity:
     """The mutual information at Es/N0 = `snr_db`, by default in Rayleigh fading.
 
-    It is the mean over the fading, so the coherence length has no effect.
+    It is the mean over the fading, any random direction and the set's hopping, so the coherence
+    length, the delays and the Doppler shift have no effect.
 
     >>> from smnuc import scheme
     >>> round(capacity(scheme("siso", 1, 0), 0, Channel("awgn")).bicm, 3)

@@ -161,12 +161,12 @@ def measure(
     estimation_error: float,
     scales: Any,
     weights: Any,
-) -> tuple[Any, Any, Any]:
+) -> tuple[Any, Any, Any, Any]:
     """Sum the losses over the draws; see `Draws` and `Meter` for the arguments.
 
-    Returns the losses, the gradient of `weights @ losses` in the points (d/dre + j d/dim), and the
-    slope of each max-log loss in its scale. Empty weights skip the gradient. SUBSETS gives either
-    the losses or the gradient.
+    Returns the losses, the gradient of `weights @ losses` in the points (d/dre + j d/dim), the
+    slope of each max-log loss in its scale, and the losses of each lane. Empty weights skip the
+    gradient. SUBSETS gives either the losses or the gradient.
     """
     n, bits, nt, nr = points.size, scales.size, estimates.shape[1], estimates.shape[2]
     re, im = points.real.astype(np.float32), points.imag.astype(np.float32)
@@ -237,7 +237,7 @@ def measure(
     for p in range(n):
         moved = complex(pull[2 * p], pull[2 * p + 1])
         gradient[p] = 2 * (moved + estimation_error * spread[p] * points[p])
-    return _totals(losses), gradient, _totals(scale_slopes)
+    return _totals(losses), gradient, _totals(scale_slopes), losses
 
 
 @compiled
@@ -254,7 +254,7 @@ def measure_codewords(
     estimation_error: float,
     scales: Any,
     weights: Any,
-) -> tuple[Any, Any, Any]:
+) -> tuple[Any, Any, Any, Any]:
     """As `measure`, where codeword p sends `values[slot, p, k]` from `antennas[slot, p, k]`.
 
     The gradient is in `values`. Distances are sums of squared errors: the shorter form with H^H y
@@ -340,4 +340,4 @@ def measure_codewords(
     if weights.size:
         moved = _totals(pulls).view(np.complex128).reshape(values.shape)
         gradient = 2 * (moved + estimation_error * _totals(spreads).reshape(slots, n, 1) * values)
-    return _totals(losses), gradient, _totals(scale_slopes)
+    return _totals(losses), gradient, _totals(scale_slopes), losses

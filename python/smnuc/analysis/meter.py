@@ -1,6 +1,7 @@
 """Mean losses and gradients over a set of draws, on several cores."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, NamedTuple
@@ -59,23 +60,13 @@ def measure(
             whose silent antennas get no gradient.
         labels: the label of each point.
     """
-    bits, plain = len(points).bit_length() - 1, points.ndim == 1
-    kernel = kernels.measure if plain else kernels.measure_codewords
+    plain = points.ndim == 1
     signals = (points,) if plain else _active(points)
-    settings = (
-        *signals,
-        labels,
-        10 ** (-snr_db / 10),
-        draws.estimation_error,
-        np.ones(bits, np.float32) if scales is None else scales.astype(np.float32),
-        _NO_WEIGHTS if weights is None else weights.astype(np.float32),
-    )
+    run = _kernel(kind, signals, labels, snr_db, scales, weights)
     step = min(TASK_SIZE // len(points), MAX_TASK_GROUPS)
 
     def task(first: int) -> tuple[Any, ...]:
-        part = draws[first : first + step]
-        arrays = (part.sent, part.gains, part.noise, part.estimates)
-        return call(kernel, kind, *arrays, *settings)
+        return run(draws[first : first + step])[:3]
 
     parts = in_parallel(task, range(0, len(draws), step), workers)
     reading = Reading(
@@ -86,6 +77,35 @@ def measure(
     gradient = np.zeros_like(points)
     np.put_along_axis(gradient.swapaxes(0, 1), signals[-1], reading.gradient, axis=2)
     return reading._replace(gradient=np.where(points == 0, 0, gradient))
+
+
+def lane_losses(parts: list[Draws], points: Complex, labels: Ints, snr_db: float) -> Floats:
+    """The sums of the LOG_MAP losses in each lane of each part; shape (parts, losses, 16)."""
+    signals = (points,) if points.ndim == 1 else _active(points)
+    run = _kernel(kernels.LOG_MAP, signals, labels, snr_db, None, None)
+    return np.array([run(part)[3] for part in parts], float).reshape(len(parts), -1, WIDTH)
+
+
+def _kernel(
+    kind: int,
+    signals: tuple[Any, ...],
+    labels: Ints,
+    snr_db: float,
+    scales: Floats | None,
+    weights: Floats | None,
+) -> Callable[[Draws], tuple[Any, ...]]:
+    kernel = kernels.measure if len(signals) == 1 else kernels.measure_codewords
+    bits, noise_variance = labels.size.bit_length() - 1, 10 ** (-snr_db / 10)
+    factors = (
+        np.ones(bits, np.float32) if scales is None else scales.astype(np.float32),
+        _NO_WEIGHTS if weights is None else weights.astype(np.float32),
+    )
+
+    def run(draws: Draws) -> tuple[Any, ...]:
+        arrays = (draws.sent, draws.gains, draws.noise, draws.estimates, *signals, labels)
+        return call(kernel, kind, *arrays, noise_variance, draws.estimation_error, *factors)
+
+    return run
 
 
 def _active(codewords: Complex) -> tuple[Any, ...]:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from smnuc.analysis.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
+from smnuc.analysis.fading import idle_settings
 from smnuc.base.errors import InputError
 from smnuc.base.snr import parse_snrs
 from smnuc.cli import options
@@ -59,7 +60,12 @@ def run(args: argparse.Namespace) -> int:
     frames = [_frame(selection, snrs_db is None, each, *signal_sets) for each in signal_sets]
     if args.plot is not None:
         check_figure_path(args.plot)
-    options.note_ignored(given, ["coherence"], "on capacity, which is a mean over the fading")
+    of_frames = ["coherence", "delay_spread_ns", "doppler_hz", "scs_khz"]
+    options.note_ignored(given, of_frames, "on capacity, which is a mean over the fading")
+    for sentence in idle_settings(channel, max(each.nt for each in signal_sets)):
+        logging.getLogger(__name__).warning("%s", sentence)
+    if channel.is_tdl and any(each.slots > 1 for each in signal_sets):
+        logging.getLogger(__name__).warning("capacity takes h to hold over a codeword's slots")
     options.note_ignored(given, ["rv"], "on capacity")
     if not any(frames):
         options.note_ignored(given, ["mcs_table", "prb", "re_per_prb"], "without --mcs")

@@ -22,7 +22,7 @@ from smnuc.studies.design import optimize
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the table (JSON)")
     parser.add_argument("--jobs", type=int, help="threads (default: all cores)")
-    own = set(options_of(Design)) - {"active"}  # which is among the case options
+    own = set(options_of(Design)) - {"active", "hop"}  # which are among the case options
     options.add_settings(parser.add_argument_group("design"), Design, own)
     options.add_case_options(parser)
     options.add_channel_options(parser)
@@ -71,6 +71,8 @@ def run(args: argparse.Namespace) -> int:
     for key, line in lines.items():
         if report[key] is not None:
             print(line.format(**report))
+    if table.hop:
+        print("the table hops")
     if table.bit_assignment is not None:
         print("the table has its own bit assignment, in place of NR's interleaver")
     return 0

@@ -40,5 +40,7 @@ def _changed(settings: Any, default: Any) -> dict[str, Any]:
 
 
 def _words(flag: str, value: Any) -> list[str]:
+    if value is True:
+        return [flag]
     text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
     return [f"{flag}={text}"] if text.startswith("-") else [flag, text]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.analysis.draws import Complex, random_fading
+from smnuc.analysis.fading import Complex, random_fading
 from smnuc.analysis.lanes import compiled
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
@@ -37,17 +37,19 @@ def mean_min_distance(points: Any, channels: Any) -> float:
     return total / count
 
 
-def _channels(channel: Channel, nt: int, rng: np.random.Generator) -> Complex:
-    if channel.samples is not None and len(channel.samples) <= MAX_CHANNELS:
+def _channels(channel: Channel, nt: int, hop: bool, rng: np.random.Generator) -> Complex:
+    if channel.samples is not None and len(channel.samples) <= MAX_CHANNELS and not hop:
         return channel.amplitudes(nt)[:, None] * channel.samples.transpose(0, 2, 1)
-    return random_fading(channel, nt, 1 if channel.fading == "awgn" else MAX_CHANNELS, rng)
+    fixed = channel.fading == "awgn" and channel.angle_deg != "random" and not hop
+    return random_fading(channel, nt, 1 if fixed else MAX_CHANNELS, rng, hop)
 
 
 def run_min_distance(task: Task) -> None:
     """Leave QAM with the best alpha in `task.best`."""
     design = task.design
     family, constellation = Shared(design.nt, design.used_order), qam(design.used_order)
-    channels = np.ascontiguousarray(_channels(design.channel, design.nt, task.rng), complex)
+    channels = _channels(design.channel, design.nt, design.hop, task.rng)
+    channels = np.ascontiguousarray(channels, complex)
     # QAM's own peak is fixed, so alpha gets what is left of the limit.
     room_db = design.max_papr_db
     if room_db is not None:

@@ -5,53 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from smnuc.analysis import kernels
-from smnuc.analysis.draws import Complex, Draws, draw
-from smnuc.analysis.lanes import WIDTH
-from smnuc.model.channel import Channel
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.families import amplitudes
 from smnuc.optimiser.objectives import SCALE_RANGE, Information
+from smnuc.optimiser.samples import Sampler
 
 # Steps between two assessments, which renew the design SNR and the weights.
 STEPS_PER_ASSESSMENT = 15
+# Steps after which a design for the outage looks again for its worst frames.
+STEPS_PER_SAMPLING = 60
 PEAK_PENALTY = 10.0
-
-
-class Samples:
-    """The random numbers of a search.
-
-    Attributes:
-        whole, quick: common draws to compare candidates on, and their first part.
-    """
-
-    def __init__(
-        self,
-        channel: Channel,
-        nt: int,
-        size: int,
-        rng: np.random.Generator,
-        fades: Complex | None = None,
-        slots: int | None = None,
-    ) -> None:
-        count = min(1 << 17, (1 << 21) // (nt * channel.nr))
-        self.whole = draw(channel, nt, size, count, rng, fades=fades, slots=slots)
-        self.quick = self.whole[: max(size, 16384 // WIDTH)]
-        # A point's draws hold the true channel of its own antenna only.
-        self._stride, self._size, self._rng = nt if slots is None else 1, size, rng
-        self._groups = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
-
-    def batch(self) -> Draws:
-        """Draws for one step, dealt to the points anew so that no point can fit its own."""
-        first = self._rng.integers(len(self.whole) // self._groups) * self._groups
-        part = self.whole[first : first + self._groups]
-        shift = self._stride * self._rng.integers(self._size // self._stride)
-        return replace(part, sent=(part.sent + shift) % self._size)
 
 
 def descend(
     objective: Information,
     candidate: Candidate,
-    samples: Samples,
+    sampler: Sampler,
     steps: int,
     rate: float,
     max_papr_db: float | None = None,
@@ -59,7 +28,7 @@ def descend(
     """Take Adam steps, whose length falls from about `rate` to 0, and assess the result."""
     family, scales, variables = candidate.family, candidate.scales, candidate.variables
     momentum, energy = np.zeros_like(variables), np.zeros(variables.size)
-    scale_energy = np.zeros(scales.size)
+    scale_energy, samples = np.zeros(scales.size), sampler(candidate)
     candidate, weights = objective.assess(candidate, samples.quick)
     for step in range(1, steps + 1):
         reading, points = objective.read(candidate, samples.batch(), weights), candidate.points
@@ -79,8 +48,10 @@ def descend(
             scales = np.clip(scales * np.exp(change), *SCALE_RANGE)
         candidate = replace(candidate, variables=variables, scales=scales)
         if step % STEPS_PER_ASSESSMENT == 0 and step < steps:
+            if step % STEPS_PER_SAMPLING == 0:
+                samples = sampler(candidate)
             candidate, latest = objective.assess(candidate, samples.quick)
             # Several bottlenecks compete at a good design; a mean keeps them all in view.
             weights = weights + 0.4 * (latest - weights)
     candidate = replace(candidate, variables=family.within_peak(variables, max_papr_db))
-    return objective.assess(candidate, samples.quick)[0]
+    return objective.assess(candidate, sampler(candidate).quick)[0]

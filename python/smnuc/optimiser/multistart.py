@@ -71,19 +71,20 @@ def _varied_starts(task: Task) -> Iterator[Candidate]:
 def _improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: int) -> Candidate:
     objective, samples = task.objective, task.samples
     if isinstance(objective, Threshold):
-        candidate = objective.with_best_assignment(candidate, samples.quick, swaps, task.rng)
+        quick = samples(candidate).quick
+        candidate = objective.with_best_assignment(candidate, quick, swaps, task.rng)
     candidate = descend(objective, candidate, samples, steps, rate, task.design.max_papr_db)
     task.offer(candidate)
     return candidate
 
 
 def _better(task: Task, *rivals: Candidate) -> Candidate:
-    assessed = (task.objective.assess(each, task.samples.whole)[0] for each in rivals)
+    assessed = (task.objective.assess(each, task.samples(each).whole)[0] for each in rivals)
     return min(assessed, key=lambda each: each.cost)
 
 
 def _explore(task: Task, start: Candidate, hot: bool) -> Candidate:
-    candidate = task.objective.with_best_scales(start, task.samples.quick)
+    candidate = task.objective.with_best_scales(start, task.samples(start).quick)
     # Long steps let points change places: mostly for the worse, but now and then for the best.
     candidate = _improve(task, candidate, *((200, 0.25) if hot else (120, 0.06)), 300)
     if task.design.family == "free":
@@ -94,15 +95,17 @@ def _explore(task: Task, start: Candidate, hot: bool) -> Candidate:
 def _refine(task: Task, candidate: Candidate) -> Candidate:
     trials = min(600, (1 << 15) // candidate.labels.size)
     for rate in (0.05, 0.02):
-        changed = relabel(task.objective, candidate, task.samples.quick, trials, task.rng)
+        changed = relabel(
+            task.objective, candidate, task.samples(candidate).quick, trials, task.rng
+        )
         candidate = _better(task, candidate, _improve(task, changed, 240, rate, 1500))
     return candidate
 
 
 def _finish(task: Task, candidate: Candidate) -> Candidate:
     """Polish, then fit the scales and the bit order to the receiver, whatever the objective."""
-    design, whole = task.design, task.samples.whole
     candidate = _better(task, candidate, _improve(task, candidate, 900, 0.01, 3000))
+    design, whole = task.design, task.samples(candidate).whole
     if design.snr_db is not None:
         max_log = Information(kernels.MAX_LOG, task.workers)
         candidate = max_log.with_best_scales(candidate, whole, FINAL_SCALE_HALVINGS)
@@ -120,7 +123,7 @@ def _finish(task: Task, candidate: Candidate) -> Candidate:
 
 def _with_qam(task: Task, finalists: list[Candidate]) -> list[Candidate]:
     """The finalists, joined by the scheme's own QAM unless they are sure to beat it."""
-    plain = task.objective.assess(task.qam, task.samples.whole)[0]
+    plain = task.objective.assess(task.qam, task.samples(task.qam).whole)[0]
     if plain.cost > finalists[0].cost + SAFE_GAIN_DB:
         return finalists
     return sorted([*finalists, plain], key=lambda each: each.cost)

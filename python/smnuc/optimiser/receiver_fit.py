@@ -7,8 +7,9 @@ import numpy as np
 from smnuc.analysis import kernels, pexit
 from smnuc.analysis.capacity import shannon_db
 from smnuc.analysis.decoding import DecodingModel, mask_bits, standard_assignment
-from smnuc.analysis.draws import Complex, Draws, Floats, draw_for, outage_fading
+from smnuc.analysis.draws import Complex, Draws, Floats, draw_for, manner_of
 from smnuc.analysis.meter import by_antenna
+from smnuc.analysis.outage import Outage, is_slow
 from smnuc.base.cores import check_jobs
 from smnuc.base.errors import InputError
 from smnuc.base.snr import check_snr
@@ -24,6 +25,7 @@ from smnuc.optimiser.task import CEILING_ABOVE_SHANNON_DB
 
 DRAWS = 1 << 16
 CHART_POINTS = 51
+CHART_BLER = 0.01
 
 
 @dataclass(frozen=True)
@@ -89,13 +91,15 @@ def exit_chart(
 ) -> ExitChart:
     """Analyse an iterative receiver (by default 20 rounds), by default just above its threshold.
 
-    The analysis is of the log-MAP demapper and the sum-product decoder, and refuses the others.
-    Under block fading it runs on the fades of the worst 2% of frames.
+    The analysis is of one transmission, a known h, the log-MAP demapper and the sum-product
+    decoder, and refuses other receivers. In slow fading it runs on the 2% of frames that the set
+    does worst in, which stand for a BLER of 1%.
     """
     receiver, bits = receiver or Receiver(turbo=20), signal_set.bits_per_codeword
     if receiver.turbo < 2:
         raise InputError("an EXIT chart needs an iterative receiver: --turbo 2 or more")
-    for name, modelled in (("demapper", "log-map"), ("decoder", "sum-product")):
+    models = {"demapper": "log-map", "decoder": "sum-product", "estimator": "ideal", "harq": 1}
+    for name, modelled in models.items():
         if (given := getattr(receiver, name)) != modelled:
             raise InputError(f"the EXIT chart models only --{name} {modelled}, not {given}")
     snr_db = None if snr_db is None else check_snr(snr_db)
@@ -104,12 +108,16 @@ def exit_chart(
     model = DecodingModel(frame, per_use, receiver, guard=False, max_iterations=steps, slots=slots)
     ceiling_db = shannon_db(rate) + CEILING_ABOVE_SHANNON_DB
     predictor = Threshold(model, check_jobs(jobs), rate, ceiling_db)
-    first_db, rng = shannon_db(rate) + 5, np.random.default_rng([check_seed(seed), 1])
-    codewords = None if signal_set.is_plain else signal_set.codewords
-    fades = outage_fading(
-        channel or Channel(), signal_set.nt, frame.channel_uses, first_db, rng, codewords
-    )
-    candidate, draws = _prepared(signal_set, first_db, channel, seed, fades)
+    channel, nt = channel or Channel(), signal_set.nt
+    candidate, draws = _prepared(signal_set, shannon_db(rate) + 5, channel, seed)
+    if is_slow(channel, frame, nt, signal_set.hop, slots):
+        rng, manner = np.random.default_rng([seed, 1]), manner_of(signal_set)
+        outage = Outage(channel, frame, nt, signal_set.size, CHART_BLER, rng, **manner)
+        for _ in range(2):  # the second time, near the threshold
+            ranked_by = (candidate.points, candidate.labels, candidate.snr_db)
+            fades = outage.worst(*ranked_by, iterative=True, workers=check_jobs(jobs))
+            draws = _prepared(signal_set, candidate.snr_db, channel, seed, fades)[1]
+            candidate = predictor.assess(candidate, draws)[0]
     predicted_db = predictor.assess(candidate, draws)[0].cost
     snr_db = round(min(predicted_db, ceiling_db) + 0.1, 2) if snr_db is None else snr_db
     entropies = predictor.read(replace(candidate, snr_db=snr_db), draws).losses

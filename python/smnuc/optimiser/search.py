@@ -55,6 +55,7 @@ def _recorded(task: Task, measured: bool) -> SignalSet:
         "method": design.used_method,
         "family": design.family,
         "objective": design.used_objective,
+        **({"target_bler": design.target_bler} if design.simulates or design.for_outage else {}),
         **({"mcs": frame.mcs, "mcs_table": frame.mcs_table} if frame else {}),
         **({"frame": asdict(frame)} if frame else {}),
         "channel": design.channel.describe(),

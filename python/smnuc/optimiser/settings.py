@@ -3,15 +3,19 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from smnuc.analysis.outage import is_slow
 from smnuc.base.errors import InputError, check_choice, check_float, check_int
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.link import check_seed
+from smnuc.model.link import Link, check_seed
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import option
 from smnuc.model.signal_set import MAX_SLICES, check_size
 from smnuc.optimiser.command import command_line
+from smnuc.schemes import scheme
 from smnuc.schemes.mimo import Structure, structure
 
 SHAPED_SCHEMES = ("sm", "gsm", "gsm-same", "qsm", "smx")
@@ -47,6 +51,9 @@ class Design:
         scheme: "sm", or "gsm", "gsm-same", "qsm" or "smx", whose codewords keep their active
             antennas and RF chains. There, alpha has a gain for each symbol of each pattern.
         active: the antennas that "gsm" and "gsm-same" use at once; by default 2.
+        target_bler: at which the finalists are compared. In slow fading, the "exit" objective
+            designs for the outage at this BLER, and not for the mean over the fading.
+        hop: design a table that hops.
 
     >>> Design(4, Frame(mcs=10), family="free", receiver=Receiver(turbo=20)).command()
     'smnuc optimize --nt 4 --mcs 10 --turbo 20 --family free --seed 1'
@@ -101,13 +108,21 @@ class Design:
     active: int | None = field(
         default=None, metadata=option(int, "antennas of gsm at once (default 2)", metavar="K")
     )
+    target_bler: float = field(
+        default=0.01, metadata=option(float, "to design for", metavar="BLER", flag="bler")
+    )
+    hop: bool = field(default=False, metadata=option(bool, "design a table that hops"))
 
     def __post_init__(self) -> None:
         kinds = {"frame": Frame | None, "channel": Channel, "receiver": Receiver, "name": str}
         for name, kind in kinds.items():
             if not isinstance(getattr(self, name), kind):  # type: ignore[arg-type]
                 raise InputError(f"{name} cannot be {getattr(self, name)!r}")
+        if not isinstance(self.hop, bool | np.bool_):
+            raise InputError(f"hop must be true or false, not {self.hop!r}")
         checked: dict[str, Any] = {
+            "hop": bool(self.hop),
+            "target_bler": check_float("the target BLER", self.target_bler, 1e-4, 0.5),
             "nt": check_int("Nt", self.nt, 1, 16),
             "finalists": check_int("finalists", self.finalists, 0, 100),
             "particles": check_int("particles", self.particles, 2, 1000),
@@ -141,6 +156,12 @@ class Design:
         if self.frame is not None:
             self.frame.check_decodable(bits)
         self.channel.amplitudes(self.nt)
+        if self.frame is not None and (
+            self.receiver.harq > 1 or self.receiver.estimator != "ideal"
+        ):
+            # What the link refuses must not wait until the search is over.
+            plain = scheme(self.scheme, self.nt, order=self.used_order, active=self.active)
+            Link(plain, self.frame, self.channel, self.receiver)
 
     def _check_search(self) -> None:
         check_choice("family", self.family, FAMILIES)
@@ -203,6 +224,13 @@ class Design:
     def simulates(self) -> bool:
         """Whether the design runs the coded link, and so needs GNU Radio."""
         return self.snr_db is None and self.finalists > 0 and self.objective != "min-distance"
+
+    @property
+    def for_outage(self) -> bool:
+        """Whether the search is for the frames that fail at the target BLER, and not the mean."""
+        if self.frame is None or self.used_objective != "exit":
+            return False
+        return is_slow(self.channel, self.frame, self.nt, self.hop)
 
     def command(self) -> str:
         """The command line that makes this design, without its `-o FILE`."""

@@ -56,7 +56,7 @@ def first_candidate(task: Task) -> Candidate:
 
 def swarm_round(task: Task, start: Candidate, title: str = "swarm") -> Candidate:
     """Maximise the information at the SNR of `start`, on common random numbers."""
-    objective, draws = Information(task.kind, workers=1), task.samples.quick
+    objective, draws = Information(task.kind, workers=1), task.samples(start).quick
     best = start = objective.with_best_scales(start, draws)
 
     def placed(variables: Complex) -> Candidate:

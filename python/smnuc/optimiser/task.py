@@ -10,14 +10,15 @@ import numpy as np
 from smnuc.analysis import kernels
 from smnuc.analysis.capacity import shannon_db
 from smnuc.analysis.decoding import DecodingModel
-from smnuc.analysis.draws import outage_fading
+from smnuc.analysis.draws import Complex, draw
+from smnuc.analysis.outage import Outage
 from smnuc.base.cores import check_jobs
 from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.dispersed import Dispersed
 from smnuc.optimiser.families import Shared
-from smnuc.optimiser.gradient import Samples
 from smnuc.optimiser.objectives import Information, Limit, Threshold
+from smnuc.optimiser.samples import Samples
 from smnuc.optimiser.settings import Design
 from smnuc.optimiser.unused import unused_settings
 from smnuc.schemes import qam
@@ -30,6 +31,7 @@ Progress = Callable[[str], None]
 CEILING_ABOVE_SHANNON_DB = 40.0
 # Keeps the search's draws apart from those on which the result is reported.
 _SEARCH_STREAM = 1 << 31
+_OUTAGE_DRAWS = 1 << 15
 
 
 class Task:
@@ -54,17 +56,41 @@ class Task:
         self.kind = kernels.MAX_LOG if design.used_objective == "gmi" else kernels.LOG_MAP
         self._ceiling_db = shannon_db(self.rate) + CEILING_ABOVE_SHANNON_DB
         self.first_snr_db = shannon_db(self.rate) + 5 if design.snr_db is None else design.snr_db
+        self._slots = None if design.layout is None else design.layout.slots
+        self._latest: tuple[object, Samples] | None = None
+
+    def samples(self, candidate: Candidate) -> Samples:
+        """The draws to judge a candidate on: the same for all, unless designing for outage."""
+        if not self.design.for_outage:
+            return self._common_samples
+        points, labels, snr_db = candidate.points, candidate.labels, candidate.snr_db
+        # Frames keep their order over a small change of SNR.
+        key = (points.tobytes(), labels.tobytes(), round(snr_db / 2))
+        if self._latest is None or self._latest[0] != key:
+            iterative = self.design.receiver.turbo > 1
+            fades = self._outage.worst(points, labels, snr_db, iterative, self.workers)
+            rng = np.random.default_rng([self.design.seed, _SEARCH_STREAM + 1])
+            self._latest = key, self._drawn(_OUTAGE_DRAWS, rng, fades)
+        return self._latest[1]
+
+    def _drawn(self, count: int, rng: np.random.Generator, fades: Complex | None = None) -> Samples:
+        design, slots, size = self.design, self._slots, 1 << self.design.bits_per_use
+        channel, nt = design.channel, design.nt
+        count = min(count, (1 << 21) // (nt * channel.nr))
+        whole = draw(channel, nt, size, count, rng, fades=fades, slots=slots, hop=design.hop)
+        # A point's draws hold the true channel of its own antenna only.
+        return Samples(whole, size, nt if slots is None else 1, self.rng)
 
     @cached_property
-    def samples(self) -> Samples:
-        design, fades = self.design, None
-        channel, nt, layout = design.channel, design.nt, design.layout
-        if design.frame is not None and design.used_objective == "exit":
-            uses = design.frame.channel_uses
-            codewords = None if layout is None else self.qam.points
-            fades = outage_fading(channel, nt, uses, self.first_snr_db, self.rng, codewords)
-        slots = None if layout is None else layout.slots
-        return Samples(channel, nt, 1 << design.bits_per_use, self.rng, fades, slots)
+    def _common_samples(self) -> Samples:
+        return self._drawn(1 << 17, self.rng)
+
+    @cached_property
+    def _outage(self) -> Outage:
+        design = self.design
+        assert design.frame is not None
+        case = (design.channel, design.frame, design.nt, 1 << design.bits_per_use)
+        return Outage(*case, design.target_bler, self.rng, slots=self._slots, hop=design.hop)
 
     @cached_property
     def shared(self) -> Shared | Dispersed:
@@ -102,10 +128,10 @@ class Task:
             self.best = candidate
 
     def table(self, candidate: Candidate) -> SignalSet:
-        return candidate.signal_set(name=self.design.name)
+        return candidate.signal_set(name=self.design.name, hop=self.design.hop)
 
     def predicted_db(self, candidate: Candidate) -> float:
-        return self.predictor.assess(candidate, self.samples.quick)[0].cost
+        return self.predictor.assess(candidate, self.samples(candidate).quick)[0].cost
 
     def measured(self, candidate: Candidate) -> Candidate:
         """The candidate with its threshold as its cost: simulated if allowed, else predicted."""

@@ -1,5 +1,6 @@
 """The settings of a design that its method and objective never look at."""
 
+from smnuc.analysis.fading import idle_settings
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of
@@ -9,7 +10,7 @@ from smnuc.optimiser.settings import Design
 def unused_settings(design: Design) -> list[str]:
     """One sentence for each setting that is not the default, and yet changes nothing."""
     default = Design(frame=Frame(0))
-    notes = []
+    notes = idle_settings(design.channel, design.nt)
 
     def note(reason: str, *names: str) -> None:
         for name in names:
@@ -18,6 +19,8 @@ def unused_settings(design: Design) -> list[str]:
 
     if not design.scheme.startswith("gsm"):
         note("except on gsm and gsm-same", "active")
+    if design.nt == 1:
+        note("on one transmit antenna, but to turn its phase", "hop")
     one_round = design.snr_db is not None or design.objective == "min-distance"
     if design.used_method == "gradient":
         note("on the gradient method", "particles", "generations", "xi_db")
@@ -27,16 +30,31 @@ def unused_settings(design: Design) -> list[str]:
             note("on a single swarm", "xi_db")
         if design.finalists:
             note("on a swarm, unless it is 0", "finalists")
+    receiver, reason = design.receiver, "without a coded simulation"
     if design.simulates:
+        if receiver.estimator == "pilots":
+            notes.append("--estimator has effect only on the coded simulation: the search knows h")
+        if receiver.harq > 1:
+            notes.append(
+                "--harq has effect only on the coded simulation, which seeks the BLER after the "
+                "last transmission: the search is for the first"
+            )
         return notes
 
-    reason, receiver = "without a coded simulation", design.receiver
-    if design.channel.coherence > 1 and design.used_objective != "exit":
-        notes.append(f"--coherence has no effect on this objective {reason}")
+    if not design.for_outage:
+        note(f"{reason}, except on the exit objective in slow fading", "target_bler")
+    if design.used_objective != "exit":
+        for name in ("coherence", "delay_spread_ns", "doppler_hz", "scs_khz"):
+            if getattr(design.channel, name) != getattr(default.channel, name):
+                notes.append(f"{flag_of(name)} has no effect on this objective {reason}")
     if one_round:
         if receiver != Receiver():
             notes.append(f"the receiver's options have no effect on this objective {reason}")
         return notes
+    if receiver.estimator == "pilots":
+        notes.append(f"--estimator has no effect {reason}: the analysis knows h")
+    if receiver.harq > 1:
+        notes.append(f"--harq has no effect {reason}: the analysis is of the first transmission")
     if receiver.decoder != "sum-product":
         notes.append(f"--decoder has no effect {reason}: the analysis is of sum-product")
     if receiver.turbo > 1 and receiver.demapper != "log-map":

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from importlib import import_module
 
+from smnuc.analysis.outage import power_spread_db
 from smnuc.base.errors import SetupError
 from smnuc.campaign.api import threshold
 from smnuc.model.link import Link
@@ -12,7 +13,18 @@ from smnuc.optimiser.search import search
 from smnuc.optimiser.settings import Design
 from smnuc.optimiser.task import Progress
 
-PRECISION_DB = 0.05
+PRECISION_DB, COARSEST_PRECISION_DB = 0.05, 0.3
+
+
+def precision_db(design: Design) -> float:
+    """How finely the finalists are simulated.
+
+    The blocks needed go with 1 / (precision x slope)^2, and the slope of a BLER curve with the
+    inverse of the spread between frames. A precision in step with that spread bounds the cost.
+    """
+    assert design.frame is not None
+    spread_db = power_spread_db(design.channel, design.frame, design.nt)
+    return min(max(round(spread_db / 10, 2), PRECISION_DB), COARSEST_PRECISION_DB)
 
 
 def optimize(
@@ -40,7 +52,7 @@ def optimize(
         assert design.frame is not None
         link = Link(signal_set, design.frame, design.channel, design.receiver)
         found_db = threshold(
-            link, precision_db=PRECISION_DB, seed=design.seed, jobs=jobs, start_db=guess_db
+            link, design.target_bler, precision_db(design), design.seed, jobs, guess_db
         ).snr_db
         return float("inf") if found_db is None else found_db
 

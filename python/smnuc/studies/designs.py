@@ -52,6 +52,7 @@ def describe_design(design: Design) -> dict[str, Any]:
         "scheme": design.name,
         "nt": design.nt,
         "order": design.order,
+        "hop": design.hop,
         **(asdict(design.frame) if design.frame else {}),
         **design.channel.describe(),
         **asdict(design.receiver),
