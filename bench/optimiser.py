@@ -46,6 +46,7 @@ def speed():
     for seed in (1, 2, 3):
         task = Task(replace(design, seed=seed))
         start, samples = first_candidate(task), task.samples
+        samples(start)  # makes the draws
 
         def fresh_ami(candidate):
             return smnuc.capacity(candidate.signal_set(), design.snr_db).bicm
