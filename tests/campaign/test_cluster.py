@@ -54,3 +54,10 @@ def test_a_scheduler_that_goes_down_is_an_error_and_the_work_is_kept(
     with pytest.raises(smnuc.SmnucError, match="gone down"):
         runner.run([smnuc.CurveSearch(LINK, [30], smnuc.StoppingRule(1, 10**9))])
     assert smnuc.load_results(store)[0]["blocks"] > 0
+
+
+def test_an_own_function_runs_on_the_workers(cluster):
+    own = smnuc.OwnParts(detector=lambda y, h, _, signal_set: smnuc.demap(signal_set, y, h, 0))
+    link = smnuc.UncodedLink(LINK.signal_set, own=own)
+    runner = smnuc.Runner(scheduler=cluster.scheduler_address)
+    assert runner.run([smnuc.BerSearch(link, [10], 100)]) == smnuc.ber(link, [10], 100)

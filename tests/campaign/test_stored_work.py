@@ -147,3 +147,9 @@ def test_a_damaged_row_is_one_line(old_store, cli):
     with contextlib.closing(sqlite3.connect(old_store)) as db, db:
         db.execute("UPDATE results SET document = '{'")
     assert "is damaged" in cli("results", old_store).error
+
+
+def test_a_curves_points_are_listed_by_snr_whichever_ran_first(tmp_path):
+    for snr_db, seed in ((3, 1), (2, 2), (1, 1)):
+        smnuc.bler(LINK, [snr_db], 0, 2, seed, store=tmp_path / "s.sqlite")
+    assert [row["snr_db"] for row in smnuc.load_results(tmp_path / "s.sqlite")] == [1, 3, 2]

@@ -57,3 +57,8 @@ def test_the_rows_of_sm_cr_keep_the_power_and_extend_each_other():
 def test_a_bad_codebook_is_refused_with_its_cause(codewords, cause):
     with pytest.raises(InputError, match=cause):
         SignalSet.from_codewords(codewords)
+
+
+def test_a_single_antenna_can_stand_beside_any_number():
+    assert scheme("siso", 5, mcs=16) == scheme("siso", 1, mcs=16)
+    assert scheme("switched", 5, mcs=16).codewords[:, 0].any(axis=0).tolist() == [1, 0, 0, 0, 0]

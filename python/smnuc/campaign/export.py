@@ -18,6 +18,12 @@ from smnuc.model.receiver import Receiver
 
 Row = Mapping[str, Any]
 KINDS = ("bler", "ber", "threshold", "design")
+# What tells two curves of one scheme apart, besides their tables.
+_SETTINGS = (
+    *("nt", "hop"),
+    *(field.name for part in (Frame, Channel, Receiver) for field in fields(part)),
+    *("own_channel", "own_detector", "own_code", "seed", "simulation_version"),
+)
 _INTERVALS = {
     "ci95": ("ci95_low", "ci95_high"),
     "ci95_db": ("ci95_low_db", "ci95_high_db"),
@@ -50,6 +56,17 @@ def save_csv(rows: Iterable[Row], path: PathLike) -> None:
     write_atomically(path, text.getvalue())
 
 
+def _by_curve(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each curve's points together and by rising SNR, whichever finished first."""
+    curves: dict[Any, list[dict[str, Any]]] = {}
+    for index, row in enumerate(rows):
+        curve = str([row.get(key) for key in ("kind", "scheme", "table_sha256", *_SETTINGS)])
+        curves.setdefault(curve if row["kind"] in ("bler", "ber") else index, []).append(row)
+    return [
+        row for each in curves.values() for row in sorted(each, key=lambda r: r.get("snr_db", 0))
+    ]
+
+
 def load_results(store: PathLike) -> list[dict[str, Any]]:
     """Every BLER and BER point, threshold and design in a result store, with its settings."""
     with contextlib.closing(Store(store, create=False)) as opened:
@@ -61,7 +78,7 @@ def load_results(store: PathLike) -> list[dict[str, Any]]:
             store,
             fitted,
         )
-    return rows
+    return _by_curve(rows)
 
 
 def results_dataframe(store: PathLike) -> Any:
@@ -72,13 +89,10 @@ def results_dataframe(store: PathLike) -> Any:
 def labelled(rows: Iterable[Row]) -> list[dict[str, Any]]:
     """Add to each row's `scheme` the settings in which the rows differ, to name its curve."""
     rows = list(rows)
-    parts = (field.name for part in (Frame, Channel, Receiver) for field in fields(part))
-    own = ("own_channel", "own_detector", "own_code")
-    settings = ["nt", "hop", *parts, *own, "seed", "simulation_version"]
     # A row from before a setting existed had it at its default.
     defaults = Channel().describe() | asdict(Receiver()) | {"hop": False}
     varying = [
-        key for key in settings if len({str(row.get(key, defaults.get(key))) for row in rows}) > 1
+        key for key in _SETTINGS if len({str(row.get(key, defaults.get(key))) for row in rows}) > 1
     ]
     names = [
         ", ".join(

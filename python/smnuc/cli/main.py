@@ -10,7 +10,6 @@ from types import ModuleType
 
 from smnuc import __version__
 from smnuc.base.errors import InputError, SetupError, SmnucError
-from smnuc.base.files import protecting
 from smnuc.cli.parser import Parser
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit code.
@@ -58,9 +57,14 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def _input_files(args: argparse.Namespace) -> list[str]:
+def _run(args: argparse.Namespace) -> int:
+    from smnuc.base.files import protecting  # not above, so that --version starts at once
+
     values = (getattr(args, name, None) or [] for name in _INPUTS)
-    return [path for value in values for path in ([value] if isinstance(value, str) else value)]
+    with protecting(
+        path for each in values for path in ([each] if isinstance(each, str) else each)
+    ):
+        return args.run(args)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -75,8 +79,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = _parser(words[0] if words else None).parse_args(words)
         args.argv = words
-        with protecting(_input_files(args)):
-            code = args.run(args)
+        code = _run(args)
         sys.stdout.flush()
         return code
     except BrokenPipeError:

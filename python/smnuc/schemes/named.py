@@ -85,6 +85,8 @@ def scheme(
         layout = structure(name, nt, active)
         size = _order(name, layout, frame, order, bits_per_use)
         return SignalSet.from_codewords(layout.codewords(qam(size)), size, name=name)
+    if name == "siso":  # beside any scheme, whatever its antennas
+        nt = 1 << check_int("Nt", nt, 1, MAX_ANTENNAS).bit_length() - 1
     check_size(nt, 2)
     nt = int(nt)
     if name == "ssk" and bits_per_use is None:

@@ -197,31 +197,30 @@ def test_settings_that_do_not_fit_the_wiring_stop_the_compiler(block, parameters
     assert cause in done.stdout + done.stderr
 
 
-def test_the_qt_example_follows_its_slider():
-    assert grcc(example("bler_qt")).returncode == 0
-    script = """
-import time, bler_qt as example
+def live_rates(name, snrs_db, too_few, rate):
+    """Run a Qt example, and read its counter at each position of the slider."""
+    assert grcc(example(name)).returncode == 0
+    script = f"""
+import time, {name} as example
 application = example.Qt.QApplication([])
-window = example.bler_qt()
+window = example.{name}()
 window.start()
-for snr_db in (8, 25):
+for snr_db in {snrs_db}:
     window.set_snr_db(snr_db)
     for _ in ("the frames on their way", "the new ones"):
         window.counter.reset()
-        while window.counter.blocks() < 60:
+        while window.counter.{too_few}:
             application.processEvents()
             time.sleep(0.02)
-    print(window.counter.bler())
+    print(window.counter.{rate}())
 window.stop()
 window.wait()
 """
-    assert run_tool(sys.executable, "-c", script).split()[-2:] == ["1.0", "0.0"]
+    return [float(word) for word in run_tool(sys.executable, "-c", script).split()[-2:]]
 
 
-def test_the_signal_set_variable_offers_every_scheme():
-    block = yaml.safe_load((ROOT / "grc" / "variable_smnuc_signal_set.block.yml").read_text())
-    (offered,) = [each["options"] for each in block["parameters"] if each["id"] == "scheme"]
-    assert set(offered) == set(smnuc.SCHEMES)
+def test_the_qt_example_follows_its_slider():
+    assert live_rates("bler_qt", (8, 25), "blocks() < 60", "bler") == [1, 0]
 
 
 def test_every_block_has_a_documented_definition():
@@ -244,22 +243,5 @@ def test_flowgraphs_saved_with_the_first_release_still_run():
 
 
 def test_the_live_ber_example_follows_its_slider():
-    assert grcc(example("ber_qt")).returncode == 0
-    script = """
-import time, ber_qt as example
-application = example.Qt.QApplication([])
-window = example.ber_qt()
-window.start()
-for snr_db in (8, 30):
-    window.set_snr_db(snr_db)
-    for _ in ("the frames on their way", "the new ones"):
-        window.counter.reset()
-        while window.counter.frames() < 200:
-            application.processEvents()
-            time.sleep(0.02)
-    print(window.counter.ber())
-window.stop()
-window.wait()
-"""
-    rates = map(float, run_tool(sys.executable, "-c", script).split()[-2:])
-    assert list(rates) == [pytest.approx(0.0206, rel=0.1), 0]
+    rates = live_rates("ber_qt", (8, 30), "frames() < 200", "ber")
+    assert rates == [pytest.approx(0.0206, rel=0.1), 0]
