@@ -113,9 +113,11 @@ def test_every_setting_of_a_design_is_in_its_key():
     changes |= {"receiver": Receiver(turbo=9), "family": "free", "method": "pso", "name": "x"}
     changes |= {"objective": "gmi", "snr_db": 1, "max_papr_db": 1, "starts": 1, "finalists": 1}
     changes |= {"slices": 1, "particles": 5, "generations": 5, "xi_db": 1, "seed": 2}
+    changes |= {"scheme": "gsm", "active": 1, "hop": True, "target_bler": 0.1}
     assert set(changes) == {field.name for field in fields(Design)}
     for name, value in changes.items():
-        assert designs._question(replace(plain, **{name: value})) != designs._question(plain)
+        base = replace(plain, scheme="gsm") if name == "active" else plain
+        assert designs._question(replace(base, **{name: value})) != designs._question(base)
 
 
 def test_a_design_study_keeps_only_a_table_that_was_made_as_asked(tmp_path, monkeypatch):
