@@ -155,3 +155,10 @@ def test_a_curves_points_are_listed_by_snr_whichever_ran_first(tmp_path):
     for snr_db, seed in ((3, 1), (2, 2), (1, 1)):
         smnuc.bler(LINK, [snr_db], 0, 2, seed, store=tmp_path / "s.sqlite")
     assert [row["snr_db"] for row in smnuc.load_results(tmp_path / "s.sqlite")] == [1, 3, 2]
+
+
+def test_a_table_that_a_reader_would_query_does_not_trouble_its_store(tmp_path, caplog):
+    odd = smnuc.SignalSet.from_constellation([1, 2, 1j, 2j], [1], provenance={"x": float("nan")})
+    for _ in range(2):
+        smnuc.bler(replace(LINK, signal_set=odd), [3], 0, 2, store=tmp_path / "s.sqlite")
+    assert not caplog.text

@@ -24,6 +24,11 @@ def test_unequal_rates_and_a_missing_bound_are_said(cli):
     assert [line.split()[-1] for line in done.out.splitlines()[2:]] == ["none", "none"]
 
 
+def test_a_point_runs_at_least_one_frame(cli):
+    done = cli("ber --bits 10 --snr 5 --json")
+    assert (done.json["points"][0]["bits"], "one frame" in done.err) == (768, True)
+
+
 def test_a_study_gives_the_counts_of_the_command(cli, tmp_path):
     study = tmp_path / "s.toml"
     text = 'task = "ber"\nscheme = ["gsm", "smx"]\nnt = 3\norder = [2, 4]\nactive = 2\nsnr = 6\n'
@@ -48,7 +53,7 @@ def test_a_study_gives_the_counts_of_the_command(cli, tmp_path):
         ("ber --scheme smx --nt 4 --bits-per-use 6", "no order gives"),
         ("ber --scheme nuc", "--mcs"),
         ("ber --scheme sm-cr --candidates 0", "candidates"),
-        ("ber --bits 10", "one frame"),
+        ("ber --bits 0", "bits must be"),
         ("bler --scheme alamouti --mcs 4 --prb 3 --re-per-prb 155", "whole number of codewords"),
     ],
 )

@@ -1,5 +1,6 @@
 """The bit error rate of an uncoded link over SNR."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -80,8 +81,10 @@ class BerSearch(Search[BerPoint]):
         errors = check_int("errors", errors, 0, MAX_BLOCKS)
         bits = check_int("bits", bits, 1, MAX_BLOCKS * 256)
         if bits < link.frame_bits:
-            raise InputError(f"bits must be at least {link.frame_bits}, one frame of this link")
-        frames = min(bits // link.frame_bits, MAX_BLOCKS)
+            logging.getLogger(__name__).warning(
+                "a point runs at least one frame, which here has %d bits", link.frame_bits
+            )
+        frames = min(max(1, bits // link.frame_bits), MAX_BLOCKS)
         self.rule = StoppingRule(LEAST_FAILED_FRAMES if errors else 0, frames, errors)
         self._points: dict[float, Tally] = {}
         self._bounds: dict[float, float] = {}

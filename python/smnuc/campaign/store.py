@@ -17,7 +17,7 @@ from smnuc.campaign.store_upgrade import rehash_tables
 from smnuc.campaign.stored_rows import Row, canonical, key_of
 from smnuc.campaign.tally import MAX_BLOCKS, Tally
 from smnuc.engine.chunk import FAILURE, Chunk, record_type
-from smnuc.formats.tables.document import from_document, to_document
+from smnuc.formats.tables.document import to_document
 
 FORMAT_VERSION = 1
 APPLICATION_ID = STORE_APPLICATION_ID
@@ -178,6 +178,6 @@ class Store:
             if not answered.covers(settings, first_frame):
                 query = "SELECT document FROM signal_sets WHERE sha256 = ?"
                 (document,) = self._db.execute(query, (settings["table_sha256"],)).fetchone()
-                signal_set = from_document(json.loads(document))
-                chunks = self._chunks(text, first_frame)
-                yield from stored_rows.unfinished_rows(settings, signal_set, first_frame, chunks)
+                if table := stored_rows.plain_table(document):
+                    chunks = self._chunks(text, first_frame)
+                    yield from stored_rows.unfinished_rows(settings, table, first_frame, chunks)

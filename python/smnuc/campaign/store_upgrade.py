@@ -3,8 +3,7 @@
 import json
 import sqlite3
 
-from smnuc.campaign.stored_rows import canonical, key_of, question_of, supersedes
-from smnuc.formats.tables.document import from_document
+from smnuc.campaign.stored_rows import canonical, key_of, plain_table, question_of, supersedes
 
 
 def rehash_tables(db: sqlite3.Connection) -> None:
@@ -15,7 +14,7 @@ def rehash_tables(db: sqlite3.Connection) -> None:
     renamed = {
         old: new
         for old, document in db.execute("SELECT * FROM signal_sets").fetchall()
-        if (new := from_document(json.loads(document)).digest) != old
+        if (table := plain_table(document)) and (new := table.digest) != old
     }
     if not renamed:
         return

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from smnuc.base.errors import InputError
 from smnuc.campaign.curve import points_of
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
@@ -33,6 +35,20 @@ def question_of(row: Row, identity: Mapping[str, Any] | None = None) -> list[Any
     if "target_throughput" in row:
         asked = ["throughput", row["target_throughput"]]
     return [row["kind"], row["scheme"], identity, row["seed"], asked]
+
+
+def plain_table(text: str) -> SignalSet | None:
+    """A stored table of format 1, without the notes and the checks that a user's file gets.
+
+    Later formats give None: their hashes are up to date, and their chunks all have rows.
+    """
+    document = json.loads(text)
+    if document["version"] != 1:
+        return None
+    points = [complex(row["re"], row["im"]) for row in document["points"]]
+    antennas = [row["antenna"] for row in document["points"]]
+    kept = {key: document.get(key) for key in ("name", "feedback", "llr_scales", "bit_assignment")}
+    return SignalSet(np.array(points), np.array(antennas), **kept)
 
 
 def is_fitted(row: Row) -> bool:

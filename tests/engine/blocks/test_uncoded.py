@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from gnuradio import blocks, gr
 
 import smnuc
+from gnuradio import blocks, gr
 
 SET = smnuc.scheme("gsm", 5, order=2)  # 5 bits, so that a frame is no whole number of bytes
 
