@@ -113,7 +113,7 @@ def test_the_prescaler_removes_the_phase_at_the_first_receive_antenna(target):
         ({"correlation": 1.5}, "correlation"),
         ({"rician_k": np.nan}, "rician_k"),
         ({"antenna_gains_db": (0, 1, 2)}, "3 antenna gains"),
-        ({"fading": "awgn", "rician_k": 3}, "do not apply"),
+        ({"fading": "awgn", "rician_k": 3}, "rician_k does not apply to awgn"),
         ({"samples": np.zeros((5, 4))}, "no power"),
         ({"samples": np.ones((5, 2))}, "2 transmit antennas"),
     ],
