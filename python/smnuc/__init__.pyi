@@ -42,6 +42,7 @@ from smnuc.campaign.export import results_dataframe as results_dataframe
 from smnuc.campaign.export import save_csv as save_csv
 from smnuc.campaign.runner import Interrupted as Interrupted
 from smnuc.campaign.runner import Runner as Runner
+from smnuc.campaign.tables import save_latex as save_latex
 from smnuc.campaign.tally import StoppingRule as StoppingRule
 from smnuc.engine.doctor import diagnose as diagnose
 from smnuc.engine.flowgraph import LinkFlowgraph as LinkFlowgraph

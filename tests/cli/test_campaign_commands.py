@@ -46,7 +46,7 @@ def test_a_table_file_gives_its_schemes_counts_and_its_name_stays_text(cli, tmp_
     line = f"bler {SMALL} --scheme sm-p --snr 0.2 --errors 20 --table"
     assert cli(line, tmp_path / "t.json", *files).code == 0
     built_in, table = csv.DictReader((tmp_path / "o.csv").read_text().splitlines())
-    assert table == built_in | {"scheme": "'=cmd()$x^"}
+    assert table == built_in | {"scheme": "'=cmd()$x^", "curve": "1"}
     assert (tmp_path / "o.png").read_bytes().startswith(b"\x89PNG")
 
 

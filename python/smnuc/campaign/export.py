@@ -5,25 +5,17 @@ import csv
 import io
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, fields
 from typing import Any
 
 from smnuc.base.errors import import_extra
 from smnuc.base.files import PathLike, spreadsheet_text, write_atomically
 from smnuc.campaign.store import Store
 from smnuc.campaign.stored_rows import is_fitted
-from smnuc.model.channel import Channel
-from smnuc.model.frame import Frame
-from smnuc.model.receiver import Receiver
+from smnuc.model.curve_names import SETTINGS, curve_names
+from smnuc.model.curve_names import labelled as labelled
 
 Row = Mapping[str, Any]
 KINDS = ("bler", "ber", "threshold", "design")
-# What tells two curves of one scheme apart, besides their tables.
-_SETTINGS = (
-    *("nt", "hop"),
-    *(field.name for part in (Frame, Channel, Receiver) for field in fields(part)),
-    *("own_channel", "own_detector", "own_code", "seed", "simulation_version"),
-)
 _INTERVALS = {
     "ci95": ("ci95_low", "ci95_high"),
     "ci95_db": ("ci95_low_db", "ci95_high_db"),
@@ -43,11 +35,49 @@ def _flat(row: Row) -> dict[str, Any]:
     return flat
 
 
+def _numbered(rows: Iterable[Row]) -> list[dict[str, Any]]:
+    """Flat rows, with a number for each curve, since pgfplots can select only by numbers."""
+    rows = list(rows)
+    numbers: dict[Any, int] = {}
+    # A threshold is one point, so there a curve is a scheme's points over whatever was swept.
+    curves = [
+        (row.get("kind"), name if row.get("kind") in ("bler", "ber") else row.get("scheme"))
+        for row, name in zip(rows, curve_names(rows), strict=True)
+    ]
+    return [
+        _flat(row) | {"curve": numbers.setdefault(curve, len(numbers))}
+        for row, curve in zip(rows, curves, strict=True)
+    ]
+
+
+def _columns(rows: list[dict[str, Any]], path: PathLike) -> list[str]:
+    """The keys. pgfplots knows no quotes and takes % for a comment, so such text goes last."""
+
+    def holds(key: str, characters: str) -> bool:
+        return any(set(characters) & set(str(row.get(key))) for row in rows)
+
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    if unreadable := [key for key in keys if holds(key, "#{}\r\n")]:
+        logging.getLogger(__name__).warning(
+            "%s: pgfplots may stop at the #, brace or line break in its column %s",
+            path,
+            unreadable[0],
+        )
+    return sorted(keys, key=lambda key: holds(key, "%,"))
+
+
 def save_csv(rows: Iterable[Row], path: PathLike) -> None:
-    """Write the `describe()` of results. An interval takes two columns; a list, one with spaces."""
-    flat = [_flat(row) for row in rows]
+    """Write results as CSV, with a column for each figure and setting.
+
+    An interval takes two columns; a list, one with spaces. The column `curve` numbers the curves
+    from 0, in the order in which they first appear; of thresholds, it numbers the schemes.
+
+    Args:
+        rows: the `describe()` of each result, or what `load_results` returns.
+    """
+    flat = _numbered(rows)
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in flat for key in row)))
+    writer = csv.DictWriter(text, _columns(flat, path))
     writer.writeheader()
     for row in flat:
         writer.writerow(
@@ -60,7 +90,7 @@ def _by_curve(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Each curve's points together and by rising SNR, whichever finished first."""
     curves: dict[Any, list[dict[str, Any]]] = {}
     for index, row in enumerate(rows):
-        curve = str([row.get(key) for key in ("kind", "scheme", "table_sha256", *_SETTINGS)])
+        curve = str([row.get(key) for key in ("kind", "scheme", "table_sha256", *SETTINGS)])
         curves.setdefault(curve if row["kind"] in ("bler", "ber") else index, []).append(row)
     return [
         row for each in curves.values() for row in sorted(each, key=lambda r: r.get("snr_db", 0))
@@ -82,35 +112,5 @@ def load_results(store: PathLike) -> list[dict[str, Any]]:
 
 
 def results_dataframe(store: PathLike) -> Any:
-    """The same as a pandas DataFrame, with the columns of the CSV file."""
-    return import_extra("pandas", "pandas").DataFrame(map(_flat, load_results(store)))
-
-
-def labelled(rows: Iterable[Row]) -> list[dict[str, Any]]:
-    """Add to each row's `scheme` the settings in which the rows differ, to name its curve."""
-    rows = list(rows)
-    # A row from before a setting existed had it at its default.
-    defaults = Channel().describe() | asdict(Receiver()) | {"hop": False}
-    varying = [
-        key for key in _SETTINGS if len({str(row.get(key, defaults.get(key))) for row in rows}) > 1
-    ]
-    names = [
-        ", ".join(
-            [row["scheme"], *(f"{key} {str(row[key])[:40]}" for key in varying if key in row)]
-        )
-        for row in rows
-    ]
-    orders: dict[str, set[int]] = {}
-    for name, row in zip(names, rows, strict=True):
-        orders.setdefault(name, set()).add(row["order"])
-    names = [
-        name if len(orders[name]) == 1 else f"{name}, order {row['order']}"
-        for name, row in zip(names, rows, strict=True)
-    ]
-    tables: dict[str, set[str]] = {}
-    for name, row in zip(names, rows, strict=True):
-        tables.setdefault(name, set()).add(row["table_sha256"])
-    return [
-        {**row, "scheme": name if len(tables[name]) == 1 else f"{name} #{row['table_sha256'][:6]}"}
-        for name, row in zip(names, rows, strict=True)
-    ]
+    """The results in `store` as a pandas DataFrame, with the columns of the CSV file."""
+    return import_extra("pandas", "pandas").DataFrame(_numbered(load_results(store)))

@@ -1,6 +1,7 @@
 """smnuc ber"""
 
 import argparse
+import logging
 from dataclasses import replace
 
 from smnuc.base.snr import parse_snrs
@@ -8,6 +9,8 @@ from smnuc.campaign.ber import DEFAULT_BITS, DEFAULT_ERRORS, BerSearch
 from smnuc.cli import options, reports, simulating
 from smnuc.cli.destination import add_file_options, destination_from
 from smnuc.cli.parser import Listed, count
+from smnuc.cli.selection import Selection
+from smnuc.model.signal_set import SignalSet
 from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
 
 
@@ -35,14 +38,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
 
 
+def _signal_sets(selection: Selection) -> list[SignalSet]:
+    """Beside other schemes, `smx` takes the most antennas that can share the bits equally."""
+    bits = selection.scheme_settings.get("bits_per_use", 0)
+    others = tuple(name for name in selection.schemes if name != "smx")
+    if bits < 1 or not others or others == selection.schemes:
+        return selection.signal_sets()
+    signal_sets = replace(selection, schemes=others).signal_sets()
+    nt = selection.nt or max(each.nt for each in signal_sets)
+    fewer = max(each for each in range(1, nt + 1) if bits % each == 0)
+    if fewer in (1, nt):
+        return selection.signal_sets()
+    logging.getLogger(__name__).warning(
+        "smx uses %d of the %d antennas, since each carries an equal share of the %d bits",
+        *(fewer, nt, bits),
+    )
+    smx = replace(selection, schemes=("smx",), tables=(), nt=fewer).signal_set()
+    signal_sets.insert(selection.schemes.index("smx"), smx)
+    return signal_sets
+
+
 def run(args: argparse.Namespace) -> int:
     snrs_db = None if args.snr is None else parse_snrs(args.snr)
     selection, channel = options.selection_from(args), options.channel_from(args)
     if not options.given_options(args, ["order", "bits_per_use", "mcs", "table"]):
         selection = replace(selection, order=DEFAULT_ORDER)
-    links = [UncodedLink(signal_set, channel) for signal_set in selection.signal_sets()]
+    links = [UncodedLink(signal_set, channel) for signal_set in _signal_sets(selection)]
     searches = [BerSearch(link, snrs_db, args.errors, args.bits, args.seed) for link in links]
-    runner, destination = simulating.runner_from(args), destination_from(args, args.store)
+    runner = simulating.runner_from(args)
+    destination = destination_from(args, args.store, "ber")
 
     reports.note_unequal_rates(links)
     points, code = simulating.run_campaign(runner, lambda runner: runner.run(searches))

@@ -10,6 +10,7 @@ from smnuc.analysis.fading import idle_settings
 from smnuc.base.errors import InputError
 from smnuc.base.snr import parse_snrs
 from smnuc.cli import options
+from smnuc.cli.figure_options import add_figure_options, figure_options_from
 from smnuc.cli.output import Progress, print_json, print_table, printable
 from smnuc.cli.parser import Listed
 from smnuc.cli.selection import Selection
@@ -29,9 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--draws", type=int, default=DEFAULT_DRAWS, help="codewords (default %(default)s)"
     )
-    parser.add_argument("--seed", type=int, default=1, help="(default 1)")
+    parser.add_argument("--seed", type=int, default=1, help="of the draws (default 1)")
     parser.add_argument("--jobs", type=int, help="threads (default: all cores)")
     parser.add_argument("--plot", metavar="FILE", help="draw the curves: .png, .svg or .pdf")
+    add_figure_options(parser)
     options.add_signal_set_options(parser)
     options.add_channel_options(parser)
 
@@ -60,6 +62,9 @@ def run(args: argparse.Namespace) -> int:
     frames = [_frame(selection, snrs_db is None, each, *signal_sets) for each in signal_sets]
     if args.plot is not None:
         check_figure_path(args.plot)
+    look = figure_options_from(args, args.plot is not None)
+    if args.plot is not None and look.snr_axis == "ebn0" and not all(frames):
+        raise InputError("Eb/N0 is per payload bit, so --snr-axis ebn0 needs --mcs")
     of_frames = ["coherence", "delay_spread_ns", "doppler_hz", "scs_khz"]
     options.note_ignored(given, of_frames, "on capacity, which is a mean over the fading")
     for sentence in idle_settings(channel, max(each.nt for each in signal_sets)):
@@ -99,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
         _print(limits, points)
     if args.plot is not None:
         rates = {limit["spectral_efficiency"] for limit in limits}
-        figure = capacity_figure(points, rate=rates.pop() if len(rates) == 1 else None)
+        figure = capacity_figure(points, None, rates.pop() if len(rates) == 1 else None, look)
         save_figure(figure, args.plot)
     return 0
 

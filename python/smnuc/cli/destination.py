@@ -1,22 +1,32 @@
-"""Where a command's results go: the terminal as text or JSON, a CSV file and a plot."""
+"""Where a command's results go: the terminal as text or JSON, a CSV file, LaTeX and a plot."""
 
 import argparse
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
-from smnuc.base.errors import InputError
+from smnuc.base.errors import InputError, check_choice
 from smnuc.base.files import PathLike, check_writable, same_file
-from smnuc.campaign.export import Row, labelled, save_csv
+from smnuc.campaign.export import save_csv
+from smnuc.campaign.tables import Table, result_tables, save_tables
+from smnuc.cli.figure_options import add_figure_options, figure_options_from, results_figure
 from smnuc.cli.output import print_json
 from smnuc.cli.reports import print_rows
+from smnuc.model.curve_names import Row
+from smnuc.plots import PlotOptions, check_figure_path, save_figure
+from smnuc.plots.thresholds import AXES
+
+logger = logging.getLogger(__name__)
 
 
-def add_file_options(parser: argparse.ArgumentParser) -> None:
+def add_file_options(parser: argparse.ArgumentParser, drawings: Sequence[str] = ()) -> None:
+    """Add --csv, --latex, --plot and the figure's options. `drawings` are those for --draw."""
     parser.add_argument("--csv", metavar="FILE", help="also write the results as CSV")
+    parser.add_argument("--latex", metavar="FILE", help="also write them as a booktabs table")
     parser.add_argument("--plot", metavar="FILE", help="also draw them: .png, .svg or .pdf")
+    add_figure_options(parser, drawings)
 
 
 @dataclass(frozen=True)
@@ -24,43 +34,56 @@ class Destination:
     json: bool
     csv: str | None
     plot: str | None
+    latex: str | None = None
+    options: PlotOptions = field(default_factory=PlotOptions)
+    drawing: str | None = None
+    against: str | None = None
 
     def check(self, store: PathLike | None) -> None:
         """Fail before the work if a file cannot be written after it."""
-        named = [path for path in (self.csv, self.plot, store) if path]
+        named = [path for path in (self.csv, self.latex, self.plot, store) if path]
         if any(same_file(*pair) for pair in combinations(named, 2)):
-            raise InputError("the store, --csv and --plot must be different files")
-        if self.csv:
-            check_writable(self.csv)
+            raise InputError("the store, --csv, --latex and --plot must be different files")
+        for path in filter(None, (self.csv, self.latex)):
+            check_writable(path)
         if self.plot:
-            from smnuc.plots import check_figure_path
-
             check_figure_path(self.plot)
+        if self.against:
+            check_choice("--against", self.against, AXES)
+            if self.drawing not in (None, "threshold"):
+                raise InputError(f"--against is for thresholds, not for --draw {self.drawing}")
+        if self.drawing in ("bler", "ber"):
+            self.options.check_logarithmic()
+
+    def save(
+        self, rows: Sequence[Row], tables: Iterable[Table], draw: Callable[[PlotOptions], Any]
+    ) -> None:
+        """Write the files asked for. `draw` makes the figure, or returns None if there is none."""
+        if self.csv and rows:
+            save_csv(rows, self.csv)
+        if self.latex and rows:
+            save_tables(tables, self.latex)
+        if self.plot and (figure := draw(self.options)):
+            save_figure(figure, self.plot)
+        elif self.plot:
+            logger.warning("there are no results for that figure, so %s was not drawn", self.plot)
 
     def report(
         self, document: Row, rows: Sequence[Row], points: Sequence[Row], header: str = ""
     ) -> None:
-        """Print `document` or else `rows`, write `rows` to the CSV file, and draw `points`."""
+        """Print `document` or else `rows`, write `rows` to the files, and draw them or `points`."""
         if self.json:
             print_json(document)
         else:
             if header:
                 print(header)
             print_rows(rows)
-        if self.csv and rows:
-            save_csv(rows, self.csv)
-        if self.plot and points:
-            from smnuc.plots import ber_figure, bler_figure, save_figure
-
-            coded = [point for point in points if point["kind"] == "bler"]
-            if coded and len(coded) < len(points):
-                logging.getLogger(__name__).warning("%s leaves out the uncoded points", self.plot)
-            figure = bler_figure(labelled(coded)) if coded else ber_figure(labelled(points))
-            save_figure(figure, self.plot)
-        elif self.plot:
-            logging.getLogger(__name__).warning(
-                "there are no BLER or BER points, so %s was not drawn", self.plot
-            )
+        drawn = [*points, *(row for row in rows if row["kind"] == "threshold")]
+        self.save(
+            rows,
+            result_tables(rows),
+            lambda options: results_figure(drawn, self.drawing, self.against, options),
+        )
 
     def report_mixed(self, rows: Sequence[Row], **extra: Any) -> None:
         """Report results of any kinds."""
@@ -73,7 +96,12 @@ class Destination:
         self.report(extra | document, rows, points)
 
 
-def destination_from(args: argparse.Namespace, store: PathLike | None) -> Destination:
-    destination = Destination(args.json, args.csv, args.plot)
+def destination_from(
+    args: argparse.Namespace, store: PathLike | None, drawing: str | None = None
+) -> Destination:
+    """`drawing` is the command's own, for when neither --draw nor --against is given."""
+    options, against = figure_options_from(args, bool(args.plot)), getattr(args, "against", None)
+    drawing = getattr(args, "draw", None) or (None if against else drawing)
+    destination = Destination(args.json, args.csv, args.plot, args.latex, options, drawing, against)
     destination.check(store)
     return destination

@@ -50,10 +50,21 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         subparser = commands.add_parser(name, help=summary, description=summary)
         if name == command:
-            module = _load(name)
-            subparser.add_argument("--json", action="store_true", help="print one JSON document")
-            module.add_arguments(subparser)
-            subparser.set_defaults(run=module.run)
+            _fill(subparser, name)
+    return parser
+
+
+def _fill(parser: argparse.ArgumentParser, command: str) -> None:
+    module = _load(command)
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
+    module.add_arguments(parser)
+    parser.set_defaults(run=module.run)
+
+
+def command_parser(command: str) -> argparse.ArgumentParser:
+    """The parser of one command, on its own."""
+    parser = Parser(prog=f"smnuc {command}", description=COMMANDS[command])
+    _fill(parser, command)
     return parser
 
 

@@ -8,28 +8,31 @@ import numpy as np
 from smnuc import plots
 from smnuc.base.errors import InputError
 from smnuc.cli import options
+from smnuc.cli.figure_options import add_figure_options, figure_options_from
 from smnuc.cli.options import CHANNEL, FRAME, RECEIVER, SELECTION, note_ignored
 from smnuc.cli.output import print_json, printable
 from smnuc.cli.selection import Selection
 from smnuc.model.channel import Channel
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.receiver import Receiver
-from smnuc.plots.results_file import load_points
+from smnuc.plots import PlotOptions
+from smnuc.plots.results_file import command_of, load_points
+from smnuc.plots.wording import legend_names
 
-KINDS = ("constellation", "bler", "ber", "capacity", "exit")
+KINDS = ("constellation", "bler", "ber", "throughput", "threshold", "capacity", "exit")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", nargs="?", choices=KINDS, default=KINDS[0], help="what to draw")
     parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="for bler, ber and capacity: that command's --json"
+        "files", nargs="*", metavar="FILE", help="for curves: what a command's --json printed"
     )
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help=".png, .svg or .pdf")
-    parser.add_argument("--title", help="the figure's title")
     parser.add_argument("--labels", action="store_true", help="write each point's label")
     parser.add_argument(
         "--snr", type=float, metavar="DB", help="of the EXIT chart (default: near the threshold)"
     )
+    add_figure_options(parser, ["threshold"])
     options.add_signal_set_options(parser)
     options.add_channel_options(parser)
     options.add_receiver_options(parser)
@@ -38,22 +41,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 Drawing = tuple[Any, dict[str, Any]]  # the figure, and what --json says of it
 
 
-def _constellations(selection: Selection, labels: bool, title: str | None) -> Drawing:
+def _constellations(selection: Selection, labels: bool, look: PlotOptions) -> Drawing:
     signal_sets = selection.signal_sets()
-    figure = plots.constellation_figure(signal_sets, labels=labels, title=title)
+    figure = plots.constellation_figure(signal_sets, labels=labels, options=look)
     return figure, {"schemes": [signal_set.name for signal_set in signal_sets]}
 
 
-def _curves(kind: str, files: list[str], title: str | None) -> Drawing:
-    points: list[dict[str, Any]] = []
-    for path in files:
-        # Two files may hold the same scheme under different settings, which must stay two curves.
-        taken = {str(point["scheme"]) for point in points}
-        for point in load_points(path, kind):
-            name = str(point["scheme"])
-            points.append(point | {"scheme": f"{name} ({path})" if name in taken else name})
-    draw = getattr(plots, f"{kind}_figure")
-    return draw(points, title), {"schemes": list(dict.fromkeys(p["scheme"] for p in points))}
+def _thresholds(files: list[str], against: str | None, look: PlotOptions) -> Drawing:
+    rows = [row for path in files for row in load_points(path, "threshold")]
+    names = list(dict.fromkeys(str(row["scheme"]) for row in rows))
+    return plots.threshold_figure(rows, against, options=look), {"schemes": names}
+
+
+def _curves(kind: str, files: list[str], look: PlotOptions) -> Drawing:
+    loaded = [(path, point) for path in files for point in load_points(path, kind)]
+    first_in: dict[str, str] = {}
+    # Two files may differ in what they do not record, so their curves never join.
+    points = [
+        point | {"label": name if first_in.setdefault(name, path) == path else f"{name} ({path})"}
+        for (path, point), name in zip(loaded, legend_names([p for _, p in loaded]), strict=True)
+    ]
+    figure = getattr(plots, f"{kind}_figure")(points, options=look)
+    return figure, {"schemes": list(dict.fromkeys(point["label"] for point in points))}
 
 
 def _exit_chart(
@@ -61,7 +70,7 @@ def _exit_chart(
     snr_db: float | None,
     channel: Channel,
     receiver: Receiver,
-    title: str | None,
+    look: PlotOptions,
 ) -> Drawing:
     from smnuc.optimiser.receiver_fit import exit_chart
 
@@ -71,30 +80,38 @@ def _exit_chart(
     chart = exit_chart(signal_set, frame, snr_db, channel, receiver)
     case = f"{signal_set.name}, Nt = {signal_set.nt}, MCS {frame.mcs}, at {chart.snr_db:.2f} dB"
     values = {key: np.asarray(value).tolist() for key, value in vars(chart).items()}
-    return plots.exit_figure(chart, title or case), values
+    return plots.exit_figure(chart, case, look), values
 
 
 def run(args: argparse.Namespace) -> int:
     selection, given = options.selection_from(args), options.given_options(args)
     from_files = args.kind not in ("constellation", "exit")
     if from_files and not args.files:
-        raise InputError(f"give the files that 'smnuc {args.kind} --json' wrote")
+        raise InputError(f"give the files that 'smnuc {command_of(args.kind)} --json' wrote")
     if args.files and not from_files:
         raise InputError(f"this plot reads no {args.files[0]}: choose a set by --table or --scheme")
     plots.check_figure_path(args.output)
+    look = figure_options_from(args)
+    if args.kind != "threshold":
+        note_ignored(given, ["against"], "except on thresholds")
+    if not from_files:
+        note_ignored(given, ["snr_axis"], "on a figure without an SNR axis")
 
     if from_files:
         note_ignored(given, ["labels", "snr", *SELECTION, *CHANNEL, *RECEIVER], "on saved curves")
-        figure, details = _curves(args.kind, args.files, args.title)
+        if args.kind == "threshold":
+            figure, details = _thresholds(args.files, args.against, look)
+        else:
+            figure, details = _curves(args.kind, args.files, look)
     elif args.kind == "exit":
         note_ignored(given, ["labels"], "on an EXIT chart")
         conditions = options.channel_from(args), options.receiver_from(args, turbo=20)
-        figure, details = _exit_chart(selection, args.snr, *conditions, args.title)
+        figure, details = _exit_chart(selection, args.snr, *conditions, look)
     else:
         sizing = ("mcs", "mcs_table") if selection.schemes or not selection.tables else ()
         unused = ["snr", *(name for name in FRAME if name not in sizing), *CHANNEL, *RECEIVER]
         note_ignored(given, unused, "on a constellation")
-        figure, details = _constellations(selection, args.labels, args.title)
+        figure, details = _constellations(selection, args.labels, look)
     plots.save_figure(figure, args.output)
     if args.json:
         print_json({"output": args.output, "kind": args.kind, **details})

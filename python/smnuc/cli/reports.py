@@ -1,15 +1,16 @@
 """Results as the lines and tables that a person reads."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from smnuc.base.errors import SmnucError
 from smnuc.base.snr import MAX_SNR_DB
-from smnuc.campaign.export import Row, labelled
+from smnuc.campaign.tables import result_tables
 from smnuc.cli.output import print_table, printable
 from smnuc.model.channel import Channel
+from smnuc.model.curve_names import Row, labelled
 from smnuc.model.link import Link
 from smnuc.model.uncoded import UncodedLink
 
@@ -70,92 +71,9 @@ def link_header(links: Sequence[Link], simd_target: str) -> str:
     )
 
 
-def decibels(value: float | None) -> str:
-    return "none" if value is None else f"{value:.2f}"
-
-
-def _bler_cells(row: Row) -> list[str]:
-    low, high = row["ci95"]
-    return [
-        f"{row['snr_db']:g}",
-        f"{row['ebn0_db']:.2f}",
-        row["blocks"],
-        row["errors"],
-        f"{row['bler']:.2e}",
-        f"{low:.2e} .. {high:.2e}",
-        f"{row['ber']:.2e}",
-    ]
-
-
-def _ber_cells(row: Row) -> list[str]:
-    (low, high), bound = row["ci95"], row["union_bound"]
-    return [
-        f"{row['snr_db']:g}",
-        f"{row['ebn0_db']:.2f}",
-        row["bits"],
-        row["bit_errors"],
-        f"{row['ber']:.2e}",
-        f"{low:.2e} .. {high:.2e}",
-        "none" if bound is None else f"{bound:.2e}",
-    ]
-
-
-def _harq_cells(row: Row) -> list[str]:
-    def estimate(name: str, digits: int) -> str:
-        value, low, high = (f"{each:.{digits}f}" for each in (row[name], *row[f"{name}_ci95"]))
-        return f"{value} ({low} .. {high})"
-
-    return [*_bler_cells(row)[:-1], estimate("throughput", 3), estimate("transmissions", 2)]
-
-
-def _threshold_cells(row: Row) -> list[str]:
-    target = f"{row.get('target_throughput') or row['target_bler']:g}"
-    if row["snr_db"] is None:
-        return [target, "none", "", "", row["blocks"]]
-    low, high = row["ci95_db"]
-    interval = f"{low:.2f} .. {high:.2f}"
-    return [target, f"{row['snr_db']:.2f}", interval, f"{row['ebn0_db']:.2f}", row["blocks"]]
-
-
-def _table_of(row: Row) -> str:
-    return (
-        "harq"
-        if "transmissions" in row
-        else "throughput"
-        if "target_throughput" in row
-        else row["kind"]
-    )
-
-
-_BLER = ["Es/N0 dB", "Eb/N0 dB", "blocks", "errors", "BLER", "95% interval"]
-_THRESHOLD = ["Es/N0 dB", "95% interval", "Eb/N0 dB", "blocks"]
-_TABLES: dict[str, tuple[list[str], Callable[[Row], list[str]]]] = {
-    "bler": ([*_BLER, "BER"], _bler_cells),
-    "harq": ([*_BLER, "throughput", "transmissions"], _harq_cells),
-    "ber": (
-        ["Es/N0 dB", "Eb/N0 dB", "bits", "errors", "BER", "95% interval", "union bound"],
-        _ber_cells,
-    ),
-    "threshold": (["BLER", *_THRESHOLD], _threshold_cells),
-    "throughput": (["throughput", *_THRESHOLD], _threshold_cells),
-    "design": (["limit dB", "file"], lambda row: [decibels(row["limit_db"]), row["file"]]),
-}
-
-
-def _remark(row: Row) -> str:
-    if row.get("stopped_by") == "floor" and row["floor_bler"] is not None:
-        return f"floor at {row['floor_bler']:.2e}"
-    if row["complete"] and row.get("estimation_loss_db") is not None:
-        return f"pilots lose {row['estimation_loss_db']:.2f} dB"
-    return "" if row["complete"] else "incomplete"
-
-
 def print_rows(rows: Sequence[Row]) -> None:
-    for kind, (header, cells) in _TABLES.items():
-        chosen = labelled(row for row in rows if _table_of(row) == kind)
-        if chosen:
-            lines = [[row["scheme"], *cells(row), _remark(row)] for row in chosen]
-            print_table(["scheme", *header, ""], lines)
+    for table in result_tables(rows):
+        print_table(table.header, table.lines)
 
 
 def _shortfall(row: Row) -> str:

@@ -6,10 +6,11 @@ from typing import Any
 
 from smnuc.base.cores import check_jobs
 from smnuc.base.files import check_writable
-from smnuc.campaign.export import labelled
 from smnuc.cli import reports, simulating
 from smnuc.cli.destination import add_file_options, destination_from
+from smnuc.cli.figure_options import DRAWINGS
 from smnuc.cli.output import print_json, printable
+from smnuc.model.curve_names import labelled
 from smnuc.studies.study import Study
 from smnuc.studies.study_file import load_study
 
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--dry-run", action="store_true", help="show the grid and an estimate of the time"
     )
     simulating.add_runner_options(parser)
-    add_file_options(parser)
+    add_file_options(parser, tuple(DRAWINGS))
 
 
 def _duration(seconds: float) -> str:

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     simulating.add_link_options(parser)
     simulating.add_runner_options(parser)
-    add_file_options(parser)
+    add_file_options(parser, ("bler", "throughput", "threshold"))
 
 
 def run(args: argparse.Namespace) -> int:
@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
         )
         for link in links
     ]
-    runner, destination = simulating.runner_from(args), destination_from(args, args.store)
+    runner = simulating.runner_from(args)
+    destination = destination_from(args, args.store, "bler")
 
     results, code = simulating.run_campaign(runner, lambda runner: runner.run(searches))
     rows, target = [result.describe() for result in results], simulating.simd_target(runner)

@@ -48,6 +48,16 @@ def set_settings(signal_set: SignalSet, others: dict[str, Any]) -> dict[str, Any
     return sizes | others | versions
 
 
+def described_set(signal_set: SignalSet) -> dict[str, Any]:
+    """What results say of a signal set, besides its `set_settings`."""
+    described: dict[str, Any] = {"scheme": signal_set.name, "hop": signal_set.hop}
+    if not signal_set.is_plain:
+        described["active"] = signal_set.active_antennas
+    if signal_set.prescalings is not None:
+        described["candidates"] = len(signal_set.prescalings)
+    return described
+
+
 def check_kinds(owner: Any, **kinds: type) -> None:
     for name, kind in kinds.items():
         if not isinstance(getattr(owner, name), kind):
@@ -151,9 +161,4 @@ class Link:
         """The settings, with the scheme's name and the sizes that follow from them."""
         coded_bits = self.frame.channel_uses * self.signal_set.bits_per_use
         sizes = {"tbs": self.tbs, "code_rate": self.tbs / coded_bits}
-        return {
-            "scheme": self.signal_set.name,
-            "hop": self.signal_set.hop,
-            **sizes,
-            **self.settings(),
-        }
+        return described_set(self.signal_set) | sizes | self.settings()

@@ -7,7 +7,7 @@ from typing import Any
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.link import check_kinds, identifying, set_settings
+from smnuc.model.link import check_kinds, described_set, identifying, set_settings
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.signal_set import SignalSet
 
@@ -83,9 +83,4 @@ class UncodedLink:
 
     def describe(self) -> dict[str, Any]:
         sizes = {"bits_per_use": self.bits_per_use, "rf_chains": self.signal_set.rf_chains}
-        return {
-            "scheme": self.signal_set.name,
-            "hop": self.signal_set.hop,
-            **sizes,
-            **self.settings(),
-        }
+        return described_set(self.signal_set) | sizes | self.settings()

@@ -45,11 +45,7 @@ def figures(curves: Sequence[Row]) -> Iterator[tuple[str, Any]]:
         )
         yield f"The nuc constellations for Nt = {nt}", grid
     for nt, mcs in CURVE_CASES:
-        points = [
-            {**row, "scheme": row["scheme"] + (", iterative" if row["turbo"] else "")}
-            for row in curves
-            if (row["nt"], row["mcs"]) == (nt, mcs)
-        ]
+        points = [row for row in curves if (row["nt"], row["mcs"]) == (nt, mcs)]
         yield f"BLER for Nt = {nt}, MCS {mcs}", bler_figure(points)
 
 

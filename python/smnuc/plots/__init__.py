@@ -1,10 +1,14 @@
 """Figures, as matplotlib `Figure` objects. They need the `plot` extra, but no display."""
 
 from smnuc.plots.constellations import constellation_figure
-from smnuc.plots.curves import ber_figure, bler_figure, capacity_figure, exit_figure
+from smnuc.plots.curves import ber_figure, bler_figure, throughput_figure
 from smnuc.plots.figures import check_figure_path, save_figure
+from smnuc.plots.information import capacity_figure, exit_figure
+from smnuc.plots.options import PlotOptions
+from smnuc.plots.thresholds import threshold_figure
 
 __all__ = [
+    "PlotOptions",
     "ber_figure",
     "bler_figure",
     "capacity_figure",
@@ -12,4 +16,6 @@ __all__ = [
     "constellation_figure",
     "exit_figure",
     "save_figure",
+    "threshold_figure",
+    "throughput_figure",
 ]

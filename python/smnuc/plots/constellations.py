@@ -1,6 +1,8 @@
 """Constellation diagrams."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,9 @@ from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_int
 from smnuc.model.signal_set import SignalSet
-from smnuc.plots.figures import add_legend, new_figure, plain, style
+from smnuc.plots.figures import add_legend, drawing, plain, style
+from smnuc.plots.options import PlotOptions
+from smnuc.plots.panels import dress, renamed
 
 MAX_PANELS = 100
 
@@ -19,12 +23,16 @@ def constellation_figure(
     columns: int = 3,
     labels: bool = False,
     title: str | None = None,
+    options: PlotOptions | None = None,
 ) -> Any:
     """Draw one panel per signal set, on one scale, with a marker per antenna.
 
     Of codewords it draws the values that each antenna sends in any slot, without the zeros.
 
     Args:
+        signal_sets: up to 100.
+        titles: a heading for each; by default its name and size.
+        columns: the most panels in a row; two in a single column of print.
         labels: write each point's label beside it. Where codewords share a value in their first
             slot, an x stands for each bit in which their labels differ.
     """
@@ -33,39 +41,48 @@ def constellation_figure(
         titles = [_heading(each) for each in signal_sets]
     if len(titles) != count:
         raise InputError(f"{len(titles)} titles given for {count} signal sets")
-    columns = min(count, check_int("columns", columns, 1, MAX_PANELS))
+    options = options or PlotOptions()
+    most = 2 if options.size == "single" else MAX_PANELS
+    columns = min(count, most, check_int("columns", columns, 1, MAX_PANELS))
     rows, side_in = -(-count // columns), 5.0 if count == 1 else 3.3
-    figure = new_figure(side_in * columns, side_in * rows + 0.5)
-    reach = 1.1 * max(np.abs(each.codewords).max() for each in signal_sets)
-    entries = {}
-    for panel, (signal_set, heading) in enumerate(zip(signal_sets, titles, strict=True), start=1):
-        axes = figure.add_subplot(rows, columns, panel, aspect="equal")
-        drawn = [_values(signal_set, antenna) for antenna in range(signal_set.nt)]
-        size = 7 if sum(map(len, drawn)) <= 64 else 4
-        for antenna, points in enumerate(drawn):
-            (entries[f"antenna {antenna}"],) = axes.plot(
-                points.real, points.imag, linestyle="none", markersize=size, **style(antenna)
-            )
-        for text, point, antenna in _captions(signal_set) if labels else []:
-            axes.annotate(
-                text,
-                (point.real, point.imag),
-                xytext=(4, 3 - 7 * antenna),
-                textcoords="offset points",
-                fontsize=6,
-                color=style(antenna)["color"],
-            )
-        axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="I", ylabel="Q")
-        axes.set_title(plain(heading), fontsize=10)
-        axes.grid(alpha=0.3)
-    if title:
-        figure.suptitle(plain(title))
-    # Matplotlib 3.6 cannot lay out a legend outside the axes, so the room is reserved here.
-    legend_columns = min(len(entries), 4 if columns == 1 else 2 * columns)
-    margin = 0.22 * (1 + -(-len(entries) // legend_columns)) / figure.get_figheight()
-    figure.get_layout_engine().set(rect=(0, margin, 1, 1 - margin))
-    add_legend(figure, entries, loc="lower center", ncol=legend_columns, frameon=False, fontsize=9)
+    reach = 1.1 * max(float(np.abs(each.codewords).max()) for each in signal_sets)
+    with drawing(options, screen_in=(side_in * columns, side_in)) as figure:
+        figure.set_figheight(min(side_in, figure.get_figwidth() / columns) * rows + 0.5)
+        entries: dict[str, Any] = {}
+        for panel, (signal_set, heading) in enumerate(zip(signal_sets, titles, strict=True), 1):
+            axes = figure.add_subplot(rows, columns, panel, aspect="equal")
+            entries |= _draw_set(axes, signal_set, labels, 1 if options.size == "screen" else 0.6)
+            axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+            dress(axes, replace(options, title=None), heading, "I", "Q")
+        if options.title or title:
+            figure.suptitle(plain(options.title or title))
+        # Matplotlib 3.6 cannot lay out a legend outside the axes, so the room is reserved here.
+        across = min(len(entries), 4 if columns == 1 or options.size == "single" else 2 * columns)
+        margin = 0.22 * (0.7 + math.ceil(len(entries) / across)) / figure.get_figheight()
+        figure.get_layout_engine().set(rect=(0, margin, 1, 1 - margin))
+        look = {"loc": "lower center", "ncol": across, "frameon": False, "handlelength": 1}
+        add_legend(figure, renamed(entries, options), **look)
+        figure.draw_without_rendering()  # makes the ticks while the size's type holds
     return figure
+
+
+def _draw_set(axes: Any, signal_set: SignalSet, labels: bool, scale: float) -> dict[str, Any]:
+    drawn = [_values(signal_set, antenna) for antenna in range(signal_set.nt)]
+    size, entries = scale * (7 if sum(map(len, drawn)) <= 64 else 4), {}
+    for antenna, points in enumerate(drawn):
+        (entries[f"antenna {antenna}"],) = axes.plot(
+            points.real, points.imag, linestyle="none", markersize=size, **style(antenna)
+        )
+    for text, point, antenna in _captions(signal_set) if labels else []:
+        axes.annotate(
+            text,
+            (point.real, point.imag),
+            xytext=(4, 3 - 7 * antenna),
+            textcoords="offset points",
+            fontsize=6,
+            color=style(antenna)["color"],
+        )
+    return entries
 
 
 def _heading(signal_set: SignalSet) -> str:

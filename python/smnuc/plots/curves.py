@@ -1,129 +1,124 @@
-"""Error rates, capacity curves and EXIT charts."""
+"""Error rates and throughput over SNR."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from smnuc.base.errors import InputError
-from smnuc.plots.figures import SNR_LABEL, add_legend, new_figure, plain, style
+from smnuc.model.curve_names import Row
+from smnuc.plots.figures import curve_style, drawing
+from smnuc.plots.legends import place_legends
+from smnuc.plots.options import PlotOptions
+from smnuc.plots.panels import column, curves_of, dress, renamed, rising, snr_axis
 
-Point = Mapping[str, Any]
-
-
-def _curves(points: Iterable[Point]) -> dict[str, list[Point]]:
-    curves: dict[str, list[Point]] = {}
-    for point in points:
-        curves.setdefault(str(point.get("scheme", "")), []).append(point)
-    if not curves:
-        raise InputError("there are no points to draw")
-    return {name: sorted(curve, key=lambda p: p["snr_db"]) for name, curve in curves.items()}
+_BOUND = {"linestyle": ":", "linewidth": 0.9}
 
 
-def _column(points: Sequence[Point], key: str) -> Any:
-    try:
-        return np.array([point[key] for point in points], float)
-    except (KeyError, ValueError):
-        raise InputError(f"the points of one curve need a {key!r} of one size each") from None
+def _draw(axes: Any, curve: list[Row], x: str, y: str, interval: str | None, index: int) -> Any:
+    values, errors = column(curve, y), None
+    if interval and curve:
+        errors = np.abs(column(curve, interval).reshape(-1, 2).T - values)
+    drawn = axes.errorbar(column(curve, x), values, errors, elinewidth=0.6, **curve_style(index))
+    return drawn[0]
 
 
-def _finish(axes: Any, entries: dict[str, Any], title: str | None, **labels: Any) -> None:
-    axes.set(title=plain(title or ""), **labels)
-    axes.grid(alpha=0.3, which="both")
-    if any(entries):
-        add_legend(axes, entries, fontsize=9)
-
-
-def _draw_rates(axes: Any, curve: list[Point], rate: str, index: int) -> Any:
-    """Rates with their 95% intervals. A point with no errors is an arrow down from its bound."""
-    seen, clean = ([point for point in curve if bool(point[rate]) is has] for has in (True, False))
-    rates, bounds = _column(seen, rate), _column(seen, "ci95").reshape(-1, 2)
-    errors = np.abs(bounds.T - rates)
-    drawn = axes.errorbar(_column(seen, "snr_db"), rates, errors, capsize=2, **style(index))
+def _draw_rates(axes: Any, curve: list[Row], x: str, rate: str, index: int) -> Any:
+    curve = rising(curve, x)
+    failed = column(curve, rate) > 0
+    seen = [point for point, has in zip(curve, failed, strict=True) if has]
+    if rate == "ber" and "bler" in curve[0]:  # a coded point's interval is that of its BLER
+        return _draw(axes, seen, x, rate, None, index)
+    line = _draw(axes, seen, x, rate, "ci95", index)
+    # Of several points in a row without errors, the first says all: the rate does not rise.
+    clean = [curve[at] for at in np.flatnonzero(~failed & np.append(True, failed[:-1]))]
     if clean:
-        snrs_db, upper = _column(clean, "snr_db"), _column(clean, "ci95")[:, 1]
-        axes.errorbar(snrs_db, upper, upper / 3, uplims=True, fmt="_", color=style(index)["color"])
-    return drawn
+        upper, look = column(clean, "ci95")[:, 1], curve_style(index) | {"linestyle": "none"}
+        axes.errorbar(column(clean, x), upper, upper / 2, uplims=True, elinewidth=0.6, **look)
+    return line
 
 
-def bler_figure(points: Iterable[Point], title: str | None = None) -> Any:
-    """Draw one curve per `scheme`, with 95% intervals, from the points of `smnuc bler --json`.
-
-    A point with no errors is drawn as an arrow down from its upper bound.
-    """
-    figure = new_figure(6.4, 4.6)
-    axes, entries = figure.add_subplot(yscale="log"), {}
-    for index, (name, curve) in enumerate(_curves(points).items()):
-        entries[name] = _draw_rates(axes, curve, "bler", index)
-    _finish(axes, entries, title, xlabel=SNR_LABEL, ylabel="block error rate")
-    return figure
-
-
-def ber_figure(points: Iterable[Point], title: str | None = None) -> Any:
-    """Draw the points of `smnuc ber --json` in the same way, each curve with its union bound."""
-    figure = new_figure(6.4, 4.6)
-    axes, entries, bounds = figure.add_subplot(yscale="log"), {}, []
-    for index, (name, curve) in enumerate(_curves(points).items()):
-        entries[name] = _draw_rates(axes, curve, "ber", index)
-        bounded = [point for point in curve if point.get("union_bound")]
-        if bounded:
-            bounds.append((_column(bounded, "snr_db"), _column(bounded, "union_bound"), index))
-    low, high = axes.get_ylim()  # of the simulation: a bound runs far past it at both ends
-    for snrs_db, values, index in bounds:
-        axes.plot(snrs_db, values, "--", linewidth=0.9, color=style(index)["color"])
-    if bounds:
-        (entries["union bound"],) = axes.plot([], [], "k--", linewidth=0.9)
-    limits = (low, min(1, 3 * high))
-    _finish(axes, entries, title, xlabel=SNR_LABEL, ylabel="bit error rate", ylim=limits)
-    return figure
-
-
-def capacity_figure(
-    points: Iterable[Point], title: str | None = None, rate: float | None = None
+def _rate_figure(
+    points: Iterable[Row], rate: str, words: str, title: str | None, options: PlotOptions
 ) -> Any:
-    """Draw the points of `smnuc capacity --json`: BICM and CM, and beside them each bit.
+    curves, (x, x_words) = curves_of(points), snr_axis(options)
+    with drawing(options) as figure:
+        axes = figure.add_subplot(yscale="log")
+        lines = {
+            name: _draw_rates(axes, curve, x, rate, index)
+            for index, (name, curve) in enumerate(curves.items())
+        }
+        if not any(len(line.get_xdata()) for line in axes.lines):
+            raise InputError("no point has a bit error, so there is no BER to draw")
+        entries = renamed(lines, options)
+        low, high = axes.get_ylim()  # of the simulation: a bound runs far past it at both ends
+        for line, curve in zip(lines.values(), curves.values(), strict=True):
+            if bounded := rising([point for point in curve if point.get("union_bound")], x):
+                bound = column(bounded, x), column(bounded, "union_bound")
+                axes.plot(*bound, color=line.get_color(), **_BOUND)
+                entries["union bound"] = axes.plot([], [], color="black", **_BOUND)[0]
+        axes.set_ylim(low, min(1.15, high * (3 if "union bound" in entries else 1)))
+        dress(axes, options, title, x_words, words)
+        place_legends(figure, {axes: entries})
+    return figure
+
+
+def bler_figure(
+    points: Iterable[Row], title: str | None = None, options: PlotOptions | None = None
+) -> Any:
+    """Draw the block error rate over the SNR in dB, with 95% intervals.
+
+    A curve is named by its scheme and the settings in which the curves differ, or by its points'
+    `label`. Its first point without errors is an arrow down from the upper end of the interval.
 
     Args:
-        rate: the payload in bits per channel use, to mark with a line.
+        points: the `describe()` of each `BlerPoint`, or the points of `smnuc bler --json`.
+
+    >>> from smnuc import Channel, Frame, Link, bler, scheme
+    >>> links = [Link(scheme("sm", 2, 4), Frame(4, prb=2), Channel(nr=nr)) for nr in (1, 2)]
+    >>> points = [p.describe() for link in links for p in bler(link, [-3, 0], blocks=50)]
+    >>> figure = bler_figure(points, options=PlotOptions(size="single"))
+    >>> [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+    ['sm, Nr = 1', 'sm, Nr = 2']
     """
-    figure = new_figure(11, 4.6)
-    (whole, each_bit), totals, bits = figure.subplots(1, 2), {}, {}
-    for index, (name, curve) in enumerate(_curves(points).items()):
-        snrs_db, look = _column(curve, "snr_db"), style(index) | {"markersize": 4}
-        for key, line in (("bicm", "-"), ("cm", "--")):
-            (totals[f"{name} {key.upper()}".strip()],) = whole.plot(
-                snrs_db, _column(curve, key), linestyle=line, **look
-            )
-        for position, values in enumerate(_column(curve, "per_bit").T):
-            coloured = look | {"color": style(position)["color"]}
-            (bits[f"{name} bit {position}".strip()],) = each_bit.plot(snrs_db, values, **coloured)
-    if rate is not None:
-        totals["payload"] = whole.axhline(rate, color="black", linestyle=":")
-    _finish(whole, totals, title, xlabel=SNR_LABEL, ylabel="bits per channel use")
-    _finish(each_bit, bits, "Each label position", xlabel=SNR_LABEL, ylabel="bits")
-    return figure
+    return _rate_figure(points, "bler", "block error rate", title, options or PlotOptions())
 
 
-def exit_figure(chart: Any, title: str | None = None) -> Any:
-    """Draw a `smnuc.ExitChart`: the mean curves with the rounds between them, and each bit."""
-    figure = new_figure(10, 5)
-    mean, each_bit = figure.subplots(1, 2)
-    entries, bits = {}, {}
-    (entries["demapper, equal priors"],) = mean.plot(chart.prior, np.mean(chart.demapper, axis=0))
-    (entries["decoder, equal inputs"],) = mean.plot(chart.decoder, chart.prior)
-    (entries["rounds, with each bit's own values"],) = mean.plot(
-        *np.transpose(chart.trajectory), color="black", linewidth=0.8
-    )
-    for position, values in enumerate(chart.demapper):
-        (bits[f"bit {position}"],) = each_bit.plot(
-            chart.prior, values, markevery=5, **style(position)
-        )
-    labels = {
-        "xlabel": "a-priori information at the demapper",
-        "ylabel": "extrinsic information from the demapper",
-        "xlim": (0, 1),
-        "ylim": (0, 1),
-    }
-    _finish(mean, entries, title or f"Es/N0 = {chart.snr_db:.2f} dB", **labels)
-    _finish(each_bit, bits, "Each label position", **labels)
+def ber_figure(
+    points: Iterable[Row], title: str | None = None, options: PlotOptions | None = None
+) -> Any:
+    """Draw the bit error rate as `bler_figure` does, each curve with its union bound, dotted.
+
+    Args:
+        points: those of `smnuc ber`, or of `smnuc bler`, whose BER has no interval and no bound.
+    """
+    return _rate_figure(points, "ber", "bit error rate", title, options or PlotOptions())
+
+
+def _with_throughput(point: Row) -> Row:
+    """Points that were saved without one had a single transmission."""
+    if "throughput" in point:
+        return point
+    interval = 1 - column([point], "ci95")[0, ::-1]
+    return {**point, "throughput": 1 - column([point], "bler")[0], "throughput_ci95": interval}
+
+
+def throughput_figure(
+    points: Iterable[Row], title: str | None = None, options: PlotOptions | None = None
+) -> Any:
+    """Draw the blocks delivered per transmission, from 0 to 1, over the SNR in dB.
+
+    Args:
+        points: as for `bler_figure`.
+    """
+    options = options or PlotOptions()
+    curves, (x, x_words) = curves_of(map(_with_throughput, points)), snr_axis(options)
+    with drawing(options) as figure:
+        axes = figure.add_subplot(ylim=(-0.03, 1.03))
+        lines = {
+            name: _draw(axes, rising(curve, x), x, "throughput", "throughput_ci95", index)
+            for index, (name, curve) in enumerate(curves.items())
+        }
+        dress(axes, options, title, x_words, "throughput (blocks per transmission)")
+        place_legends(figure, {axes: renamed(lines, options)})
     return figure

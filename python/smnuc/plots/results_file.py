@@ -1,4 +1,4 @@
-"""Reading back the points that `smnuc bler`, `ber` or `capacity` with `--json` printed."""
+"""Reading back the points or thresholds that a command with `--json` printed."""
 
 import json
 from pathlib import Path
@@ -13,7 +13,13 @@ _FIELDS: dict[str, dict[str, range | None]] = {
     "bler": {"snr_db": None, "errors": None, "bler": None, "ci95": range(2, 3)},
     "ber": {"snr_db": None, "bit_errors": None, "ber": None, "ci95": range(2, 3)},
     "capacity": {"snr_db": None, "bicm": None, "cm": None, "per_bit": range(1, 13)},
+    "threshold": {"snr_db": None, "ci95_db": range(2, 3)},
 }
+
+
+def command_of(kind: str) -> str:
+    """The command whose results a kind of figure shows."""
+    return "bler" if kind == "throughput" else kind
 
 
 def _is_valid(value: Any, lengths: range | None) -> bool:
@@ -24,7 +30,8 @@ def _is_valid(value: Any, lengths: range | None) -> bool:
 
 
 def load_points(path: PathLike, kind: str) -> list[dict[str, Any]]:
-    """The checked points of a "bler", "ber" or "capacity" document, each with a `scheme`."""
+    """The checked rows of a document for a kind of figure, each with a `scheme`."""
+    kind = command_of(kind)
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -35,10 +42,13 @@ def load_points(path: PathLike, kind: str) -> list[dict[str, Any]]:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not the output of 'smnuc {kind} --json': {error}") from error
-    points = document.get("points") if isinstance(document, dict) else None
+    listed = "thresholds" if kind == "threshold" else "points"
+    points = document.get(listed) if isinstance(document, dict) else None
     if not isinstance(points, list) or not points:
-        raise InputError(f"{path} has no points: it must be the output of 'smnuc {kind} --json'")
+        raise InputError(f"{path} has no {listed}: it must be the output of 'smnuc {kind} --json'")
     for index, point in enumerate(points):
+        if kind == "threshold" and isinstance(point, dict) and point.get("snr_db", 0) is None:
+            continue  # none was found
         for key, lengths in _FIELDS[kind].items():
             if not isinstance(point, dict) or not _is_valid(point.get(key), lengths):
                 raise InputError(

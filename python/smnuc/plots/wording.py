@@ -1,0 +1,73 @@
+"""Settings in the words of a paper, for legends and axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from smnuc.model.curve_names import SETTINGS, Row, as_typed, curve_names
+
+TARGETS = ("target_bler", "target_throughput")
+# Each setting in a legend, and at an axis. One that is not listed goes by its key.
+_WORDS = {
+    "nt": ("Nt = {}", "transmit antennas"),
+    "nr": ("Nr = {}", "receive antennas"),
+    "order": ("M = {}", "order M"),
+    "active": ("{} active", "active antennas"),
+    "candidates": ("{} candidates", "candidates"),
+    "mcs": ("MCS {}", "MCS"),
+    "mcs_table": ("MCS table {}", "MCS table"),
+    "prb": ("{} PRB", "resource blocks"),
+    "re_per_prb": ("{} RE per PRB", "resource elements per PRB"),
+    "fading": ("{}", "channel"),
+    "coherence": ("coherence {}", "coherence (codewords)"),
+    "rician_k": ("K = {}", "Rician K (linear)"),
+    "correlation": ("correlation {}", "transmit correlation"),
+    "rx_correlation": ("receive correlation {}", "receive correlation"),
+    "antenna_gains_db": ("gains {} dB", "antenna gains (dB)"),
+    "estimation_error": ("estimation error {}", "variance of the estimation error"),
+    "samples_sha256": ("samples #{:.6}", "measured channel"),
+    "angle_deg": ("{}°", "direction (degrees from broadside)"),
+    "spacing": ("spacing {}", "antenna spacing (wavelengths)"),
+    "delay_spread_ns": ("{} ns", "delay spread (ns)"),
+    "doppler_hz": ("{} Hz", "Doppler shift (Hz)"),
+    "scs_khz": ("SCS {} kHz", "subcarrier spacing (kHz)"),
+    "demapper": ("{}", "demapper"),
+    "decoder": ("{}", "decoder"),
+    "iterations": ("{} iterations", "decoder iterations"),
+    "turbo": ("{} rounds", "rounds of demapping"),
+    "estimator": ("{}", "estimator"),
+    "harq": ("HARQ {}", "transmissions allowed"),
+    "target_bler": ("BLER {}", "target BLER"),
+    "target_throughput": ("throughput {}", "target throughput"),
+}
+# Values that have words of their own. What a link does not have goes without saying.
+_SPECIAL = {
+    ("hop", "True"): "hopping",
+    ("hop", "False"): "",
+    ("turbo", "0"): "",
+    ("harq", "1"): "",
+    ("delay_spread_ns", "0"): "",
+    ("angle_deg", "random"): "any angle",
+}
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return "/".join(map(value_text, value))
+    return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
+
+
+def _spelled(key: str, value: Any) -> str:
+    text = value_text(value)
+    if not text or (key, text) in _SPECIAL:
+        return _SPECIAL.get((key, text), "")
+    return _WORDS[key][0].format(text) if key in _WORDS else as_typed(key, text)
+
+
+def axis_words(key: str) -> str:
+    return _WORDS[key][1] if key in _WORDS else key
+
+
+def legend_names(rows: Sequence[Row], along: str | None = None) -> list[str]:
+    """Each row's `label`, or else its scheme with the settings in which the rows differ."""
+    made = curve_names(rows, _spelled, (*SETTINGS, *TARGETS), along)
+    return [str(row.get("label", name)) for row, name in zip(rows, made, strict=True)]
