@@ -123,6 +123,12 @@ def test_a_bad_option_is_refused_before_the_run(cli, simulated, options, cause):
     assert not simulated
 
 
+def test_a_figure_with_nothing_to_show_does_not_hide_the_floor(cli):
+    done = cli("threshold --mcs 28 --prb 2 --estimation-error 0.5 --draw threshold --plot a.pdf")
+    assert (done.code, "a.pdf was not drawn" in done.err) == (1, True)
+    assert "no threshold exists" in done.error
+
+
 def test_figure_options_without_a_plot_are_noted(cli):
     done = cli(f"bler {QUICK} --snr 0 --blocks 1 --figure-size single")
     assert "--figure-size has no effect without --plot" in done.err

@@ -1,6 +1,6 @@
 import numpy as np
 
-from smnuc import scheme
+from smnuc import SignalSet, scheme
 from smnuc.plots.constellations import constellation_figure
 
 
@@ -14,3 +14,9 @@ def test_each_antenna_shows_the_values_that_it_sends_once_and_no_zero():
 def test_a_shared_value_is_labelled_with_the_bits_that_decide_it():
     (axes,) = constellation_figure([scheme("smx", 2, order=2)], labels=True).axes
     assert sorted(text.get_text() for text in axes.texts) == ["0x", "1x", "x0", "x1"]
+
+
+def test_labels_that_share_a_point_are_written_once():
+    merged = SignalSet.from_points([1, 1.0001, -1, 1j], [0] * 4)
+    (axes,) = constellation_figure([merged], labels=True).axes
+    assert [text.get_text() for text in axes.texts] == ["0x", "10", "11"]

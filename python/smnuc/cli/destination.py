@@ -16,6 +16,7 @@ from smnuc.cli.output import print_json
 from smnuc.cli.reports import print_rows
 from smnuc.model.curve_names import Row
 from smnuc.plots import PlotOptions, check_figure_path, save_figure
+from smnuc.plots.panels import NothingToDraw
 from smnuc.plots.thresholds import AXES
 
 logger = logging.getLogger(__name__)
@@ -58,15 +59,16 @@ class Destination:
     def save(
         self, rows: Sequence[Row], tables: Iterable[Table], draw: Callable[[PlotOptions], Any]
     ) -> None:
-        """Write the files asked for. `draw` makes the figure, or returns None if there is none."""
+        """Write the files asked for. `draw` makes the figure."""
         if self.csv and rows:
             save_csv(rows, self.csv)
         if self.latex and rows:
             save_tables(tables, self.latex)
-        if self.plot and (figure := draw(self.options)):
-            save_figure(figure, self.plot)
-        elif self.plot:
-            logger.warning("there are no results for that figure, so %s was not drawn", self.plot)
+        try:
+            if self.plot:
+                save_figure(draw(self.options), self.plot)
+        except NothingToDraw as cause:  # the run's own outcome decides the exit code
+            logger.warning("%s was not drawn: %s", self.plot, cause)
 
     def report(
         self, document: Row, rows: Sequence[Row], points: Sequence[Row], header: str = ""

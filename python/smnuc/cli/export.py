@@ -13,7 +13,9 @@ from smnuc.schemes.catalogue import table_summary
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=EXPORT_FORMATS, help="(default: by suffix, or json)")
-    parser.add_argument("-o", "--output", metavar="FILE", help="(default: standard output)")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the file (default: standard output)"
+    )
     add_signal_set_options(parser)
     group = parser.add_argument_group("fixed point")
     group.add_argument(

@@ -15,6 +15,7 @@ from smnuc.plots.options import PlotOptions
 from smnuc.plots.panels import dress, renamed
 
 MAX_PANELS = 100
+_SAME_POINT = 0.01  # under a marker's width, at a mean power of 1
 
 
 def constellation_figure(
@@ -33,8 +34,8 @@ def constellation_figure(
         signal_sets: up to 100.
         titles: a heading for each; by default its name and size.
         columns: the most panels in a row; two in a single column of print.
-        labels: write each point's label beside it. Where codewords share a value in their first
-            slot, an x stands for each bit in which their labels differ.
+        labels: write each point's label beside it. Where labels share a point (codewords: a value
+            in their first slot), an x stands for each bit in which they differ.
     """
     count = check_int("the number of signal sets to draw", len(signal_sets), 1, MAX_PANELS)
     if titles is None:
@@ -105,12 +106,12 @@ def _values(signal_set: SignalSet, antenna: int) -> NDArray[np.complex128]:
 def _captions(signal_set: SignalSet) -> Iterator[tuple[str, complex, int]]:
     """Each text with its point and its antenna."""
     bits = signal_set.bits_per_codeword
-    if signal_set.is_plain:
-        for label, point in enumerate(signal_set.points):
-            yield f"{label:0{bits}b}", point, int(signal_set.antennas[label])
-        return
     label_bits = np.arange(signal_set.size)[:, None] >> np.arange(bits)[::-1] & 1
     for antenna, values in enumerate(signal_set.codewords[:, 0].round(9).T):
-        for point in np.unique(values[values != 0]):
-            shares = label_bits[values == point].mean(axis=0)
+        left = signal_set.antennas == antenna if signal_set.is_plain else values != 0
+        while left.any():
+            point = values[left][0]
+            together = left & (np.abs(values - point) < _SAME_POINT)
+            shares = label_bits[together].mean(axis=0)
             yield "".join({0: "0", 1: "1"}.get(share, "x") for share in shares), point, antenna
+            left = left & ~together

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.base.errors import InputError
 from smnuc.model.curve_names import Row
 from smnuc.plots.figures import curve_style, drawing
 from smnuc.plots.legends import place_legends
 from smnuc.plots.options import PlotOptions
-from smnuc.plots.panels import column, curves_of, dress, renamed, rising, snr_axis
+from smnuc.plots.panels import NothingToDraw, column, curves_of, dress, renamed, rising, snr_axis
 
 _BOUND = {"linestyle": ":", "linewidth": 0.9}
 
@@ -49,7 +48,7 @@ def _rate_figure(
             for index, (name, curve) in enumerate(curves.items())
         }
         if not any(len(line.get_xdata()) for line in axes.lines):
-            raise InputError("no point has a bit error, so there is no BER to draw")
+            raise NothingToDraw("no point has a bit error, so there is no BER to draw")
         entries = renamed(lines, options)
         low, high = axes.get_ylim()  # of the simulation: a bound runs far past it at both ends
         for line, curve in zip(lines.values(), curves.values(), strict=True):

@@ -32,7 +32,7 @@ class PlotOptions:
 
     size: str = field(
         default="screen",
-        metadata=option(str, "or a paper's column or page", choices=SIZES, flag="figure-size"),
+        metadata=option(str, "for a screen, a column or a page", choices=SIZES, flag="figure-size"),
     )
     snr_axis: str = field(
         default="esn0", metadata=option(str, "Es/N0, or Eb/N0", choices=tuple(SNR_KEYS))

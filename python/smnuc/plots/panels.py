@@ -16,6 +16,10 @@ from smnuc.plots.wording import legend_names
 _SNR_WORDS = {"esn0": "$E_s/N_0$ (dB)", "ebn0": "$E_b/N_0$ (dB)"}
 
 
+class NothingToDraw(InputError):
+    """The results are sound, and hold nothing that this figure could show."""
+
+
 def snr_axis(options: PlotOptions) -> tuple[str, str]:
     """The key that holds the SNR asked for, and its words."""
     return SNR_KEYS[options.snr_axis], _SNR_WORDS[options.snr_axis]
@@ -25,7 +29,7 @@ def curves_of(rows: Iterable[Row], along: str | None = None) -> dict[str, list[R
     """The rows of each curve, by its name."""
     rows = list(rows)
     if not rows:
-        raise InputError("there are no points to draw")
+        raise NothingToDraw("there are no points to draw")
     curves: dict[str, list[Row]] = {}
     for name, row in zip(legend_names(rows, along), rows, strict=True):
         curves.setdefault(name, []).append(row)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.base.errors import InputError, check_choice
+from smnuc.base.errors import check_choice
 from smnuc.model.curve_names import SETTINGS, Row, differing
 from smnuc.plots.figures import curve_style, drawing, plain
 from smnuc.plots.legends import place_legends
 from smnuc.plots.options import PlotOptions
-from smnuc.plots.panels import column, curves_of, dress, renamed, snr_axis
+from smnuc.plots.panels import NothingToDraw, column, curves_of, dress, renamed, snr_axis
 from smnuc.plots.wording import TARGETS, axis_words, value_text
 
 _SWEPT = (*(key for key in SETTINGS if key != "samples"), *TARGETS)
@@ -73,7 +73,7 @@ def threshold_figure(
     values = [row[along] for row in rows if row.get(along) is not None]
     found = sum(row.get("snr_db") is not None and row.get(along) is not None for row in rows)
     if not found:
-        raise InputError(f"there is no threshold to draw against {along}")
+        raise NothingToDraw(f"there is no threshold to draw against {along}")
     if found < len(rows):
         logging.getLogger(__name__).warning(
             "the figure leaves out %d cases that have no threshold or no %s",
