@@ -46,6 +46,8 @@ class Capacity:
         gmi: as `bicm`, for Max-Log-MAP LLRs times the set's `llr_scales`. Over-confident LLRs can
             make it negative.
         per_bit: for each label position, from the first bit on air, in bits per codeword.
+        gmi_per_bit: the same for `gmi`.
+        bicm_standard_error, cm_standard_error, gmi_standard_error: of the means over the draws.
     """
 
     snr_db: float
@@ -207,8 +209,15 @@ def limit_db(
     seed: int = 1,
     jobs: int | None = None,
 ) -> float:
-    """The SNR at which the "bicm", "cm" or "gmi" rate equals TBS / channel uses.
+    """The Es/N0 in dB at which a rate equals TBS / channel uses.
 
     Raises RateOutOfReach, an InputError, if it never does.
+
+    Args:
+        kind: the rate, "bicm", "cm" or "gmi"; see `Capacity`.
+
+    >>> from smnuc import Frame, scheme
+    >>> round(limit_db(scheme("sm", nt=2, mcs=16), Frame(mcs=16), draws=16384))
+    12
     """
     return CapacityMeter(signal_set, channel, draws, seed, jobs).limit_db(frame, kind)

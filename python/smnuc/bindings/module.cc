@@ -16,7 +16,7 @@ PYBIND11_MODULE(_native, module) {
     module.def("simd_targets", smnuc::simd_targets, "The vector targets of this CPU, best first.");
     module.def("simd_target", smnuc::simd_target, "The vector target in use.");
     module.def("set_simd_target", smnuc::set_simd_target, "name"_a,
-               "Switch the process to another vector target, while nothing runs.");
+               "Switch the process to the vector target of that name, while nothing runs.");
     bind_kernels(module);
     bind_blocks(module);
     bind_link(module);

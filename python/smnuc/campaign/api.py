@@ -25,6 +25,11 @@ def bler(
 
     Without SNRs, it finds the waterfall. For many links, or a cluster, give CurveSearch objects to
     a Runner.
+
+    >>> from smnuc import Frame, Link, scheme
+    >>> link = Link(scheme("sm", nt=2, mcs=16), Frame(mcs=16))
+    >>> [(point.errors, point.blocks) for point in bler(link, [12, 16], errors=10, blocks=50)]
+    [(10, 10), (0, 50)]
     """
     search = CurveSearch(link, snrs_db, StoppingRule(errors, blocks), seed)
     return Runner(jobs, store=store).run([search])
@@ -47,6 +52,11 @@ def threshold(
         start_db: a guess, which shortens the search.
         max_blocks: the most to simulate; by default 1e6, or 1e4 / `bler` if more.
         throughput: seek this share of transmissions that deliver a block, in place of a BLER.
+
+    >>> from smnuc import Frame, Link, scheme
+    >>> found = threshold(Link(scheme("sm", nt=2, mcs=16), Frame(mcs=16)), precision_db=0.3)
+    >>> round(found.snr_db), found.complete
+    (14, True)
     """
     search = ThresholdSearch(link, bler, precision_db, seed, start_db, max_blocks, throughput)
     return Runner(jobs, store=store).run([search])[0]

@@ -30,6 +30,7 @@ class BerPoint:
         union_bound: None where the link has none.
         frames: how many independent frames the bits came in.
         complete: False if the run was interrupted before its stopping rule.
+        bits, bit_errors: the bits sent, and those of them that were wrong.
     """
 
     link: UncodedLink = field(repr=False)
@@ -44,10 +45,12 @@ class BerPoint:
 
     @property
     def ber(self) -> float:
+        """Bit errors over bits."""
         return self.bit_errors / self.bits
 
     @property
     def ebn0_db(self) -> float:
+        """The SNR per payload bit, in dB."""
         return self.link.ebn0_db(self.snr_db)
 
     def describe(self) -> dict[str, Any]:

@@ -48,14 +48,17 @@ class Threshold:
 
     @property
     def blocks(self) -> int:
+        """All that the search simulated."""
         return sum(blocks for _, _, blocks in self.points)
 
     @property
     def ebn0_db(self) -> float | None:
+        """The SNR per payload bit, in dB."""
         return None if self.snr_db is None else self.link.ebn0_db(self.snr_db)
 
     @property
     def estimation_loss_db(self) -> float | None:
+        """What pilots cost: `snr_db` less `ideal_snr_db`."""
         if self.snr_db is None or self.ideal_snr_db is None:
             return None
         return self.snr_db - self.ideal_snr_db
@@ -83,6 +86,8 @@ class ThresholdSearch(Search[Threshold]):
     It assumes only that the BLER does not rise with the SNR, and never counts over `max_blocks`.
     With `throughput` it seeks that in place of the BLER. A link with pilots is then run with the
     ideal receiver too, on the blocks that are left.
+
+    `bler`, `precision_db` and `start_db` are as for `threshold`.
     """
 
     link: Link

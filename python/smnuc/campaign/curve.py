@@ -29,6 +29,9 @@ class BlerPoint:
         throughput: blocks delivered over transmissions made. With HARQ, `errors` are the blocks
             that are left after the last.
         transmissions: their mean number for a block.
+        blocks, errors, bit_errors: the blocks sent, those that failed, and their wrong bits.
+        ci95, throughput_ci95, transmissions_ci95: the ends of the 95% intervals of the BLER, the
+            throughput and the transmissions.
     """
 
     link: Link = field(repr=False)
@@ -48,14 +51,17 @@ class BlerPoint:
 
     @property
     def bler(self) -> float:
+        """Errors over blocks."""
         return self.errors / self.blocks
 
     @property
     def ber(self) -> float:
+        """Wrong payload bits over those sent."""
         return self.bit_errors / (self.blocks * self.link.tbs)
 
     @property
     def ebn0_db(self) -> float:
+        """The SNR per payload bit, in dB."""
         return self.link.ebn0_db(self.snr_db)
 
     def describe(self) -> dict[str, Any]:
@@ -69,9 +75,9 @@ class BlerPoint:
 
 
 class CurveSearch(Search[BlerPoint]):
-    """Simulates the given SNRs, or finds the waterfall and follows it down to LOWEST_BLER.
+    """Simulates the given SNRs, or finds the waterfall and follows it down to a BLER of 0.001.
 
-    Every point runs the same frames, from 0.
+    Every point runs the same frames, from 0, until its `rule`, a `StoppingRule`, ends it.
     """
 
     link: Link

@@ -44,6 +44,12 @@ class Runner:
         scheduler: the address of a Dask scheduler, to run there instead.
         store: an SQLite file that keeps every finished chunk, and supplies those it has.
         progress: called now and then with a line of text.
+
+    >>> from smnuc import CurveSearch, Frame, Link, StoppingRule, scheme
+    >>> links = [Link(scheme(name, nt=2, mcs=0), Frame(mcs=0)) for name in ("sm", "nuc")]
+    >>> searches = [CurveSearch(link, [-4], StoppingRule(blocks=20)) for link in links]
+    >>> [point.bler for point in Runner().run(searches)]
+    [1.0, 0.0]
     """
 
     def __init__(

@@ -63,6 +63,8 @@ def from_constellations(
 
     Args:
         labels: as from `antenna_labels`. By default symbol m of antenna k has the label m Nt + k.
+        constellations: one object for each antenna, all of the same size.
+        name: the set's, for reports.
     """
     rows = []
     for constellation in constellations:

@@ -26,7 +26,13 @@ _GRAPHS = {1: (22, 46), 2: (10, 42)}  # message columns and rows
 
 
 class Decoded(NamedTuple):
-    """Payload bits, and for each transport block its CRC result and the work that it took."""
+    """Payload bits, and for each transport block its CRC result and the work that it took.
+
+    Attributes:
+        payload: shape (..., tbs), where ... is that of the other three.
+        crc_ok: whether all of the block's CRCs passed.
+        iterations, rounds: of the decoder and of the demapper, in its slowest code block.
+    """
 
     payload: Bits
     crc_ok: NDArray[np.bool_]
@@ -116,7 +122,13 @@ class NrEncoder:
 
 
 class NrDecoder:
-    """The inverse of NrEncoder. Of `receiver` it uses the check rule and the iterations."""
+    """The inverse of NrEncoder. Of `receiver` it uses the check rule and the iterations.
+
+    >>> encoder, decoder = NrEncoder(Frame(mcs=0)), NrDecoder(Frame(mcs=0))
+    >>> decoded = decoder.decode(8.0 * encoder.encode(np.ones(encoder.tbs)) - 4)
+    >>> bool(decoded.crc_ok), bool(decoded.payload.all())
+    (True, True)
+    """
 
     def __init__(
         self,
@@ -138,7 +150,13 @@ class NrDecoder:
 
 
 def ldpc_encode(message: ArrayLike, base_graph: int, lifting_size: int) -> Bits:
-    """Encode (..., 22 Z) or (..., 10 Z) bits into whole codewords, with the 2 Z punctured bits."""
+    """Encode into whole codewords of TS 38.212 5.3.2, with the 2 Z punctured bits.
+
+    Args:
+        message: bits of shape (..., 22 Z) or (..., 10 Z), which give (..., 68 Z) or (..., 52 Z).
+        base_graph: 1 or 2.
+        lifting_size: Z, one of the standard's from 2 to 384.
+    """
     columns, rows = _GRAPHS[check_int("base_graph", base_graph, 1, 2)]
     lifting_size = check_int("lifting_size", lifting_size, 2, 384)
     bits = _bits("the message", message)
@@ -154,7 +172,14 @@ def ldpc_decode(
     rule: str = "sum-product",
     iterations: int = 20,
 ) -> Bits:
-    """Decode the LLRs of codewords, which may lack whole columns at the end, into message bits."""
+    """Decode codewords into message bits, of shape (..., 22 Z) or (..., 10 Z).
+
+    Args:
+        llrs: in nats, with the shape that `ldpc_encode` gives, less any whole columns at the end.
+        base_graph, lifting_size: as for `ldpc_encode`.
+        rule: "sum-product" or "min-sum".
+        iterations: the most to run.
+    """
     columns, _ = _GRAPHS[check_int("base_graph", base_graph, 1, 2)]
     check_int("iterations", iterations, 1, 1000)
     values = np.atleast_1d(np.asarray(llrs, np.float32))
@@ -167,7 +192,12 @@ def ldpc_decode(
 
 
 def map_bits(signal_set: SignalSet, bits: ArrayLike) -> Samples:
-    """Map the bits of whole codewords to `x`."""
+    """Map the `bits` of whole codewords, in the order sent, to `x` of shape (Nt, n).
+
+    >>> from smnuc import scheme
+    >>> (map_bits(scheme("ssk", nt=2), [1, 0, 0]) != 0).tolist()
+    [[False, True, True], [True, False, False]]
+    """
     return native.map_bits(signal_set, _bits("bits", bits)).reshape(signal_set.nt, -1)
 
 
@@ -187,6 +217,12 @@ def demap(
         method: "max-log", "log-map", or "hard" for +-1 from the likeliest label.
         priors: a-priori LLRs of the same shape. Soft results are then extrinsic.
         estimation_error: the variance v of the error in h, which makes the noise N0 + v |x|^2.
+
+    >>> from smnuc import scheme
+    >>> sm, (h, _) = scheme("sm", nt=2, order=4), fading(nt=2, uses=2)
+    >>> y = apply_channel(map_bits(sm, [0, 1, 1, 1, 0, 0]), h, snr_db=60)
+    >>> (demap(sm, y, h, snr_db=60) > 0).astype(int).tolist()
+    [[0, 1, 1], [1, 0, 0]]
     """
     observation = _observation(y, h, signal_set.nt)
     snr_db, error = _number("snr_db", snr_db), _number("estimation_error", estimation_error)
@@ -203,7 +239,11 @@ def receive(
     receiver: Receiver | None = None,
     estimation_error: float = 0.0,
 ) -> Decoded:
-    """Demap and decode whole frames, iteratively if `receiver.turbo` says so."""
+    """Demap and decode whole frames, iteratively if `receiver.turbo` says so.
+
+    `y` has shape (n, Nr) and `h` (n, Nr, Nt), with n a multiple of the frame's channel uses. The
+    result has a row for each frame.
+    """
     observation = _observation(y, h, signal_set.nt)
     snr_db, error = _number("snr_db", snr_db), _number("estimation_error", estimation_error)
     results = native.receive(frame, signal_set, *observation, snr_db, receiver, error)
@@ -211,7 +251,7 @@ def receive(
 
 
 def gaussian(count: int, seed: int = 1, stream: int = 0, frame: int = 0, first: int = 0) -> Samples:
-    """Values `first` onward of the CN(0, 1) sequence of a seed, a stream and a frame."""
+    """`count` values, from number `first`, of the CN(0, 1) sequence of a seed, stream and frame."""
     check_int("count", count, 0, MAX_VALUES)
     check_int("first", first, 0, 2**33 - count)
     check_int("stream", stream, 0, 2**32 - 1)
@@ -229,11 +269,15 @@ def fading(
     slots: int = 1,
     prb: int = 25,
 ) -> tuple[Samples, Samples]:
-    """Return `h` and the receiver's estimate of it, for frames of `channel_uses`.
+    """Return `h` and the receiver's estimate of it, each of shape (uses, Nr, Nt).
 
     Args:
+        uses: the channel uses to draw, in frames of `channel_uses`.
         slots: of a codeword, over which h is constant in flat fading.
         prb: the width of the OFDM grid, for a TDL channel.
+
+    >>> fading(nt=4, uses=10, channel=Channel(nr=2))[0].shape
+    (10, 2, 4)
     """
     shape = (uses, channel.nr if channel else 1, check_int("nt", nt, 1, 16))
     check_int("uses", uses, 0, MAX_VALUES // (shape[1] * nt))
@@ -251,7 +295,10 @@ def apply_channel(
     channel_uses: int = 3900,
     first_frame: int = 0,
 ) -> Samples:
-    """Return `y = h x + z`, with z of variance N0 = 10^(-snr_db / 10)."""
+    """Return `y = h x + z`, with z of variance N0 = 10^(-snr_db / 10).
+
+    `x` has shape (Nt, n), and `h` (n, Nr, Nt) or (n, Nt), which give a y of (n, Nr) or (n,).
+    """
     x, h, nr = _streams(x, h)
     framing = _framing(seed, channel_uses, first_frame)
     y = native.miso(x, h, len(x), nr, _number("snr_db", snr_db), *framing)
@@ -264,6 +311,8 @@ def prescale(
     """Remove the phase of h at the first receive antenna; return the new x and the effective h.
 
     For a `signal_set` with prescalings, apply the best of those instead.
+
+    Both keep their shapes, (Nt, n) and (n, Nr, Nt).
     """
     x, h, nr = _streams(x, h)
     turned, effective = native.prescale(x, h, len(x), nr, signal_set)

@@ -16,7 +16,14 @@ from gnuradio import gr
 
 @dataclass(frozen=True)
 class Replay:
-    """One frame in full. The payloads are bits, and `h` is what the receiver was given."""
+    """One frame in full.
+
+    Attributes:
+        sent, received: the payloads, as bits of shape (tbs,).
+        coded_bits: what the mapper was given.
+        y, h: what the receiver was given, with a row for each channel use.
+        crc_ok, iterations, rounds: as in `Decoded`.
+    """
 
     sent: NDArray[np.uint8]
     received: NDArray[np.uint8]
@@ -33,7 +40,15 @@ class Replay:
 
 
 def replay(link: Link, snr_db: float, frame_index: int, seed: int = 1) -> Replay:
-    """Run one frame of a campaign alone, exactly as it ran there."""
+    """Run one frame of a campaign alone, exactly as it ran there.
+
+    Args:
+        frame_index: such as one of a point's `failed_frames`.
+
+    >>> from smnuc import Frame, Link, scheme
+    >>> replay(Link(scheme("sm", 2, 4), Frame(4)), snr_db=10, frame_index=7).bit_errors
+    0
+    """
     from gnuradio import blocks
 
     if link.receiver.harq > 1:

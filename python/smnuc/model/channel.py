@@ -56,6 +56,9 @@ class Channel:
         spacing: of the transmit antennas, in wavelengths.
         delay_spread_ns: scales "tdl-a" to "tdl-e".
         doppler_hz, scs_khz: a TDL channel's largest Doppler shift, and the subcarrier spacing.
+
+    >>> Channel(antenna_gains_db=(0, -3)).amplitudes(nt=2).round(2).tolist()
+    [1.15, 0.82]
     """
 
     fading: str = field(

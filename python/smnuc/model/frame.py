@@ -29,6 +29,12 @@ class Frame:
     The MCS fixes the payload. A signal set with b bits per use spends its extra bits on redundancy,
     so the code rate is R' = R Qm / b.
 
+    Attributes:
+        mcs, mcs_table: the index, and the table of TS 38.214 from 1 to 3, that give Qm and R.
+        prb, re_per_prb: 1 to 275 resource blocks, and the 1 to 168 channel uses of each.
+        rv: the redundancy version, 0 to 3.
+        n_rnti, n_id: the identities that seed the scrambler.
+
     >>> Frame(mcs=16).tbs(bits_per_use=5)
     9992
     """

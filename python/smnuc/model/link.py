@@ -88,7 +88,13 @@ def check_seed(seed: Any) -> int:
 
 @dataclass(frozen=True)
 class Link:
-    """A signal set with the NR code in a channel, or with the `own` parts in place of those."""
+    """A signal set with the NR code in a channel, or with the `own` parts in place of those.
+
+    >>> from smnuc import scheme
+    >>> link = Link(scheme("nuc", nt=2, mcs=16), Frame(mcs=16), Channel(nr=2))
+    >>> link.tbs, link.channel_uses, round(link.ebn0_db(10), 2)
+    (9992, 3900, 5.91)
+    """
 
     signal_set: SignalSet
     frame: Frame
@@ -142,9 +148,11 @@ class Link:
 
     @property
     def tbs(self) -> int:
+        """The payload bits of one transport block."""
         return self.frame.tbs(self.signal_set.bits_per_use)
 
     def ebn0_db(self, snr_db: float) -> float:
+        """The SNR per payload bit, in dB, at an Es/N0."""
         return self.frame.ebn0_db(snr_db, self.signal_set.bits_per_use)
 
     def settings(self) -> dict[str, Any]:

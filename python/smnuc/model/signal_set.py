@@ -66,6 +66,10 @@ class SignalSet:
         prescalings: shape (D, Nt), with `feedback`. In place of removing the phase of h, both ends
             take the row that gives the largest minimum distance, as in `sm-cr`.
         hop: the antennas and their phases change with each codeword, by `hop_sequence`.
+
+    >>> mine = SignalSet.from_constellation([1, -1], alpha=[1, 1j])
+    >>> mine.nt, mine.bits_per_use, mine.codewords.shape
+    (2, 2, (4, 1, 2))
     """
 
     points: NDArray[np.complex128]

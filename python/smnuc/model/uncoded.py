@@ -23,6 +23,8 @@ class UncodedLink:
 
     It runs in independent frames of about 256 channel uses, or of one fade if that is longer. In a
     TDL channel, or with hopping, a frame is the default one of a coded link: 25 PRB by 13 symbols.
+
+    `own` may replace the channel or the detector.
     """
 
     signal_set: SignalSet

@@ -54,6 +54,7 @@ class Design:
         target_bler: at which the finalists are compared. In slow fading, the "exit" objective
             designs for the outage at this BLER, and not for the mean over the fading.
         hop: design a table that hops.
+        name: the table's, for reports.
 
     >>> Design(4, Frame(mcs=10), family="free", receiver=Receiver(turbo=20)).command()
     'smnuc optimize --nt 4 --mcs 10 --turbo 20 --family free --seed 1'

@@ -41,6 +41,8 @@ def apsk_start(nt: int, order: int) -> SignalSet:
     That spreads the antennas evenly over the angle between two points of a ring. The paper covers
     even log2 M from 2; other sizes follow the same rule.
 
+    `order` is M, the points on each antenna.
+
     >>> np.unique(np.abs(apsk_start(2, 16).points).round(3)).tolist()
     [0.632, 1.265]
     """

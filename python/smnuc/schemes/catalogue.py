@@ -32,7 +32,10 @@ def table_summary(signal_set: SignalSet) -> dict[str, Any]:
 def shipped_tables(
     scheme: str | None = None, nt: int | None = None, mcs: int | None = None
 ) -> list[dict[str, Any]]:
-    """The `table_summary` and the `path` of each shipped table, or of those that match."""
+    """The `table_summary` and the `path` of each shipped table, or of those that match.
+
+    `scheme`, `nt` and `mcs` each narrow the list.
+    """
     schemes = (
         DESIGNED_SCHEMES
         if scheme is None

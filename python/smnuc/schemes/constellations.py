@@ -12,6 +12,8 @@ def qam(order: int) -> NDArray[np.complex128]:
     An odd number of bits gives a rectangle, the spare bit on I. M = 2 is NR's diagonal BPSK, and
     M = 1 is the single point of space shift keying.
 
+    The result has shape (order,), and `order` is that M.
+
     >>> (qam(4) * np.sqrt(2)).round().tolist()
     [(1+1j), (1-1j), (-1+1j), (-1-1j)]
     """

@@ -34,6 +34,7 @@ SCHEMES = (
     "switched",
     *CODEWORD_SCHEMES,
 )
+"""The names that `scheme` takes."""
 DEFAULT_CANDIDATES = 16
 
 
@@ -63,6 +64,7 @@ def scheme(
         candidates: the pre-scalings that `sm-cr` chooses from; by default 16.
         bits_per_use: in place of `order`, the one that gives this many bits, index bits included.
         hop: change the antennas and their phases with each codeword. `switched` always does.
+        name: one of SCHEMES.
 
     >>> scheme("sm", nt=2, mcs=16)
     <SignalSet 'sm': Nt = 2, M = 16>

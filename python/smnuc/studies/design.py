@@ -38,6 +38,11 @@ def optimize(
 
     Args:
         progress: called with a line of text at each stage.
+
+    >>> from smnuc import Design, Frame
+    >>> table = optimize(Design(nt=2, frame=Frame(mcs=4), starts=1, finalists=0))
+    >>> table.points.shape, table.provenance["limit_db"] < 0.5  # QAM's limit is 0.9 dB
+    ((8,), True)
     """
     if design.simulates:
         try:

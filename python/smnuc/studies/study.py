@@ -28,6 +28,7 @@ class Study:
         targets, throughputs, precision_db, max_blocks: for "threshold"; the first are BLERs.
         output: the folder for designed tables.
         bit_errors, bits: where a point of "ber" ends. That task has `snrs_db` too.
+        seeds: each link is run with each.
     """
 
     task: str

@@ -27,6 +27,7 @@ from smnuc.model.codewords import CodewordSet
 from smnuc.model.signal_set import SignalSet
 
 EXPORT_FORMATS = ("json", "csv", "npy", "npz", "mat", "c", "coe", "mif", "mem")
+"""The formats that `export_table` writes."""
 BINARY_FORMATS = ("npy", "npz", "mat")
 _ROW_FORMATS = ("csv", "npy")
 _MEMORIES = {"coe": coe_text, "mif": mif_text, "mem": mem_text}
@@ -40,7 +41,13 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Export:
-    """A file's content, its words if it is in fixed point, and the fields that it cannot hold."""
+    """What `export_table` made.
+
+    Attributes:
+        format, content: one of EXPORT_FORMATS, and the file's bytes.
+        fixed_point: its words, if it is in fixed point.
+        omitted: the fields of the set that the format cannot hold.
+    """
 
     format: str
     content: bytes
