@@ -48,6 +48,16 @@ def set_settings(signal_set: SignalSet, others: dict[str, Any]) -> dict[str, Any
     return sizes | others | versions
 
 
+def described_set(signal_set: SignalSet) -> dict[str, Any]:
+    """What results say of a signal set, besides its `set_settings`."""
+    described: dict[str, Any] = {"scheme": signal_set.name, "hop": signal_set.hop}
+    if not signal_set.is_plain:
+        described["active"] = signal_set.active_antennas
+    if signal_set.prescalings is not None:
+        described["candidates"] = len(signal_set.prescalings)
+    return described
+
+
 def check_kinds(owner: Any, **kinds: type) -> None:
     for name, kind in kinds.items():
         if not isinstance(getattr(owner, name), kind):
@@ -78,7 +88,13 @@ def check_seed(seed: Any) -> int:
 
 @dataclass(frozen=True)
 class Link:
-    """A signal set with the NR code in a channel, or with the `own` parts in place of those."""
+    """A signal set with the NR code in a channel, or with the `own` parts in place of those.
+
+    >>> from smnuc import scheme
+    >>> link = Link(scheme("nuc", nt=2, mcs=16), Frame(mcs=16), Channel(nr=2))
+    >>> link.tbs, link.channel_uses, round(link.ebn0_db(10), 2)
+    (9992, 3900, 5.91)
+    """
 
     signal_set: SignalSet
     frame: Frame
@@ -132,9 +148,11 @@ class Link:
 
     @property
     def tbs(self) -> int:
+        """The payload bits of one transport block."""
         return self.frame.tbs(self.signal_set.bits_per_use)
 
     def ebn0_db(self, snr_db: float) -> float:
+        """The SNR per payload bit, in dB, at an Es/N0."""
         return self.frame.ebn0_db(snr_db, self.signal_set.bits_per_use)
 
     def settings(self) -> dict[str, Any]:
@@ -151,9 +169,4 @@ class Link:
         """The settings, with the scheme's name and the sizes that follow from them."""
         coded_bits = self.frame.channel_uses * self.signal_set.bits_per_use
         sizes = {"tbs": self.tbs, "code_rate": self.tbs / coded_bits}
-        return {
-            "scheme": self.signal_set.name,
-            "hop": self.signal_set.hop,
-            **sizes,
-            **self.settings(),
-        }
+        return described_set(self.signal_set) | sizes | self.settings()

@@ -7,7 +7,7 @@ from typing import Any
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.link import check_kinds, identifying, set_settings
+from smnuc.model.link import check_kinds, described_set, identifying, set_settings
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.signal_set import SignalSet
 
@@ -23,6 +23,8 @@ class UncodedLink:
 
     It runs in independent frames of about 256 channel uses, or of one fade if that is longer. In a
     TDL channel, or with hopping, a frame is the default one of a coded link: 25 PRB by 13 symbols.
+
+    `own` may replace the channel or the detector.
     """
 
     signal_set: SignalSet
@@ -83,9 +85,4 @@ class UncodedLink:
 
     def describe(self) -> dict[str, Any]:
         sizes = {"bits_per_use": self.bits_per_use, "rf_chains": self.signal_set.rf_chains}
-        return {
-            "scheme": self.signal_set.name,
-            "hop": self.signal_set.hop,
-            **sizes,
-            **self.settings(),
-        }
+        return described_set(self.signal_set) | sizes | self.settings()
