@@ -35,8 +35,15 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'part' if harq == 1 else 'none' }
+-   id: fast
+    label: Fast Rounds
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'none' if fast else 'part' }
 
-value: ${ smnuc.Receiver(demapper, decoder, iterations or None, turbo, estimator, harq) }
+value: ${ smnuc.Receiver(demapper, decoder, iterations or None, turbo, estimator, harq, fast) }
 
 asserts:
 - ${ 0 <= iterations <= 1000 }
@@ -46,12 +53,14 @@ asserts:
 templates:
     imports: from gnuradio import smnuc
     var_make: |-
-        self.${id} = ${id} = smnuc.Receiver(${demapper}, ${decoder}, ${iterations} or None, ${turbo}, ${estimator}, ${harq})
+        self.${id} = ${id} = smnuc.Receiver(${demapper}, ${decoder}, ${iterations} or None, ${turbo}, ${estimator}, ${harq}, ${fast})
 
 documentation: |-
     How frames are demapped and decoded.
 
     Turbo Rounds: the most passes between demapper and decoder; 0 is the plain receiver. Only the SM Receiver block can run them.
+
+    Fast Rounds: an approximate, quicker iterative receiver. It needs 2 turbo rounds or more.
 
     Demapper: the default is Max-Log-MAP, or log-MAP with turbo rounds.
 

@@ -23,6 +23,7 @@ add_library(smnuc-kernels OBJECT
     simd/matrix.cc
     simd/planes.cc
     simd/targets.cc
+    sm/byte_demapper.cc
     sm/cached_demapper.cc
     sm/codeword_terms.cc
     sm/demapper.cc

@@ -110,6 +110,54 @@ void spread(const int8_t* checks, const int16_t* sums, const int16_t* own,
     }
 }
 
+constexpr hn::ScalableTag<int8_t> di8;
+using Bytes = hn::Vec<decltype(di8)>;
+
+HWY_INLINE Bytes flip_bytes(Bytes llrs, const uint8_t* scrambling) {
+    const Bytes bits = hn::LoadU(di8, reinterpret_cast<const int8_t*>(scrambling));
+    return hn::IfThenElse(hn::Eq(bits, hn::Zero(di8)), hn::SaturatedSub(hn::Zero(di8), llrs), llrs);
+}
+
+void accumulate_bytes(const int8_t* own, const uint8_t* scrambling, size_t count, int8_t* sums) {
+    for (size_t i = 0; i < count; i += hn::Lanes(di8)) {
+        Bytes llrs = flip_bytes(hn::LoadU(di8, own + i), scrambling + i);
+        if (count - i < hn::Lanes(di8)) llrs = hn::IfThenElseZero(hn::FirstN(di8, count - i), llrs);
+        hn::StoreU(hn::SaturatedAdd(hn::LoadU(di8, sums + i), llrs), di8, sums + i);
+    }
+}
+
+void narrow_bytes(const int8_t* sums, size_t count, int8_t* llrs) {
+    const Bytes limit = hn::Set(di8, nr::LdpcDecoder::max_channel_llr);
+    for (size_t i = 0; i < count; i += hn::Lanes(di8))
+        hn::Store(hn::Min(hn::Max(hn::Load(di8, sums + i), hn::Neg(limit)), limit), di8, llrs + i);
+}
+
+void spread_bytes(const int8_t* checks, const int8_t* sums, const int8_t* own,
+                  const uint8_t* scrambling, size_t count, int8_t* llrs) {
+    for (size_t i = 0; i < count; i += hn::Lanes(di8)) {
+        const Bytes copies = hn::SaturatedSub(flip_bytes(hn::LoadU(di8, sums + i), scrambling + i),
+                                              hn::LoadU(di8, own + i));
+        Bytes others =
+            hn::SaturatedAdd(flip_bytes(hn::LoadU(di8, checks + i), scrambling + i), copies);
+        if (count - i < hn::Lanes(di8))
+            others = hn::IfThenElse(hn::FirstN(di8, count - i), others, hn::LoadU(di8, llrs + i));
+        hn::StoreU(others, di8, llrs + i);
+    }
+}
+
+float mean_size(const int8_t* llrs, size_t count, uint8_t limit) {
+    const hn::RebindToUnsigned<decltype(di8)> du8;
+    const hn::Repartition<uint64_t, decltype(du8)> du64;
+    auto sums = hn::Zero(du64);
+    for (size_t i = 0; i < count; i += hn::Lanes(di8)) {
+        auto sizes = hn::BitCast(du8, hn::Abs(hn::LoadU(di8, llrs + i)));
+        if (count - i < hn::Lanes(du8))
+            sizes = hn::IfThenElseZero(hn::FirstN(du8, count - i), sizes);
+        sums = hn::Add(sums, hn::SumsOf8(hn::Min(sizes, hn::Set(du8, limit))));
+    }
+    return float(hn::GetLane(hn::SumOfLanes(du64, sums))) / float(count);
+}
+
 }  // namespace smnuc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -123,6 +171,10 @@ HWY_EXPORT(quantise);
 HWY_EXPORT(accumulate);
 HWY_EXPORT(narrow);
 HWY_EXPORT(spread);
+HWY_EXPORT(accumulate_bytes);
+HWY_EXPORT(narrow_bytes);
+HWY_EXPORT(spread_bytes);
+HWY_EXPORT(mean_size);
 
 void nr::unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits) {
     HWY_DYNAMIC_DISPATCH(unpack_bits)(bytes, count, bits);
@@ -151,6 +203,23 @@ void nr::narrow(const int16_t* sums, size_t count, int8_t* llrs) {
 void nr::spread(const int8_t* checks, const int16_t* sums, const int16_t* own,
                 const uint8_t* scrambling, size_t count, float* llrs) {
     HWY_DYNAMIC_DISPATCH(spread)(checks, sums, own, scrambling, count, llrs);
+}
+
+void nr::accumulate(const int8_t* llrs, const uint8_t* scrambling, size_t count, int8_t* sums) {
+    HWY_DYNAMIC_DISPATCH(accumulate_bytes)(llrs, scrambling, count, sums);
+}
+
+void nr::narrow(const int8_t* sums, size_t count, int8_t* llrs) {
+    HWY_DYNAMIC_DISPATCH(narrow_bytes)(sums, count, llrs);
+}
+
+void nr::spread(const int8_t* checks, const int8_t* sums, const int8_t* own,
+                const uint8_t* scrambling, size_t count, int8_t* llrs) {
+    HWY_DYNAMIC_DISPATCH(spread_bytes)(checks, sums, own, scrambling, count, llrs);
+}
+
+float nr::mean_size(const int8_t* llrs, size_t count, uint8_t limit) {
+    return HWY_DYNAMIC_DISPATCH(mean_size)(llrs, count, limit);
 }
 
 }  // namespace smnuc

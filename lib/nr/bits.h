@@ -33,4 +33,13 @@ void narrow(const int16_t* sums, size_t count, int8_t* llrs);
 void spread(const int8_t* checks, const int16_t* sums, const int16_t* own,
             const uint8_t* scrambling, size_t count, float* llrs);
 
+// The same three on the decoder's own scale.
+void accumulate(const int8_t* llrs, const uint8_t* scrambling, size_t count, int8_t* sums);
+void narrow(const int8_t* sums, size_t count, int8_t* llrs);
+void spread(const int8_t* checks, const int8_t* sums, const int8_t* own, const uint8_t* scrambling,
+            size_t count, int8_t* llrs);
+
+// The mean of the sizes of LLRs, each counted up to `limit`.
+float mean_size(const int8_t* llrs, size_t count, uint8_t limit);
+
 }  // namespace smnuc::nr

@@ -25,6 +25,7 @@ Decoder::Decoder(const Frame& frame, const Labelling& labelling, CheckRule rule,
     planes_.resize(plane_stride_ * transmissions);
     sums_.resize(ldpcs_.back().length());
     narrow_.resize(sums_.size());
+    byte_sums_.resize(sums_.size());
     passed_.resize(layout().code_blocks);
     transport_block_.resize((layout().tbs + layout().crc_bits) / 8);
     code_block_.resize(layout().block_bits / 8);
@@ -44,6 +45,7 @@ DecodeResult Decoder::decode(const float* llrs, uint8_t* payload) {
         const int uses = layout().uses(block);
         quantise(llrs + layout().first_use(block) * bits, uses * bits, stream_.data());
         split(stream_.data(), bits, uses, planes_.data(), uses);
+        gather(block, planes_.data(), sums_);
         run(block, 0, true);
     }
     return finish(payload);
@@ -52,17 +54,27 @@ DecodeResult Decoder::decode(const float* llrs, uint8_t* payload) {
 bool Decoder::decode_round(int block, int round, const float* planes, bool last_round) {
     for (size_t first = 0; first < combined_ * plane_stride_; first += plane_stride_)
         quantise(planes + first, layout().uses(block) * layout().bits_per_use, &planes_[first]);
+    gather(block, planes_.data(), sums_);
     return run(block, round, last_round);
 }
 
-bool Decoder::run(int block, int round, bool last_round) {
-    std::fill_n(sums_.begin(), ldpc().length(), 0);
+bool Decoder::decode_round(int block, int round, const int8_t* planes, bool last_round) {
+    gather(block, planes, byte_sums_);
+    return run(block, round, last_round);
+}
+
+// Sums the copies of each bit, and leaves the decoder's channel LLRs in narrow_.
+template <class T>
+void Decoder::gather(int block, const T* planes, Buffer<T>& sums) {
+    std::fill_n(sums.begin(), ldpc().length(), 0);
     for (size_t t = 0; t < combined_; ++t)
         for (const Run& run : matchers_[t].runs(block))
-            accumulate(&planes_[t * plane_stride_ + run.plane],
-                       matchers_[t].scrambling(block) + run.plane, run.length,
-                       &sums_[run.codeword]);
-    narrow(sums_.data(), ldpc().length(), narrow_.data());
+            accumulate(&planes[t * plane_stride_ + run.plane],
+                       matchers_[t].scrambling(block) + run.plane, run.length, &sums[run.codeword]);
+    narrow(sums.data(), ldpc().length(), narrow_.data());
+}
+
+bool Decoder::run(int block, int round, bool last_round) {
     std::fill(&narrow_[layout().block_bits], &narrow_[matchers_[0].graph.message_bits()],
               LdpcDecoder::known_zero);
     if (round == 0) {
@@ -98,12 +110,19 @@ bool Decoder::decide(int block) {
     return decided && crc(kind, code_block_.data(), code_block_.size()) == 0;
 }
 
-void Decoder::extrinsic(int block, float* planes) {
+void Decoder::extrinsic(int block, float* planes) { scatter(block, planes_.data(), sums_, planes); }
+
+void Decoder::extrinsic(int block, const int8_t* own, int8_t* planes) {
+    scatter(block, own, byte_sums_, planes);
+}
+
+template <class T, class Out>
+void Decoder::scatter(int block, const T* own, const Buffer<T>& sums, Out* planes) {
     ldpc().extrinsic(narrow_.data());
     for (size_t t = 0; t < combined_; ++t)
         for (const Run& run : matchers_[t].runs(block)) {
             const size_t place = t * plane_stride_ + run.plane;
-            spread(&narrow_[run.codeword], &sums_[run.codeword], &planes_[place],
+            spread(&narrow_[run.codeword], &sums[run.codeword], &own[place],
                    matchers_[t].scrambling(block) + run.plane, run.length, planes + place);
         }
 }

@@ -1,9 +1,23 @@
 #include <smnuc/sm/receiver.h>
 
+#include "nr/bits.h"
+
 namespace smnuc::sm {
 
 // Past this size the likelihoods are computed again in each round.
 static constexpr size_t max_cache_bytes = 64 << 20;
+
+// With a quick demapper, more and shorter rounds decode sooner.
+static constexpr int fast_iterations = 2;
+// The fast receiver's measure of progress is the mean size of the decoder's extrinsic LLRs.
+// Counted only up to 4 nats, it follows their information.
+static constexpr uint8_t sure_size = 4 * nr::LdpcDecoder::steps_per_nat;
+// Blocks do decode after long stalls, so it gives up only after this many rounds without progress.
+static constexpr int patience = 14;
+
+static int iterations_of(const ReceiverSettings& settings) {
+    return settings.fast ? std::min(settings.iterations, fast_iterations) : settings.iterations;
+}
 
 Receiver::Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverSettings& settings,
                    int nr, float estimation_error, int transmissions)
@@ -11,19 +25,29 @@ Receiver::Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverS
       nr_(nr),
       slots_(set.slots),
       rounds_(std::max(1, settings.turbo)),
-      decoder_(frame, set.labelling(), settings.decoder, settings.iterations, true, transmissions),
-      demapper_(set, settings.demapper, nr, estimation_error),
-      priors_(decoder_.plane_stride() * transmissions),
-      llrs_(priors_.size()) {
+      decoder_(frame, set.labelling(), settings.decoder, iterations_of(settings), true,
+               transmissions),
+      demapper_(set, settings.demapper, nr, estimation_error) {
     require(settings.turbo >= 0 && settings.turbo <= 200, "turbo must be from 0 to 200");
     require(settings.demapper != Method::hard, "the receiver needs a soft demapper");
     require(layout().channel_uses % slots_ == 0, "the frame must hold whole codewords");
+    const bool iterative = rounds_ > 1 && settings.demapper == Method::log_map;
+    require(iterative || !settings.fast, "the fast receiver needs log-map and 2 rounds or more");
+    rounds_ = rounds_ * settings.iterations / iterations_of(settings);
     const size_t most_uses = round_up(layout().max_uses() + slots_ - 1, slots_);
-    if (slots_ > 1)
-        codeword_llrs_ = codeword_priors_ = Buffer<float>(most_uses * set.bits_per_use());
-    if (rounds_ > 1 && settings.demapper == Method::log_map &&
-        CachedDemapper::cache_bytes(set.bits_per_codeword(), most_uses / slots_) <= max_cache_bytes)
-        for (int t = 0; t < transmissions; ++t)
+    const auto allocate = [&](auto& planes) {
+        planes.priors.resize(decoder_.plane_stride() * transmissions);
+        planes.llrs.resize(planes.priors.size());
+        planes.codeword_priors.resize(slots_ > 1 ? most_uses * set.bits_per_use() : 0);
+        planes.codeword_llrs.resize(planes.codeword_priors.size());
+    };
+    settings.fast ? allocate(bytes_) : allocate(floats_);
+    const bool fits =
+        CachedDemapper::cache_bytes(set.bits_per_codeword(), most_uses / slots_) <= max_cache_bytes;
+    for (int t = 0; t < transmissions; ++t)
+        if (settings.fast)
+            fast_.emplace_back(set, most_uses, nr, estimation_error);
+        else if (iterative && fits)
             cached_.emplace_back(set, most_uses, nr, estimation_error);
 }
 
@@ -35,16 +59,15 @@ Observation Receiver::part_of(const Observation& frame, int block) const {
             frame.errors ? frame.errors + first : nullptr};
 }
 
-void Receiver::demap(size_t t, const Observation& observation, const float* priors, float* llrs) {
-    if (cached_.empty())
-        demapper_.demap_planes(observation, priors, llrs);
-    else
-        cached_[t].demap_planes(priors, llrs);
-}
+// Calls demap_planes(priors, llrs) for transmission t, on planes of whole codewords.
+template <class T, class Demap>
+void Receiver::demap(Planes<T>& planes, size_t t, int block, size_t codewords, bool first_round,
+                     const Demap& demap_planes) {
+    const T* const priors = first_round ? nullptr : &planes.priors[t * decoder_.plane_stride()];
+    T* const llrs = &planes.llrs[t * decoder_.plane_stride()];
+    if (slots_ == 1) return demap_planes(priors, llrs);
 
-void Receiver::demap_slots(size_t t, const Observation& observation, int block, const float* priors,
-                           float* llrs) {
-    const size_t slots = slots_, bits = layout().bits_per_use, codewords = observation.uses / slots;
+    const size_t slots = slots_, bits = layout().bits_per_use;
     const size_t uses = layout().uses(block), skipped = layout().first_use(block) % slots;
     const auto for_each_bit = [&](auto copy) {
         for (size_t start = 0; start < slots; ++start) {
@@ -54,12 +77,49 @@ void Receiver::demap_slots(size_t t, const Observation& observation, int block, 
                     copy(i * uses + use, (slot * bits + i) * codewords + j);
         }
     };
+    Buffer<T>& whole_priors = planes.codeword_priors;
     if (priors) {
-        std::fill(codeword_priors_.begin(), codeword_priors_.end(), 0.0f);
-        for_each_bit([&](size_t own, size_t whole) { codeword_priors_[whole] = priors[own]; });
+        std::fill(whole_priors.begin(), whole_priors.end(), T{0});
+        for_each_bit([&](size_t own, size_t whole) { whole_priors[whole] = priors[own]; });
     }
-    demap(t, observation, priors ? codeword_priors_.data() : nullptr, codeword_llrs_.data());
-    for_each_bit([&](size_t own, size_t whole) { llrs[own] = codeword_llrs_[whole]; });
+    demap_planes(priors ? whole_priors.data() : nullptr, planes.codeword_llrs.data());
+    for_each_bit([&](size_t own, size_t whole) { llrs[own] = planes.codeword_llrs[whole]; });
+}
+
+void Receiver::iterate(const Observation* transmissions, int count, int block) {
+    for (int round = 0; !decoder_.has_passed(block) && round < rounds_; ++round) {
+        if (round) decoder_.extrinsic(block, floats_.priors.data());
+        for (int t = 0; t < count; ++t) {
+            const Observation part = part_of(transmissions[t], block);
+            if (round == 0 && !cached_.empty()) cached_[t].observe(part);
+            demap(floats_, t, block, part.uses / slots_, round == 0, [&](auto priors, auto llrs) {
+                cached_.empty() ? demapper_.demap_planes(part, priors, llrs)
+                                : cached_[t].demap_planes(priors, llrs);
+            });
+        }
+        decoder_.decode_round(block, round, floats_.llrs.data(), round + 1 == rounds_);
+    }
+}
+
+void Receiver::iterate_fast(const Observation* transmissions, int count, int block) {
+    const size_t sent_bits = layout().uses(block) * layout().bits_per_use;
+    float best = 0;
+    int last_round = rounds_ - 1, last_progress = 0;
+    for (int round = 0; !decoder_.has_passed(block) && round <= last_round; ++round) {
+        if (round) {
+            decoder_.extrinsic(block, bytes_.llrs.data(), bytes_.priors.data());
+            const float size = nr::mean_size(bytes_.priors.data(), sent_bits, sure_size);
+            if (size > best) best = size, last_progress = round;
+            if (round - last_progress >= patience) last_round = round;
+        }
+        for (int t = 0; t < count; ++t) {
+            const Observation part = part_of(transmissions[t], block);
+            if (round == 0) fast_[t].observe(part);
+            demap(bytes_, t, block, part.uses / slots_, round == 0,
+                  [&](auto priors, auto llrs) { fast_[t].demap_planes(priors, llrs); });
+        }
+        decoder_.decode_round(block, round, bytes_.llrs.data(), round == last_round);
+    }
 }
 
 nr::DecodeResult Receiver::receive(const Complex* y, const Complex* h, float noise_variance,
@@ -70,22 +130,9 @@ nr::DecodeResult Receiver::receive(const Complex* y, const Complex* h, float noi
 
 nr::DecodeResult Receiver::receive(const Observation* transmissions, int count, uint8_t* payload) {
     decoder_.combine(count);
-    for (int block = 0; block < layout().code_blocks; ++block) {
-        for (int round = 0; !decoder_.has_passed(block) && round < rounds_; ++round) {
-            if (round) decoder_.extrinsic(block, priors_.data());
-            for (int t = 0; t < count; ++t) {
-                const Observation part = part_of(transmissions[t], block);
-                const size_t planes = t * decoder_.plane_stride();
-                const float* const priors = round ? &priors_[planes] : nullptr;
-                if (round == 0 && !cached_.empty()) cached_[t].observe(part);
-                if (slots_ == 1)
-                    demap(t, part, priors, &llrs_[planes]);
-                else
-                    demap_slots(t, part, block, priors, &llrs_[planes]);
-            }
-            decoder_.decode_round(block, round, llrs_.data(), round + 1 == rounds_);
-        }
-    }
+    for (int block = 0; block < layout().code_blocks; ++block)
+        fast_.empty() ? iterate(transmissions, count, block)
+                      : iterate_fast(transmissions, count, block);
     return decoder_.finish(payload);
 }
 

@@ -40,6 +40,7 @@ OTHER = {
         "turbo": 9,
         "estimator": "pilots",
         "harq": 3,
+        "fast": True,
     },
 }
 # The settings that have an effect only in a delay line.
@@ -50,6 +51,8 @@ CASES = [(part, name) for part in OTHER for name in names_of(part)]
 
 
 def base(name):
+    if name == "fast":
+        return replace(LINK, receiver=Receiver(turbo=2))
     return replace(LINK, channel=Channel(**TDL)) if name in IN_A_TDL else LINK
 
 
@@ -65,7 +68,7 @@ def test_a_setting_reaches_studies_results_and_the_stores_key(part, name, tmp_pa
     sections = {
         Frame: {"mcs": 4, "prb": 2},
         Channel: dict(TDL) if name in IN_A_TDL else {},
-        Receiver: {},
+        Receiver: {"turbo": 2} if name == "fast" else {},
     }
     sections[part][name], text = value, ""
     for each, settings in sections.items():
@@ -86,8 +89,9 @@ def test_a_setting_has_an_option_that_a_designs_command_repeats(part, name, cli)
     link, value = changed(part, name), OTHER[part][name]
     text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
     words = [flag_of(name, part)] + ([] if value is True else [text])
-    tdl = ["--channel", "tdl-a", "--delay-spread-ns", 10] if name in IN_A_TDL else []
-    (point,) = cli("bler --mcs 4 --prb 2 --snr 9 --blocks 1 --json", *tdl, *words).json["points"]
+    needed = ["--channel", "tdl-a", "--delay-spread-ns", 10] if name in IN_A_TDL else []
+    needed += ["--turbo", 2] if name == "fast" else []
+    (point,) = cli("bler --mcs 4 --prb 2 --snr 9 --blocks 1 --json", *needed, *words).json["points"]
     assert {key: point[key] for key in link.settings()} == link.settings()
     if name in ("estimator", "harq"):  # a design is for one transmission in a known channel
         return

@@ -135,8 +135,10 @@ Outcome run_link() {
     for (float bad : {NAN, INFINITY, 1e30f})
         if (pick(0, 3) == 0) y[generator() % y.size()] = effective[generator() % h.size()] = bad;
 
-    const sm::ReceiverSettings receiver{sm::Method(pick(0, 1)), nr::CheckRule(pick(0, 1)),
-                                        pick(1, 6), pick(0, 3)};
+    sm::ReceiverSettings receiver{sm::Method(pick(0, 1)), nr::CheckRule(pick(0, 1)), pick(1, 6),
+                                  pick(0, 3)};
+    if (pick(0, 3) == 0)
+        receiver = {sm::Method::log_map, receiver.decoder, pick(1, 4), pick(2, 5), true};
     std::vector<float> llrs(coded.size()), priors(coded.size(), pick(0, 1) ? INFINITY : -2);
     sm::Demapper(set, sm::Method(pick(0, 2)), nr, settings.estimation_error)
         .demap({y.data(), effective.data(), uses, variance}, pick(0, 1) ? priors.data() : nullptr,

@@ -34,9 +34,16 @@ public:
     bool decode_round(int block, int round, const float* planes, bool last_round);
     // What is known of each sent bit apart from its own LLR in the last round.
     void extrinsic(int block, float* planes);
+    // The same two on bytes in the LDPC decoder's steps, in Buffers. `own` is what was decoded.
+    bool decode_round(int block, int round, const int8_t* planes, bool last_round);
+    void extrinsic(int block, const int8_t* own, int8_t* planes);
     DecodeResult finish(uint8_t* payload);
 
 private:
+    template <class T>
+    void gather(int block, const T* planes, Buffer<T>& sums);
+    template <class T, class Out>
+    void scatter(int block, const T* own, const Buffer<T>& sums, Out* planes);
     bool run(int block, int round, bool last_round);
     bool decide(int block);
     LdpcDecoder& ldpc() { return ldpcs_[combined_ - 1]; }
@@ -49,7 +56,7 @@ private:
     std::vector<bool> passed_;
     DecodeResult result_;
     Buffer<int16_t> stream_, planes_, sums_;
-    Buffer<int8_t> narrow_;
+    Buffer<int8_t> narrow_, byte_sums_;
     Buffer<uint8_t> transport_block_, code_block_;
 };
 

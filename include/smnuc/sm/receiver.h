@@ -1,6 +1,7 @@
 #pragma once
 
 #include <smnuc/nr/decoder.h>
+#include <smnuc/sm/byte_demapper.h>
 #include <smnuc/sm/cached_demapper.h>
 #include <smnuc/sm/demapper.h>
 
@@ -13,6 +14,9 @@ struct ReceiverSettings {
     nr::CheckRule decoder = nr::CheckRule::sum_product;
     int iterations = 20;  // per round
     int turbo = 0;        // the most rounds; 0 is the plain receiver, which has one
+    // Demap on bytes, spend the same iterations in shorter rounds, and give up on a code block
+    // that makes no progress.
+    bool fast = false;
 };
 
 // A demapper and a decoder that exchange extrinsic LLRs until the CRC passes. Code blocks share no
@@ -33,17 +37,26 @@ public:
     nr::DecodeResult receive(const Observation* transmissions, int count, uint8_t* payload);
 
 private:
+    template <class T>
+    struct Planes {
+        Buffer<T> priors, llrs;                    // of each transmission in turn
+        Buffer<T> codeword_priors, codeword_llrs;  // of one, in planes of codewords
+    };
+
     Observation part_of(const Observation& frame, int block) const;
-    void demap(size_t t, const Observation& observation, const float* priors, float* llrs);
-    void demap_slots(size_t t, const Observation& observation, int block, const float* priors,
-                     float* llrs);
+    void iterate(const Observation* transmissions, int count, int block);
+    void iterate_fast(const Observation* transmissions, int count, int block);
+    template <class T, class Demap>
+    void demap(Planes<T>& planes, size_t t, int block, size_t codewords, bool first_round,
+               const Demap& demap_planes);
 
     int nt_, nr_, slots_, rounds_;
     nr::Decoder decoder_;
     Demapper demapper_;
     std::vector<CachedDemapper> cached_;  // for each transmission, or none
-    Buffer<float> priors_, llrs_;
-    Buffer<float> codeword_priors_, codeword_llrs_;  // the same in planes of codewords
+    std::vector<ByteDemapper> fast_;      // likewise
+    Planes<float> floats_;
+    Planes<int8_t> bytes_;
 };
 
 }  // namespace smnuc::sm

@@ -107,7 +107,8 @@ sm::ReceiverSettings receiver_of(py::handle value, bool retransmits) {
             "a receiver alone cannot ask for retransmissions: harq needs the HARQ link");
     return {method_of(receiver.attr("demapper").cast<std::string>()),
             rule_of(receiver.attr("decoder").cast<std::string>()),
-            receiver.attr("iterations").cast<int>(), receiver.attr("turbo").cast<int>()};
+            receiver.attr("iterations").cast<int>(), receiver.attr("turbo").cast<int>(),
+            receiver.attr("fast").cast<bool>()};
 }
 
 bool has_pilots(py::handle receiver) {

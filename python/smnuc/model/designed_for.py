@@ -17,8 +17,8 @@ from smnuc.model.signal_set import SignalSet
 
 logger = logging.getLogger(__name__)
 Settings = dict[str, Any]
-# The scrambling identities change no statistic.
-_WITHOUT_EFFECT = ("n_rnti", "n_id")
+# The scrambling identities change no statistic, and the fast receiver suits the same tables.
+_WITHOUT_EFFECT = ("n_rnti", "n_id", "fast")
 _MOST_VALUES_NAMED = 4
 
 

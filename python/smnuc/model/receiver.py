@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from smnuc.base.errors import check_choice, check_int
+from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.model.settings import option
 
 DEMAPPERS = ("max-log", "log-map")
@@ -37,6 +37,8 @@ class Receiver:
         estimator: "ideal" is given h and N0. "pilots" estimates them from the OFDM symbols that
             the payload leaves free.
         harq: the most transmissions of a payload, which are combined.
+        fast: demap in 8 bits, after every second iteration, and give up on a code block that
+            makes no progress. It needs `turbo` and log-map.
     """
 
     demapper: str | None = field(
@@ -57,6 +59,9 @@ class Receiver:
     harq: int = field(
         default=1, metadata=option(int, "transmissions at most, combined", metavar="N")
     )
+    fast: bool = field(
+        default=False, metadata=option(bool, "quicker, approximate rounds of --turbo")
+    )
 
     def __post_init__(self) -> None:
         turbo = check_int("turbo", self.turbo, 0, 200)
@@ -74,3 +79,8 @@ class Receiver:
         object.__setattr__(self, "turbo", turbo)
         object.__setattr__(self, "demapper", check_choice("demapper", demapper, DEMAPPERS))
         object.__setattr__(self, "iterations", iterations)
+        if self.fast not in (True, False):
+            raise InputError(f"fast must be true or false, not {self.fast!r}")
+        object.__setattr__(self, "fast", bool(self.fast))
+        if self.fast and (turbo < 2 or demapper != "log-map"):
+            raise InputError("fast is an iterative receiver: it needs turbo 2 or more, and log-map")
