@@ -20,7 +20,8 @@ MIN_FRAMES, MAX_VALUES = 4096, 1 << 23
 _FRAMES_AT_ONCE = 256
 
 
-def _fades_slowly(channel: Channel, frame: Frame, slots: int) -> bool:
+def fades_slowly(channel: Channel, frame: Frame, slots: int = 1) -> bool:
+    """Whether a frame sees too few fades for them to average out."""
     if channel.is_tdl:
         return True
     few = frame.channel_uses <= PROBES * slots * channel.coherence
@@ -32,7 +33,7 @@ def is_slow(channel: Channel, frame: Frame, nt: int, hop: bool = False, slots: i
     # Independent Rayleigh fading has no direction, and hopping takes it from any channel.
     directed = channel.fading == "awgn" or channel.rician_k > 0 or channel.correlation != 0
     turns = channel.angle_deg == "random" and channel.spacing > 0 and nt > 1
-    return _fades_slowly(channel, frame, slots) or (directed and turns and not hop)
+    return fades_slowly(channel, frame, slots) or (directed and turns and not hop)
 
 
 def _probed_uses(frame: Frame) -> Ints:
@@ -60,7 +61,7 @@ class FrameFading:
         self._channel, self._paths = channel, (nt, channel.nr)
         self._modes = _grid_modes(channel, frame) if channel.is_tdl else None
         self._fades = np.arange(PROBES)
-        if not channel.is_tdl and _fades_slowly(channel, frame, slots):
+        if not channel.is_tdl and fades_slowly(channel, frame, slots):
             self._fades = _probed_uses(frame) // (slots * channel.coherence)
 
     def white(self, frames: int, rng: np.random.Generator) -> Complex:
@@ -82,7 +83,7 @@ class FrameFading:
 
 def power_spread_db(channel: Channel, frame: Frame, nt: int) -> float:
     """The standard deviation of the power of whole frames; 0 where the fading averages out."""
-    if not _fades_slowly(channel, frame, 1):
+    if not fades_slowly(channel, frame, 1):
         return 0.0
     source, rng = FrameFading(channel, frame, nt), np.random.default_rng(0)
     h = source.shaped(source.white(_FRAMES_AT_ONCE, rng), rng.random(_FRAMES_AT_ONCE))
@@ -121,7 +122,7 @@ class Outage:
         sobol = rng.permutation(sobol_points(2 * (noises + nt * nr) + 1 + nt, PROBES, rng))
         noise, blur = np.hsplit(normal(sobol[:, : -1 - nt]), [noises])
         # Fading that averages out must not rank the frames: there, only the direction does.
-        common = None if _fades_slowly(channel, frame, slots or 1) else source.white(1, rng)
+        common = None if fades_slowly(channel, frame, slots or 1) else source.white(1, rng)
 
         def by_lane(values: np.ndarray) -> np.ndarray:
             return np.tile(np.repeat(values, WIDTH, axis=0), (_FRAMES_AT_ONCE // WIDTH, 1))
