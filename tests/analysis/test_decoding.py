@@ -6,10 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import trapezoid
 
-from smnuc import Channel, Frame, Receiver, capacity, exit_chart, scheme
+from smnuc import Channel, Design, Frame, Receiver, capacity, exit_chart, scheme
 from smnuc.analysis import pexit
 from smnuc.analysis.decoding import DecodingModel, mask_bits, standard_assignment
 from smnuc.analysis.protograph import TWIN_ONES, code_block, light_words, protograph
+from smnuc.optimiser.multistart import explore, starts
+from smnuc.optimiser.task import Task
 
 
 @given(
@@ -108,3 +110,14 @@ def test_the_exit_chart_follows_the_coherence_and_every_iteration():
     assert threshold_db(channel=Channel(coherence=1000)) > threshold_db() + 1
     few, many = (threshold_db(receiver=Receiver(turbo=101, iterations=n)) for n in (1, 5))
     assert many < few
+
+
+@pytest.mark.parametrize("mcs", [4, 9])
+def test_no_search_over_assignments_trades_the_waterfall_for_a_floor(mcs):
+    """With bits that carry almost nothing, a swap can leave a light word unprotected."""
+    task = Task(Design(4, Frame(mcs), 16, receiver=Receiver(turbo=20), family="free"), jobs=1)
+    for start in itertools.islice(starts(task), 2):
+        draws = task.samples(start).quick
+        before = task.objective.assess(explore(task, start, hot=False), draws)[0]
+        after = task.objective.with_best_assignment(before, draws, 3000, task.rng)
+        assert after.cost < before.cost + 0.03

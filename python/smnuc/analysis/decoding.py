@@ -22,6 +22,9 @@ MIN_SLICES = 8
 # Past this many, more iterations move the prediction by less than its error.
 MAX_ITERATIONS = 200
 REACH_DB = 2.0
+_STEP_DB = 0.02
+# What a code block of K bits needs above its analysis, fitted to simulations: a + b / sqrt(K).
+FIXED_LOSS_DB, LENGTH_LOSS_DB = 0.15, 14.0
 
 
 def standard_assignment(bits: int, slices: int = 1) -> Ints:
@@ -57,6 +60,10 @@ class DecodingModel:
     With `guard`, a block counts as decoded only once its error floor is low too. No more than
     `max_iterations` are followed over all rounds. `bits` is per channel use, and the losses are
     those of a codeword of `slots` uses.
+
+    The decoder is given weaker LLRs, by `margin` times what a block of its length loses at a BLER
+    of 1%. A margin on the SNR would not do: where the other bits of a label are what limits the
+    demapper, it takes several dB to make up for a little information.
     """
 
     def __init__(
@@ -67,6 +74,7 @@ class DecodingModel:
         guard: bool = True,
         max_iterations: int = MAX_ITERATIONS,
         slots: int = 1,
+        margin: float = 0.0,
     ) -> None:
         self._frame, self._bits = frame, bits
         self._rounds = max(1, receiver.turbo)
@@ -79,6 +87,8 @@ class DecodingModel:
         block = code_block(frame, bits)
         self._words = light_words(block.base_graph)
         self._word_weight = block.lifting_size * DECODED / MAX_WORD_BOUND if guard else 0.0
+        loss_db = FIXED_LOSS_DB + LENGTH_LOSS_DB / np.sqrt(block.message_bits)
+        self._derating = float(10 ** (-margin * loss_db / 10))
 
     def evolve(
         self, losses: Floats, assignment: Ints, with_gradient: bool = False
@@ -99,6 +109,7 @@ class DecodingModel:
             # NR's own order spares the light words; a finer assignment has to be made to.
             self._word_weight if len(assignment) > 1 else 0.0,
             with_gradient,
+            self._derating,
         )
         return residual, gradient if iterative else gradient @ self._sums, priors, extrinsics
 
@@ -134,16 +145,20 @@ class DecodingModel:
         shift_db = self.shift_db(local, best)
         losses = local.at(shift_db)
         residual = self.evolve(losses, best)[0]
+        decodes = self.evolve(local.at(shift_db + _STEP_DB), best)[0] < DECODED
 
         def keep_if_better(trial: Ints) -> bool:
             nonlocal best, shift_db, losses, residual
             found = self.evolve(losses, trial)[0]
             if found >= residual * (1 - 1e-6):
                 return False
+            # A swap may lower the residual here by trading the waterfall for a floor.
+            if decodes and self.evolve(local.at(shift_db + _STEP_DB), trial)[0] >= DECODED:
+                return False
             best, residual = trial, found
             # Residuals rank assignments only near the threshold, so the SNR follows it down.
             while residual < DECODED and shift_db > -REACH_DB:
-                shift_db -= 0.02
+                shift_db -= _STEP_DB
                 losses = local.at(shift_db)
                 residual = self.evolve(losses, best)[0]
             return True

@@ -185,12 +185,14 @@ def _demap(entropies: Any, assignment: Any, priors: Any, first: bool, extrinsics
 
 
 @compiled
-def _to_columns(graph: Any, lookup: Any, extrinsics: Any, state: Any, tape: Any, turn: int) -> None:
+def _to_columns(
+    graph: Any, lookup: Any, extrinsics: Any, derating: float, state: Any, tape: Any, turn: int
+) -> None:
     """Undo the rate matching: copies add their means, and a column averages its information."""
     _, information, inverse = lookup
     for segment in range(extrinsics.size):
         mean, slope = _to_mean(inverse, extrinsics[segment])
-        state.segments[segment], tape.segments[turn, segment] = mean, slope
+        state.segments[segment], tape.segments[turn, segment] = derating * mean, derating * slope
     channel = state.channel
     channel[:] = graph.filler_shares
     for piece in range(state.pieces.size):
@@ -311,12 +313,14 @@ def evolve(
     words: Any,
     word_weight: float,
     with_gradient: bool,
+    derating: float = 1.0,
 ) -> tuple[float, Any, Any, Any]:
     """Run the rounds on a Protograph, each a demapping and `iterations` decoder iterations.
 
     Returns the residual, its gradient in `entropies`, and each round's prior and extrinsic
     information by segment. The residual is the mean dual of the message bits' LLRs (about 20 times
-    their error rate), plus `word_weight` times the `word_bound`.
+    their error rate), plus `word_weight` times the `word_bound`. The means of the demapper's LLRs
+    are multiplied by `derating`.
     """
     dual, information, _ = lookup
     segments, edges = assignment.size, graph.edge_columns.size
@@ -333,7 +337,7 @@ def evolve(
         if turn:
             _feed_back(graph, information, state, priors[turn], tape.priors[turn])
         _demap(entropies, assignment, priors[turn], turn == 0, extrinsics[turn])
-        _to_columns(graph, lookup, extrinsics[turn], state, tape, turn)
+        _to_columns(graph, lookup, extrinsics[turn], derating, state, tape, turn)
         for step in range(turn * iterations, (turn + 1) * iterations):
             _decode(graph, dual, state, duals, tape.edges[step if with_gradient else 0])
 

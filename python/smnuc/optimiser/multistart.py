@@ -28,8 +28,8 @@ SAFE_GAIN_DB = 0.5
 def starts(task: Task) -> Iterator[Candidate]:
     """Starting sets without end, the kinds that most often win first. Codewords start from QAM."""
     if task.design.layout is None:
-        return _varied_starts(task)
-    return chain([_jittered(task, task.qam.variables)], _varied_starts(task))
+        return varied_starts(task)
+    return chain([_jittered(task, task.qam.variables)], varied_starts(task))
 
 
 def _jittered(task: Task, variables: Complex) -> Candidate:
@@ -39,11 +39,13 @@ def _jittered(task: Task, variables: Complex) -> Candidate:
     return replace(start, assignment=assignment)
 
 
-def _varied_starts(task: Task) -> Iterator[Candidate]:
+def varied_starts(task: Task, most_shapes: int = 10) -> Iterator[Candidate]:
+    """APSK and QAM under several gains and labellings. The last shapes have the most rings."""
     family, bits, rng, layout = task.shared, task.design.bits_per_use, task.rng, task.design.layout
     antenna_bits = family.nt.bit_length() - 1 if layout is None else layout.index_bits
     ring_counts = range(family.order.bit_length() // 2 if family.order > 4 else 0)
     shapes = [apsk(family.order, rings) for rings in ring_counts] + [qam(family.order)]
+    shapes = shapes[-most_shapes:]
     for index in count():
         lap = index // len(shapes)
         alpha = np.exp(-np.linspace(0, 1.2 if lap % 2 == 0 else 0.1, family.nt))
@@ -68,7 +70,8 @@ def _varied_starts(task: Task) -> Iterator[Candidate]:
         yield replace(start, labels=labels)
 
 
-def _improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: int) -> Candidate:
+def improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: int) -> Candidate:
+    """Try `swaps` changes of the bit assignment, then descend."""
     objective, samples = task.objective, task.samples
     if isinstance(objective, Threshold):
         quick = samples(candidate).quick
@@ -78,18 +81,18 @@ def _improve(task: Task, candidate: Candidate, steps: int, rate: float, swaps: i
     return candidate
 
 
-def _better(task: Task, *rivals: Candidate) -> Candidate:
+def better(task: Task, *rivals: Candidate) -> Candidate:
     assessed = (task.objective.assess(each, task.samples(each).whole)[0] for each in rivals)
     return min(assessed, key=lambda each: each.cost)
 
 
-def _explore(task: Task, start: Candidate, hot: bool) -> Candidate:
+def explore(task: Task, start: Candidate, hot: bool) -> Candidate:
     candidate = task.objective.with_best_scales(start, task.samples(start).quick)
     # Long steps let points change places: mostly for the worse, but now and then for the best.
-    candidate = _improve(task, candidate, *((200, 0.25) if hot else (120, 0.06)), 300)
+    candidate = improve(task, candidate, *((200, 0.25) if hot else (120, 0.06)), 300)
     if task.design.family == "free":
         candidate = candidate.freed()
-    return _improve(task, candidate, 120, 0.05, 500)
+    return improve(task, candidate, 120, 0.05, 500)
 
 
 def _refine(task: Task, candidate: Candidate) -> Candidate:
@@ -98,13 +101,13 @@ def _refine(task: Task, candidate: Candidate) -> Candidate:
         changed = relabel(
             task.objective, candidate, task.samples(candidate).quick, trials, task.rng
         )
-        candidate = _better(task, candidate, _improve(task, changed, 240, rate, 1500))
+        candidate = better(task, candidate, improve(task, changed, 240, rate, 1500))
     return candidate
 
 
 def _finish(task: Task, candidate: Candidate) -> Candidate:
     """Polish, then fit the scales and the bit order to the receiver, whatever the objective."""
-    candidate = _better(task, candidate, _improve(task, candidate, 900, 0.01, 3000))
+    candidate = better(task, candidate, improve(task, candidate, 900, 0.01, 3000))
     design, whole = task.design, task.samples(candidate).whole
     if design.snr_db is not None:
         max_log = Information(kernels.MAX_LOG, task.workers)
@@ -135,7 +138,7 @@ def run_gradient(task: Task) -> None:
     field = []
     for index, start in enumerate(islice(starts(task), design.used_starts)):
         task.say(f"start {index + 1} of {design.used_starts}{_standing(task)}")
-        field.append(_explore(task, start, hot=index >= PURE_STARTS))
+        field.append(explore(task, start, hot=index >= PURE_STARTS))
     field.sort(key=lambda each: each.cost)
     # The AMI is one number that the simulation can only contradict, so it has the last word.
     finalists = 1 if design.used_objective == "ami" or not task.simulate else design.finalists

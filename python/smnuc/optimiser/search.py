@@ -13,6 +13,7 @@ from smnuc.optimiser.multistart import run_gradient
 from smnuc.optimiser.settings import Design
 from smnuc.optimiser.swarm import run_swarm
 from smnuc.optimiser.task import Progress, Simulate, Task
+from smnuc.optimiser.unused import unused_settings
 
 
 class DesignInterrupted(KeyboardInterrupt):
@@ -32,6 +33,8 @@ def search(
     """Design a signal set; `simulate(signal_set, guess_db)` must return its threshold in dB."""
     if design.simulates and simulate is None:
         raise InputError("this design needs a coded simulation: pass one, or set finalists to 0")
+    for sentence in unused_settings(design):
+        logging.getLogger(__name__).warning("%s", sentence)
     task = Task(design, simulate, progress, jobs)
     run = run_swarm if design.used_method == "pso" else run_gradient
     try:

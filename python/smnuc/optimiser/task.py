@@ -1,6 +1,5 @@
 """What the two methods share: the draws, the objectives, and the best candidate so far."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -20,7 +19,6 @@ from smnuc.optimiser.families import Shared
 from smnuc.optimiser.objectives import Information, Limit, Threshold
 from smnuc.optimiser.samples import Samples
 from smnuc.optimiser.settings import Design
-from smnuc.optimiser.unused import unused_settings
 from smnuc.schemes import qam
 
 # Takes a signal set and a guess in dB, and returns its simulated threshold in dB.
@@ -35,7 +33,7 @@ _OUTAGE_DRAWS = 1 << 15
 
 
 class Task:
-    """One run of the optimiser."""
+    """One run of the optimiser. `margin` is as for `DecodingModel`."""
 
     def __init__(
         self,
@@ -43,10 +41,9 @@ class Task:
         simulate: Simulate | None = None,
         progress: Progress | None = None,
         jobs: int | None = None,
+        margin: float = 0.0,
     ) -> None:
-        self.design, self.workers = design, check_jobs(jobs)
-        for sentence in unused_settings(design):
-            logging.getLogger(__name__).warning("%s", sentence)
+        self.design, self.workers, self._margin = design, check_jobs(jobs), margin
         self.simulate = simulate if design.simulates else None
         self.say = progress or (lambda text: None)
         self.rng = np.random.default_rng([design.seed, _SEARCH_STREAM])
@@ -110,7 +107,8 @@ class Task:
     def predictor(self) -> Threshold:
         """The predicted threshold of the design's frame and receiver."""
         assert self.design.frame is not None
-        model = DecodingModel(self.design.frame, self.design.bits_per_use, self.design.receiver)
+        case = (self.design.frame, self.design.bits_per_use, self.design.receiver)
+        model = DecodingModel(*case, margin=self._margin)
         return Threshold(model, self.workers, self.rate, self._ceiling_db)
 
     @cached_property
