@@ -12,6 +12,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def cache_apart(tmp_path_factory):
+    """Keep the tests' designs out of the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SMNUC_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @dataclass
 class Outcome:
     code: int

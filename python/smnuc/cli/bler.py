@@ -35,11 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    runner = simulating.runner_from(args)
+    destination = destination_from(args, args.store, "bler")
     snrs_db = None if args.snr is None else parse_snrs(args.snr)
     rule, links = StoppingRule(args.errors, args.blocks), simulating.links_from(args)
     searches = [CurveSearch(link, snrs_db, rule, args.seed) for link in links]
-    runner = simulating.runner_from(args)
-    destination = destination_from(args, args.store, "bler")
 
     points, code = simulating.run_campaign(runner, lambda runner: runner.run(searches))
     rows, target = [point.describe() for point in points], simulating.simd_target(runner)

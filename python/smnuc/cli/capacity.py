@@ -57,7 +57,8 @@ def _frame(selection: Selection, needed: bool, *signal_sets: SignalSet) -> Frame
 
 def run(args: argparse.Namespace) -> int:
     selection, given = options.selection_from(args), options.given_options(args)
-    signal_sets, channel = selection.signal_sets(), options.channel_from(args)
+    channel = options.channel_from(args)
+    signal_sets = selection.signal_sets(channel)
     snrs_db = None if args.snr is None else parse_snrs(args.snr)
     frames = [_frame(selection, snrs_db is None, each, *signal_sets) for each in signal_sets]
     if args.plot is not None:

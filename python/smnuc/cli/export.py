@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from smnuc.base.errors import InputError
-from smnuc.cli.options import add_signal_set_options, selection_from
+from smnuc.cli import options
 from smnuc.cli.output import print_json, printable
 from smnuc.formats.tables.export import BINARY_FORMATS, EXPORT_FORMATS, choose_format, export_table
 from smnuc.schemes.catalogue import table_summary
@@ -16,7 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="the file (default: standard output)"
     )
-    add_signal_set_options(parser)
+    options.add_signal_set_options(parser)
+    options.add_auto_options(parser)
     group = parser.add_argument_group("fixed point")
     group.add_argument(
         "--word-length", type=int, metavar="BITS", help="of re and of im, 2 to 32 (default 16)"
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     format = choose_format(args.format, args.output)
     if args.output is None and format in BINARY_FORMATS:
         raise InputError(f"{format} is a binary format: name a file with -o")
-    signal_set = selection_from(args).signal_set()
+    signal_set = options.selection_from(args).signal_set(*options.auto_conditions_from(args))
     export = export_table(signal_set, args.output, format, args.word_length, args.backoff_db)
     report: dict[str, Any] = {
         "name": signal_set.name,

@@ -17,6 +17,7 @@ from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of, options_of
 from smnuc.schemes import SCHEMES
+from smnuc.schemes.auto import AUTO
 
 # The names under which each group's options are parsed.
 FRAME = tuple(options_of(Frame))
@@ -34,14 +35,11 @@ def add_settings(group: Any, settings: type, only: Collection[str] | None = None
             continue
         default = defaults[name]
         shown = default and isinstance(default, int | float | str)
-        group.add_argument(
-            flag_of(name, settings),
-            dest=name,
-            type=option.parse,
-            choices=option.choices,
-            metavar=option.metavar,
-            help=option.help + (f" (default {default})" if shown else ""),
-        )
+        value: dict[str, Any] = {"action": "store_true"}
+        if option.parse is not bool:
+            value = {"type": option.parse, "choices": option.choices, "metavar": option.metavar}
+        text = option.help + (f" (default {default})" if shown else "")
+        group.add_argument(flag_of(name, settings), dest=name, help=text, **value)
 
 
 def given_options(args: argparse.Namespace, names: Iterable[str] | None = None) -> dict[str, Any]:
@@ -60,17 +58,18 @@ def note_ignored(given: Collection[str], names: Iterable[str], reason: str) -> N
 
 
 def add_case_options(
-    parser: argparse.ArgumentParser, frame_options: Collection[str] = FRAME
+    parser: argparse.ArgumentParser, frame_options: Collection[str] = FRAME, sized: bool = True
 ) -> None:
-    """Add the options that fix the size of the signal set and the frame."""
+    """Add the options that fix the antennas, the frame and, if `sized`, the size of the set."""
     group = parser.add_argument_group("antennas and frame")
     group.add_argument("--nt", type=int, help="transmit antennas, up to 16 (default 2)")
-    group.add_argument(
-        "--order", type=int, metavar="M", help="of each symbol (default: by the MCS)"
-    )
-    group.add_argument(
-        "--active", type=int, metavar="K", help="antennas of gsm at once (default 2)"
-    )
+    if sized:
+        group.add_argument(
+            "--order", type=int, metavar="M", help="of each symbol (default: by the MCS)"
+        )
+        group.add_argument(
+            "--active", type=int, metavar="K", help="antennas of gsm at once (default 2)"
+        )
     group.add_argument(
         "--hop", action="store_true", help="change the antennas and their phases with each codeword"
     )
@@ -102,11 +101,13 @@ def selection_from(args: argparse.Namespace) -> Selection:
         note_ignored(given, ["active"], "except on gsm and gsm-same")
     if "sm-cr" not in schemes:
         note_ignored(given, ["candidates"], "except on sm-cr")
+    if AUTO in schemes:
+        note_ignored(given, ["order", "bits_per_use"], f"on {AUTO}, which chooses its own size")
     if "table" in given and not schemes:
         note_ignored(given, ["bits_per_use"], "on a table")
     further = {name: given[name] for name in _SCHEME if name in given}
-    tables = tuple(given.get("table", ()))
-    return Selection(schemes, tables, args.nt, args.order, frame, further, args.hop)
+    tables, jobs = tuple(given.get("table", ())), getattr(args, "jobs", None)
+    return Selection(schemes, tables, args.nt, given.get("order"), frame, further, args.hop, jobs)
 
 
 def add_channel_options(parser: argparse.ArgumentParser) -> None:
@@ -140,3 +141,16 @@ def add_receiver_options(parser: argparse.ArgumentParser) -> None:
 
 def receiver_from(args: argparse.Namespace, **defaults: Any) -> Receiver:
     return Receiver(**defaults | given_options(args, RECEIVER))
+
+
+def add_auto_options(parser: argparse.ArgumentParser) -> None:
+    """For a command that needs a channel and a receiver only to choose `nuc-auto`'s table."""
+    add_channel_options(parser)
+    add_receiver_options(parser)
+
+
+def auto_conditions_from(args: argparse.Namespace) -> tuple[Channel | None, Receiver | None]:
+    if AUTO in (name.strip() for name in (args.scheme or "").split(",")):
+        return channel_from(args), receiver_from(args)
+    note_ignored(given_options(args), [*CHANNEL, *RECEIVER], f"on a table, except on {AUTO}'s")
+    return None, None

@@ -15,9 +15,11 @@ from smnuc.cli.selection import Selection
 from smnuc.model.channel import Channel
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.receiver import Receiver
+from smnuc.model.signal_set import SignalSet
 from smnuc.plots import PlotOptions
 from smnuc.plots.results_file import command_of, load_points
 from smnuc.plots.wording import legend_names
+from smnuc.schemes.auto import AUTO
 
 KINDS = ("constellation", "bler", "ber", "throughput", "threshold", "capacity", "exit")
 
@@ -41,8 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 Drawing = tuple[Any, dict[str, Any]]  # the figure, and what --json says of it
 
 
-def _constellations(selection: Selection, labels: bool, look: PlotOptions) -> Drawing:
-    signal_sets = selection.signal_sets()
+def _constellations(signal_sets: list[SignalSet], labels: bool, look: PlotOptions) -> Drawing:
     figure = plots.constellation_figure(signal_sets, labels=labels, options=look)
     return figure, {"schemes": [signal_set.name for signal_set in signal_sets]}
 
@@ -74,7 +75,7 @@ def _exit_chart(
 ) -> Drawing:
     from smnuc.optimiser.receiver_fit import exit_chart
 
-    signal_set = selection.signal_set()
+    signal_set = selection.signal_set(channel, receiver)
     frame = selection.frame(signal_set)
     warn_if_designed_otherwise(signal_set, frame, channel, receiver)
     chart = exit_chart(signal_set, frame, snr_db, channel, receiver)
@@ -109,9 +110,10 @@ def run(args: argparse.Namespace) -> int:
         figure, details = _exit_chart(selection, args.snr, *conditions, look)
     else:
         sizing = ("mcs", "mcs_table") if selection.schemes or not selection.tables else ()
-        unused = ["snr", *(name for name in FRAME if name not in sizing), *CHANNEL, *RECEIVER]
-        note_ignored(given, unused, "on a constellation")
-        figure, details = _constellations(selection, args.labels, look)
+        unused = [] if AUTO in selection.schemes else [name for name in FRAME if name not in sizing]
+        note_ignored(given, ["snr", *unused], "on a constellation")
+        signal_sets = selection.signal_sets(*options.auto_conditions_from(args))
+        figure, details = _constellations(signal_sets, args.labels, look)
     plots.save_figure(figure, args.output)
     if args.json:
         print_json({"output": args.output, "kind": args.kind, **details})

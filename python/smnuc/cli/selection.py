@@ -1,15 +1,19 @@
 """The signal sets and the frame that a command line names."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from smnuc.base.errors import InputError
+from smnuc.cli.output import Progress
 from smnuc.formats.tables.reader import load_table
+from smnuc.model.channel import Channel
 from smnuc.model.designed_for import designed_mcs
 from smnuc.model.frame import Frame
+from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
+from smnuc.schemes.auto import AUTO
 
 DEFAULT_NT = 2
 
@@ -25,6 +29,7 @@ class Selection:
     frame_settings: Mapping[str, Any]
     scheme_settings: Mapping[str, Any]  # further arguments of `scheme`
     hop: bool
+    jobs: int | None = None  # for a design on demand
 
     @property
     def mcs(self) -> int | None:
@@ -43,31 +48,51 @@ class Selection:
             )
         return Frame(**settings)
 
-    def signal_sets(self) -> list[SignalSet]:
-        """The sets of --scheme, then those of --table; `sm` if neither is given."""
-        tables = [self._table(path) for path in self.tables]
+    def loaded_tables(self) -> list[SignalSet]:
+        return [self._table(path) for path in self.tables]
+
+    def antennas(self, tables: Sequence[SignalSet]) -> int:
+        return self.nt if self.nt is not None else tables[0].nt if tables else DEFAULT_NT
+
+    def signal_sets(
+        self, channel: Channel | None = None, receiver: Receiver | None = None
+    ) -> list[SignalSet]:
+        """The sets of --scheme, then those of --table; `sm` if neither is given.
+
+        `nuc-auto` is that of the given channel and receiver.
+        """
+        tables = self.loaded_tables()
         if tables and not self.schemes:
             return tables
-        nt = self.nt if self.nt is not None else tables[0].nt if tables else DEFAULT_NT
-        names = self.schemes or ("sm",)
+        nt, names = self.antennas(tables), self.schemes or ("sm",)
         sized = (
             self.order is not None or "bits_per_use" in self.scheme_settings or names == ("ssk",)
         )
         mcs, mcs_table = None, Frame.mcs_table
-        if self.mcs is not None or not sized or set(names) & set(DESIGNED_SCHEMES):
+        if self.mcs is not None or not sized or set(names) & {*DESIGNED_SCHEMES, AUTO}:
             frame = self.frame(*tables)
             mcs, mcs_table = frame.mcs, frame.mcs_table
         sizes = (nt, mcs, mcs_table, self.order)
-        return [
-            scheme(name, *sizes, **self.scheme_settings, hop=self.hop) for name in names
-        ] + tables
+        named = {
+            name: scheme(name, *sizes, **self.scheme_settings, hop=self.hop)
+            for name in names
+            if name != AUTO
+        }
+        if AUTO in names:  # last, so that a mistake in another does not wait for a design
+            from smnuc.studies.auto import auto_table
 
-    def signal_set(self) -> SignalSet:
+            with Progress() as progress:
+                case = (nt, frame, channel, receiver, self.hop)
+                named[AUTO] = auto_table(*case, self.jobs, progress)
+        return [named[name] for name in names] + tables
+
+    def signal_set(
+        self, channel: Channel | None = None, receiver: Receiver | None = None
+    ) -> SignalSet:
         """The signal set of a command that takes only one."""
-        signal_sets = self.signal_sets()
-        if len(signal_sets) > 1:
-            raise InputError(f"this command takes one signal set, not {len(signal_sets)}")
-        return signal_sets[0]
+        if (count := len(self.schemes) + len(self.tables)) > 1:
+            raise InputError(f"this command takes one signal set, not {count}")
+        return self.signal_sets(channel, receiver)[0]
 
     def _table(self, path: str) -> SignalSet:
         table = load_table(path)

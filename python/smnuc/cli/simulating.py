@@ -21,9 +21,9 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
 
 def links_from(args: argparse.Namespace) -> list[Link]:
     selection = options.selection_from(args)
-    signal_sets = selection.signal_sets()
-    frame = selection.frame(*signal_sets)
     channel, receiver = options.channel_from(args), options.receiver_from(args)
+    signal_sets = selection.signal_sets(channel, receiver)
+    frame = selection.frame(*signal_sets)
     return [Link(signal_set, frame, channel, receiver) for signal_set in signal_sets]
 
 

@@ -1,6 +1,7 @@
 """smnuc sweep"""
 
 import argparse
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,8 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
     from smnuc.studies.estimate import core_seconds
 
     seconds = core_seconds(study)
+    if study.auto_links:
+        logging.getLogger(__name__).warning("the estimate leaves out any design of nuc-auto")
     if study.task == "design":
         from smnuc.studies.designs import describe_design
 
@@ -41,7 +44,10 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
         lines = [case["command"] for case in cases]
     else:
         links = study.uncoded_links or study.links
-        cases = [link.describe() | {"seed": seed} for link in links for seed in study.seeds]
+        rows = [link.describe() for link in links]
+        unknown = dict.fromkeys(("order", "table_sha256", "tbs", "code_rate"))
+        rows += [link.describe() | unknown for link in study.auto_links]
+        cases = [row | {"seed": seed} for row in rows for seed in study.seeds]
         lines = [case["scheme"] for case in labelled(cases)]
     each: dict[str, dict[str, Any]] = {
         "bler": {"snrs_db": study.snrs_db},

@@ -8,17 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError
-from smnuc.cli.options import add_signal_set_options, selection_from
+from smnuc.cli import options
 from smnuc.cli.output import print_json, print_table, printable
 from smnuc.formats.tables.document import to_document
 from smnuc.model.signal_set import SignalSet
+from smnuc.schemes.auto import AUTO
 from smnuc.schemes.catalogue import shipped_tables, table_summary
 from smnuc.schemes.named import DESIGNED_SCHEMES
 
 _COLUMNS = {
     "scheme": "scheme",
     "nt": "Nt",
+    "nr": "Nr",
     "mcs": "MCS",
+    "turbo": "turbo",
     "order": "M",
     "design_snr_db": "design SNR dB",
     "ami": "AMI",
@@ -32,15 +35,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "With --table, one built-in --scheme, or one designed --scheme and both --nt and --mcs, "
         "it shows that set. Otherwise it lists the shipped tables that match."
     )
-    add_signal_set_options(parser)
+    options.add_signal_set_options(parser)
+    options.add_auto_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    chosen = selection_from(args)
-    built_in = not set(chosen.schemes) <= set(DESIGNED_SCHEMES)
+    chosen, conditions = options.selection_from(args), options.auto_conditions_from(args)
+    built_in = not set(chosen.schemes) <= {*DESIGNED_SCHEMES, AUTO}
     one_case = built_in or None not in (chosen.nt, chosen.mcs)
     if chosen.tables or (len(chosen.schemes) == 1 and one_case):
-        _show(chosen.signal_set(), args.json)
+        _show(chosen.signal_set(*conditions), args.json)
         return 0
     if chosen.hop:
         raise InputError("--hop applies to one table: give --table, or --scheme, --nt and --mcs")
@@ -51,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
         for table in shipped_tables(name, chosen.nt, chosen.mcs)
         if chosen.order in (None, table["order"]) and chosen.frame_settings.get("mcs_table", 1) == 1
     ]
+    for key in options.given_options(args, ["nr", "turbo"]) if conditions[0] else ():
+        tables = [table for table in tables if table[key] == getattr(args, key)]
     if not tables:
         raise InputError("no shipped table matches; 'smnuc optimize' designs one")
     if args.json:

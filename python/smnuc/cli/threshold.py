@@ -29,6 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    runner = simulating.runner_from(args)
+    destination = destination_from(args, args.store, "bler")
     links = simulating.links_from(args)
     searches = [
         ThresholdSearch(
@@ -36,8 +38,6 @@ def run(args: argparse.Namespace) -> int:
         )
         for link in links
     ]
-    runner = simulating.runner_from(args)
-    destination = destination_from(args, args.store, "bler")
 
     results, code = simulating.run_campaign(runner, lambda runner: runner.run(searches))
     rows, target = [result.describe() for result in results], simulating.simd_target(runner)

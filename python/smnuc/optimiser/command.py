@@ -14,23 +14,36 @@ CHANNEL_FILE = "CHANNEL_FILE"
 
 def command_line(design: Any, default: Any) -> str:
     """`smnuc optimize` with the options in which a Design differs from the `default` one."""
-    given: dict[str, Any] = {"nt": design.nt}
-    if design.frame is not None:
-        changed = _changed(design.frame, Frame(design.frame.mcs))
+    given = _of_link(design) | {"family": design.family}
+    given |= _changed(design, default) | {"seed": design.seed}
+    return _joined(["smnuc", "optimize"], given, design)
+
+
+def auto_command_line(link: Any) -> str:
+    """The command that writes the `nuc-auto` table of an AutoLink."""
+    given = _of_link(link) | ({"hop": True} if link.hop else {})
+    return _joined(["smnuc", "export", "--scheme", "nuc-auto"], given, link)
+
+
+def _of_link(link: Any) -> dict[str, Any]:
+    given: dict[str, Any] = {"nt": link.nt}
+    if link.frame is not None:
+        changed = _changed(link.frame, Frame(link.frame.mcs))
         # The scrambling identities change no statistic, and have no option.
-        given |= {"mcs": design.frame.mcs}
+        given |= {"mcs": link.frame.mcs}
         given |= {name: value for name, value in changed.items() if name in options_of(Frame)}
-    given |= _changed(design.channel, Channel())
-    if design.channel.samples is not None:
+    given |= _changed(link.channel, Channel())
+    if link.channel.samples is not None:
         del given["fading"]
         given["channel_file"] = CHANNEL_FILE
-    given |= _changed(design.receiver, Receiver(turbo=design.receiver.turbo))
-    given |= {"turbo": design.receiver.turbo} if design.receiver.turbo else {}
-    given |= {"family": design.family} | _changed(design, default) | {"seed": design.seed}
-    words = ["smnuc", "optimize"]
+    given |= _changed(link.receiver, Receiver(turbo=link.receiver.turbo))
+    return given | ({"turbo": link.receiver.turbo} if link.receiver.turbo else {})
+
+
+def _joined(words: list[str], given: dict[str, Any], owner: Any) -> str:
     for name, value in given.items():
         if name not in ("frame", "channel", "receiver"):
-            words += _words(flag_of(name, design, Channel), value)
+            words = words + _words(flag_of(name, owner, Channel), value)
     return shlex.join(words)
 
 

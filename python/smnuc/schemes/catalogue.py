@@ -1,11 +1,15 @@
 """What tables are shipped, and the facts that describe a table."""
 
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from smnuc.base.errors import check_choice
 from smnuc.formats.tables.reader import load_table
+from smnuc.model.designed_for import designed_for
 from smnuc.model.frame import Frame, nr_table
 from smnuc.model.signal_set import ANTENNA_COUNTS, SignalSet, check_size
+from smnuc.schemes.auto import AUTO, shipped_links, shipped_path
 from smnuc.schemes.named import DESIGNED_SCHEMES, table_path
 
 _RECORDED = ("mcs", "objective", "design_snr_db", "ami", "limit_db", "threshold_db", "command")
@@ -26,6 +30,7 @@ def table_summary(signal_set: SignalSet) -> dict[str, Any]:
         "papr_db": round(signal_set.papr_db, 3),
         "standard_interleaver": signal_set.bit_assignment is None,
         **{key: signal_set.provenance.get(key) for key in _RECORDED},
+        **{key: designed_for(signal_set).get(key) for key in ("nr", "turbo")},
     }
 
 
@@ -39,16 +44,18 @@ def shipped_tables(
     schemes = (
         DESIGNED_SCHEMES
         if scheme is None
-        else [check_choice("a shipped scheme", scheme, DESIGNED_SCHEMES)]
+        else [check_choice("a shipped scheme", scheme, [*DESIGNED_SCHEMES, AUTO])]
     )
     if nt is not None:
         check_size(nt, 2)
-    paths = (
+    paths: Iterable[Path | None] = (
         table_path(name, antennas, index)
         for name in schemes
         for antennas in (ANTENNA_COUNTS if nt is None else [int(nt)])
         for index in (range(len(nr_table("mcs_table_1"))) if mcs is None else [Frame(mcs).mcs])
     )
-    return [
-        table_summary(load_table(path)) | {"path": str(path)} for path in paths if path.exists()
-    ]
+    if scheme == AUTO:
+        links = (link for link in shipped_links() if nt in (None, link.nt))
+        paths = (shipped_path(link) for link in links if mcs in (None, link.frame.mcs))
+    found = (path for path in paths if path and path.exists())
+    return [table_summary(load_table(path)) | {"path": str(path)} for path in found]

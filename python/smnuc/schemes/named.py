@@ -10,11 +10,15 @@ from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.formats.tables.reader import load_table
+from smnuc.model.channel import Channel
 from smnuc.model.codewords import MAX_ANTENNAS
 from smnuc.model.frame import DATA, Frame
+from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import MAX_BITS_PER_USE, MAX_CANDIDATES, SignalSet, check_size
+from smnuc.schemes.auto import AUTO, AutoLink, shipped_table
 from smnuc.schemes.constellations import qam
 from smnuc.schemes.mimo import CODEWORD_SCHEMES, Structure, structure
+from smnuc.schemes.single import on_one_antenna
 
 TABLES = DATA / "tables"
 # The options of `smnuc optimize` that design each kind of shipped table.
@@ -29,6 +33,7 @@ SCHEMES = (
     "sm-p-blind",
     "siso",
     *DESIGNED_SCHEMES,
+    AUTO,
     "ssk",
     "sm-cr",
     "switched",
@@ -53,6 +58,8 @@ def scheme(
     candidates: int | None = None,
     bits_per_use: int | None = None,
     hop: bool = False,
+    channel: Channel | None = None,
+    receiver: Receiver | None = None,
 ) -> SignalSet:
     """Return the signal set of a named scheme. A setting that it does not have is left aside.
 
@@ -65,6 +72,7 @@ def scheme(
         bits_per_use: in place of `order`, the one that gives this many bits, index bits included.
         hop: change the antennas and their phases with each codeword. `switched` always does.
         name: one of SCHEMES.
+        channel, receiver: choose a shipped `nuc-auto` table. `auto_table` designs the others.
 
     >>> scheme("sm", nt=2, mcs=16)
     <SignalSet 'sm': Nt = 2, M = 16>
@@ -75,11 +83,16 @@ def scheme(
     frame = None if mcs is None else Frame(mcs, mcs_table)
     if not isinstance(hop, bool | np.bool_):
         raise InputError(f"hop must be true or false, not {hop!r}")
+    if name == AUTO:
+        if frame is None:
+            raise InputError(f"{name} has a table for each MCS, so it needs one: give --mcs")
+        link = AutoLink(nt, frame, channel or Channel(), receiver or Receiver(), hop)
+        if (table := shipped_table(link)) is None:
+            raise InputError(f"no {name} table is shipped for this link; auto_table designs one")
+        return table
     if name == "switched":
         single = scheme("siso", 2, mcs, mcs_table, order, bits_per_use=bits_per_use)
-        silent = ((0, 0), (0, 0), (0, check_int("Nt", nt, 1, MAX_ANTENNAS) - 1))
-        codewords = np.pad(single.codewords, silent)
-        return SignalSet.from_codewords(codewords, single.order, name=name, hop=True)
+        return replace(on_one_antenna(single, nt), name=name, hop=True)
     if hop:
         settings = (mcs, mcs_table, order, active, candidates, bits_per_use)
         return replace(scheme(name, nt, *settings), hop=True)

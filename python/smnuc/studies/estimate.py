@@ -98,5 +98,5 @@ def core_seconds(study: Study) -> float:
     """A rough estimate of the study's time on one core like this machine's, with no stored work."""
     if study.task == "design":
         return len(study.designs) * _design_seconds(study.designs[len(study.designs) // 2])
-    searches: Sequence[CurveSearch | ThresholdSearch | BerSearch] = study.searches()
+    searches: Sequence[CurveSearch | ThresholdSearch | BerSearch] = study.as_sketched().searches()
     return len(searches) * fmean(map(_search_seconds, _sample(searches)))

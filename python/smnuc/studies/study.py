@@ -1,7 +1,7 @@
 """A study: a grid of BLER or BER curves, thresholds or table designs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
 from smnuc.model.uncoded import UncodedLink
+from smnuc.studies.auto import auto_table
 
 if TYPE_CHECKING:
     from smnuc.optimiser.settings import Design
@@ -28,6 +29,7 @@ class Study:
         targets, throughputs, precision_db, max_blocks: for "threshold"; the first are BLERs.
         output: the folder for designed tables.
         bit_errors, bits: where a point of "ber" ends. That task has `snrs_db` too.
+        auto_links: further links, whose sets only stand in for `nuc-auto` until the study runs.
         seeds: each link is run with each.
     """
 
@@ -45,6 +47,21 @@ class Study:
     bit_errors: int = DEFAULT_ERRORS
     bits: int = DEFAULT_BITS
     throughputs: Sequence[float] = ()
+    auto_links: Sequence[Link] = ()
+
+    def with_auto_tables(self, runner: Runner | None = None) -> "Study":
+        """The study with its `auto_links` among its `links`, designed on the `runner`'s cores."""
+        work = (runner.jobs, runner.progress) if runner else ()
+        links = list(self.links)
+        for link in self.auto_links:
+            nt, hop = link.signal_set.nt, link.signal_set.hop
+            table = auto_table(nt, link.frame, link.channel, link.receiver, hop, *work)
+            links.append(replace(link, signal_set=table))
+        return replace(self, links=links, auto_links=())
+
+    def as_sketched(self) -> "Study":
+        """The same with the stand-ins, which needs no design."""
+        return replace(self, links=[*self.links, *self.auto_links], auto_links=())
 
     def searches(self) -> list[CurveSearch] | list[ThresholdSearch] | list[BerSearch]:
         if self.task == "ber":
@@ -53,7 +70,7 @@ class Study:
                 for link in self.uncoded_links
                 for seed in self.seeds
             ]
-        cases = [(link, seed) for link in self.links for seed in self.seeds]
+        cases = [(link, seed) for link in self.with_auto_tables().links for seed in self.seeds]
         if self.task == "bler":
             return [CurveSearch(link, self.snrs_db, self.rule, seed) for link, seed in cases]
         targets = [{"bler": bler} for bler in self.targets]
@@ -72,7 +89,7 @@ class Study:
             from smnuc.studies.designs import run_designs
 
             return run_designs(self.designs, self.output, runner)
-        searches: Sequence[Any] = self.searches()
+        searches: Sequence[Any] = self.with_auto_tables(runner).searches()
         try:
             return [result.describe() for result in runner.run(searches)]
         except Interrupted as interrupted:

@@ -26,12 +26,14 @@ from smnuc.model.signal_set import SignalSet
 from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
 from smnuc.optimiser.settings import Design
 from smnuc.schemes import scheme
+from smnuc.schemes.auto import AUTO, AutoLink
 from smnuc.studies.study import Study
 
 VERSION = 1
 MAX_FILE_BYTES = 1 << 20
 MAX_CASES = 100_000
 Table = dict[str, Any]
+_STAND_IN = {"stands_in": True}
 
 _FRAME = names_of(Frame)
 _COMMON = ["version", "task", "seed", "nt", "order", *_FRAME, "channel", "receiver"]
@@ -179,6 +181,15 @@ def _tables(document: Table, files: _Files) -> list[SignalSet]:
     return tables
 
 
+def _stand_in(document: Table, case: Table, frame: Frame) -> SignalSet:
+    """QAM in place of `nuc-auto`, so that reading a study designs nothing."""
+    if document.get("task") == "ber":
+        raise InputError(f'{AUTO} is designed for a coded link: give task "ber" its exported table')
+    link = AutoLink(case["nt"], frame, hop=case.get("hop", False))
+    bits = min(link.sizes(), key=lambda bits: abs(bits - frame.qm - 2))
+    return replace(link.with_qam(bits).signal_set, name=AUTO, provenance=_STAND_IN)
+
+
 def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, Any]]:
     """The set of each named scheme for each frame, which may be None."""
     named = cache(scheme)
@@ -188,6 +199,9 @@ def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, 
         sizes = {key: case[key] for key in _OF_SCHEME if key in case}
         for frame in frames:
             mcs = (frame.mcs, frame.mcs_table) if frame else ()
+            if case["scheme"] == AUTO:
+                yield _stand_in(document, case, frame), frame
+                continue
             yield named(case["scheme"], case["nt"], *mcs, **sizes), frame
 
 
@@ -272,7 +286,8 @@ def _study(document: Table, path: Path) -> Study:
     default_targets = [] if "throughput" in document else list(Study.targets)
     study = Study(
         task,
-        links=[link for _, link in links],
+        links=[link for _, link in links if link.signal_set.provenance is not _STAND_IN],
+        auto_links=[link for _, link in links if link.signal_set.provenance is _STAND_IN],
         seeds=seeds,
         snrs_db=snrs_db,
         rule=StoppingRule(
@@ -283,5 +298,5 @@ def _study(document: Table, path: Path) -> Study:
         precision_db=document.get("precision", Study.precision_db),
         max_blocks=document.get("blocks"),
     )
-    study.searches()  # checks the targets and the precision
+    study.as_sketched().searches()  # checks the targets and the precision
     return study

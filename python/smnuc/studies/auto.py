@@ -1,0 +1,69 @@
+"""`nuc-auto`: the best table that we can find for a link, shipped or designed on demand."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+
+from smnuc.base.cores import check_jobs
+from smnuc.model.channel import Channel
+from smnuc.model.frame import Frame
+from smnuc.model.receiver import Receiver
+from smnuc.model.signal_set import SignalSet
+from smnuc.schemes.auto import AUTO, AutoLink, shipped_table
+from smnuc.schemes.single import antennas_used
+from smnuc.studies.table_cache import TableCache
+
+logger = logging.getLogger(__name__)
+# Rises with a change to the search or to the shipped tables, so that cached tables are made again.
+SEARCH_VERSION = 1
+
+
+def auto_table(
+    nt: int,
+    frame: Frame,
+    channel: Channel | None = None,
+    receiver: Receiver | None = None,
+    hop: bool = False,
+    jobs: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> SignalSet:
+    """The `nuc-auto` table of a link: its order, points, labels and bit assignment are all chosen.
+
+    One antenna sends at a time. Unless the table ships, the first call designs it, which takes a
+    minute or two, and keeps it in $SMNUC_CACHE or ~/.cache/smnuc. Where a single antenna does
+    best, the others stay silent, or take turns if the table's `hop` is set; a warning says so.
+
+    Args:
+        hop: the table must hop.
+        jobs: cores to design on; the table does not depend on it.
+        progress: called with a line of text during a design.
+
+    >>> auto_table(4, Frame(mcs=16), Channel(nr=2), Receiver(turbo=20)).nt
+    4
+    """
+    link = AutoLink(nt, frame, channel or Channel(), receiver or Receiver(), hop)
+    table = table_of(link, check_jobs(jobs), progress or (lambda text: None))
+    if link.nt > 1 and antennas_used(table) == 1:
+        how = f"hopping over the {link.nt}" if table.hop else f"of the {link.nt}"
+        logger.warning(
+            "%s for Nt %d, MCS %d uses one antenna, %s: no spatial modulation that it found did "
+            "better",
+            *(AUTO, link.nt, frame.mcs, how),
+        )
+    return table
+
+
+def table_of(link: AutoLink, jobs: int, progress: Callable[[str], None]) -> SignalSet:
+    if (table := shipped_table(link)) is not None:
+        return table
+    if link.nt == 1 and link.hop:  # which only turns its phase
+        return replace(table_of(link.twin(), jobs, progress), hop=True)
+    cache = TableCache(link.identity() | {"search_version": SEARCH_VERSION})
+
+    def make() -> SignalSet:
+        from smnuc.studies.auto_design import design  # a table that is at hand needs no Numba
+
+        twin = table_of(link.twin(), jobs, progress) if link.nt > 1 else None
+        return design(link, twin, cache.step, jobs, progress)
+
+    return cache.table(make)

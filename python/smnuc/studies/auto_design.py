@@ -1,0 +1,171 @@
+"""Designing a `nuc-auto` table: the optimiser's shortlist races the simpler schemes."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from importlib import import_module
+from typing import Any
+
+from smnuc import __version__
+from smnuc.analysis.capacity import CapacityMeter, RateOutOfReach
+from smnuc.analysis.outage import is_slow
+from smnuc.base.errors import InputError
+from smnuc.campaign.curve import BlerPoint
+from smnuc.campaign.race import race, side_by_side
+from smnuc.campaign.runner import Interrupted, Runner
+from smnuc.campaign.tally import StoppingRule
+from smnuc.model.link import Link
+from smnuc.model.signal_set import SignalSet
+from smnuc.optimiser.command import auto_command_line
+from smnuc.optimiser.shortlist import Effort, Keeper, Shortlist
+from smnuc.schemes import DESIGNED_SCHEMES, scheme
+from smnuc.schemes.auto import AUTO, AutoLink
+from smnuc.schemes.single import (
+    antennas_used,
+    has_equal_antennas,
+    on_one_antenna,
+    strongest_antenna,
+)
+from smnuc.studies.neighbours import neighbours
+
+TARGET_BLER = 0.01
+RACE_ERRORS = 24
+# A table whose BLER is not a tenth of the target this much further on has a floor.
+FLOOR_REACH_DB = 0.4
+# Far from the seeds that people choose, so that no result is measured on a design's own frames.
+RACE_SEED, CONFIRMATION_SEED = (1 << 62) + 1, (1 << 62) + 2
+_BAR_WIDTH = 20
+
+
+def design(
+    link: AutoLink,
+    twin: SignalSet | None,
+    keeper: Keeper,
+    jobs: int,
+    progress: Callable[[str], None],
+    effort: Effort | None = None,
+) -> SignalSet:
+    """The winner, with a record of how it won. `twin` is the table of one antenna alone."""
+    import_module("smnuc.engine.native")  # fails now, and not after the search
+    effort = effort or Effort()
+
+    def stage(title: str, first: float, last: float) -> Callable[[float], None]:
+        def show(share: float) -> None:
+            done = first + (last - first) * share
+            bar = ("#" * round(done * _BAR_WIDTH)).ljust(_BAR_WIDTH, "-")
+            case = f"Nt {link.nt}, MCS {link.frame.mcs}"
+            progress(f"[{bar}] {done:.0%} designing {AUTO} for {case}: {title}")
+
+        return show
+
+    near = neighbours(link)
+    starts = near if twin is None else [near[0], replace(twin, name="one antenna"), *near[1:]]
+    shortlist = Shortlist(link, starts, keeper, jobs, stage("searching", 0, 0.6), effort).tables()
+    simpler = _simpler(link, twin)
+    links = _links(link, [*simpler, *shortlist, *_shipped_rivals(link, near)])
+
+    runner, errors = Runner(jobs), RACE_ERRORS * effort.factor
+    start_db = min(table.provenance["design_snr_db"] for table in shortlist) - 0.3
+    show = stage("racing the finalists", 0.6, 0.85)
+    try:
+        points = race(links, TARGET_BLER, errors, start_db, RACE_SEED, runner, show)
+        stage("confirming on fresh frames", 0.85, 1)(0)
+        slow = is_slow(link.channel, link.frame, link.nt, link.hop)
+        winner = _confirmed(points, simpler, errors, not slow, runner)
+    except Interrupted:  # its points are no results of the caller's
+        raise KeyboardInterrupt from None
+    return _recorded(link, winner, jobs)
+
+
+def _named(table: SignalSet, start: str) -> SignalSet:
+    return replace(table, provenance={"start": start})
+
+
+def _simpler(link: AutoLink, twin: SignalSet | None) -> list[SignalSet]:
+    """One antenna, as designed and as QAM, standing and hopping; and plain spatial modulation."""
+    frame, nt = link.frame, link.nt
+    singles = [_named(scheme("siso", 2, frame.mcs, frame.mcs_table), "siso")]
+    if twin is None:
+        return singles
+    singles.insert(0, _named(twin, "one antenna"))
+    # Where a frame meets every fade of equal antennas, taking turns changes nothing.
+    turns = link.hop or is_slow(link.channel, frame, nt) or not has_equal_antennas(link.channel)
+    hops = [True] if link.hop else [False, True] if turns else [False]
+    antenna = strongest_antenna(link.channel, nt)
+    rivals = [replace(on_one_antenna(s, nt, antenna), hop=hop) for s in singles for hop in hops]
+    with contextlib.suppress(InputError):  # it may have too many bits
+        rivals.append(_named(scheme("sm", nt, frame.mcs, frame.mcs_table, hop=link.hop), "sm"))
+    return rivals
+
+
+def _shipped_rivals(link: AutoLink, near: Sequence[SignalSet]) -> list[SignalSet]:
+    """The named tables of this Nt and MCS, and the nearest neighbour that fits, all unchanged."""
+    rivals = [_named(table, table.name) for table in near if table.nt == link.nt][:1]
+    for name in DESIGNED_SCHEMES:
+        with contextlib.suppress(InputError):  # they ship for some links only
+            rivals.append(_named(scheme(name, link.nt, link.frame.mcs, link.frame.mcs_table), name))
+    return [replace(table, hop=link.hop) for table in rivals]
+
+
+def _links(link: AutoLink, tables: Sequence[SignalSet]) -> list[Link]:
+    links = []
+    for table in dict.fromkeys(tables):
+        with contextlib.suppress(InputError):  # a small set may not carry a small frame
+            links.append(link.with_set(table))
+    return links
+
+
+def _confirmed(
+    raced: Sequence[BlerPoint],
+    simpler: Sequence[SignalSet],
+    errors: int,
+    has_waterfall: bool,
+    runner: Runner,
+) -> BlerPoint:
+    """Run the leaders and the best simpler scheme on fresh frames. A tie goes to the simpler."""
+    ranked = sorted(raced, key=lambda point: point.bler)
+    simplest = next((point for point in ranked if point.link.signal_set in simpler), ranked[0])
+    reach = 2.5 * max(ranked[0].bler, TARGET_BLER)
+    leaders = [p for p in ranked if (p in ranked[:3] or p is simplest) and p.bler <= reach]
+    links, snr_db = [point.link for point in leaders], ranked[0].snr_db
+    blocks = round(errors / TARGET_BLER)
+    rule = StoppingRule(2 * errors, blocks)
+    fresh = side_by_side(links, snr_db, rule, CONFIRMATION_SEED, runner)
+    scores = [
+        (old.errors + new.errors) / (old.blocks + new.blocks) * (0.9 if old is simplest else 1)
+        for old, new in zip(leaders, fresh, strict=True)
+    ]
+    order = sorted(range(len(links)), key=scores.__getitem__)
+    for index in order if has_waterfall and len(order) > 1 else []:
+        # Twice the errors that a BLER of a tenth of the leader's own would give.
+        rule = StoppingRule(max(3, round(scores[index] * blocks / 5)), blocks)
+        (further,) = side_by_side([links[index]], snr_db + FLOOR_REACH_DB, rule, RACE_SEED, runner)
+        if further.errors < rule.errors and scores[index] <= 2 * scores[order[0]]:
+            return fresh[index]
+    return fresh[order[0]]
+
+
+def _recorded(link: AutoLink, winner: BlerPoint, jobs: int) -> SignalSet:
+    table, frame = winner.link.signal_set, link.frame
+    meter = CapacityMeter(table, link.channel, draws=1 << 14, jobs=jobs)
+    try:
+        limit_db = meter.limit_db(frame)
+    except RateOutOfReach:
+        limit_db = None
+    record: dict[str, Any] = {
+        "command": auto_command_line(link),
+        "version": __version__,
+        "start": table.provenance["start"],
+        "antennas_used": antennas_used(table),
+        "target_bler": TARGET_BLER,
+        "mcs": frame.mcs,
+        "mcs_table": frame.mcs_table,
+        "frame": asdict(frame),
+        "channel": link.channel.describe(),
+        "receiver": asdict(link.receiver),
+        "design_snr_db": winner.snr_db,
+        "confirmation": {"errors": winner.errors, "blocks": winner.blocks},
+        "ami": round(meter.at(winner.snr_db).bicm, 3),
+        "limit_db": limit_db,
+    }
+    return replace(table, name=AUTO, provenance=record)
