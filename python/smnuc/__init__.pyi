@@ -7,6 +7,7 @@ from smnuc.analysis.capacity import CapacityMeter as CapacityMeter
 from smnuc.analysis.capacity import RateOutOfReach as RateOutOfReach
 from smnuc.analysis.capacity import capacity as capacity
 from smnuc.analysis.capacity import limit_db as limit_db
+from smnuc.analysis.shannon import shannon_limit_db as shannon_limit_db
 from smnuc.analysis.union_bound import union_bound as union_bound
 from smnuc.base.errors import InputError as InputError
 from smnuc.base.errors import SetupError as SetupError
@@ -114,6 +115,9 @@ from smnuc.schemes.catalogue import table_summary as table_summary
 from smnuc.schemes.constellations import qam as qam
 from smnuc.schemes.named import SCHEMES as SCHEMES
 from smnuc.schemes.named import scheme as scheme
+from smnuc.studies.auto import auto_table as auto_table
+from smnuc.studies.comparison import Comparison as Comparison
+from smnuc.studies.comparison import compare as compare
 from smnuc.studies.design import optimize as optimize
 from smnuc.studies.study import Study as Study
 from smnuc.studies.study_file import load_study as load_study

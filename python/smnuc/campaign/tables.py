@@ -87,7 +87,7 @@ _TABLES: dict[str, tuple[list[str], Callable[[Row], list[str]]]] = {
 }
 
 
-def _remark(row: Row) -> str:
+def remark(row: Row) -> str:
     if row.get("stopped_by") == "floor" and row["floor_bler"] is not None:
         return f"floor at {row['floor_bler']:.2e}"
     if row["complete"] and row.get("estimation_loss_db") is not None:
@@ -105,7 +105,7 @@ def result_tables(rows: Sequence[Row]) -> Iterator[Table]:
     """A table for each kind of result, with the settings that its rows share as its comment."""
     for kind, (header, cells) in _TABLES.items():
         if chosen := [row for row in rows if _table_of(row) == kind]:
-            lines = [[row["scheme"], *cells(row), _remark(row)] for row in labelled(chosen)]
+            lines = [[row["scheme"], *cells(row), remark(row)] for row in labelled(chosen)]
             yield Table(["scheme", *header, ""], lines, _shared_settings(chosen))
 
 

@@ -1,7 +1,7 @@
 """Results as the lines and tables that a person reads."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from smnuc.campaign.tables import result_tables
 from smnuc.cli.output import print_table, printable
 from smnuc.model.channel import Channel
 from smnuc.model.curve_names import Row, labelled
+from smnuc.model.frame import Frame
 from smnuc.model.link import Link
+from smnuc.model.receiver import Receiver
 from smnuc.model.uncoded import UncodedLink
 
 logger = logging.getLogger(__name__)
@@ -54,21 +56,27 @@ def note_unequal_rates(links: Sequence[UncodedLink]) -> None:
         )
 
 
-def link_header(links: Sequence[Link], simd_target: str) -> str:
-    """The header for links that differ only in their signal sets."""
-    receiver, frame, channel = links[0].receiver, links[0].frame, links[0].channel
-    payloads = sorted({link.tbs for link in links})
+def link_text(
+    antennas: str, payloads: Iterable[int], frame: Frame, channel: Channel, receiver: Receiver
+) -> str:
     mcs_table = "" if frame.mcs_table == 1 else f" of table {frame.mcs_table}"
-    more = ", pilots" if receiver.estimator == "pilots" else ""
+    more = ", fast" if receiver.fast else ""
+    more += ", pilots" if receiver.estimator == "pilots" else ""
     more += f", up to {receiver.harq} transmissions" if receiver.harq > 1 else ""
     rounds = f"{receiver.turbo} rounds of " if receiver.turbo else ""
     return (
-        f"{_antennas_text(links)}, MCS {frame.mcs}{mcs_table}: "
-        f"{' or '.join(map(str, payloads))} bits in {frame.channel_uses} channel uses; "
-        f"{_channel_text(channel)}; {receiver.demapper}, "
-        f"{receiver.decoder}, {rounds}{receiver.iterations} iterations{more}; vector target "
-        f"{simd_target}"
+        f"{antennas}, MCS {frame.mcs}{mcs_table}: "
+        f"{' or '.join(map(str, sorted(set(payloads))))} bits in {frame.channel_uses} channel "
+        f"uses; {_channel_text(channel)}; {receiver.demapper}, "
+        f"{receiver.decoder}, {rounds}{receiver.iterations} iterations{more}"
     )
+
+
+def link_header(links: Sequence[Link], simd_target: str) -> str:
+    """The header for links that differ only in their signal sets."""
+    shared = (links[0].frame, links[0].channel, links[0].receiver)
+    text = link_text(_antennas_text(links), (link.tbs for link in links), *shared)
+    return f"{text}; vector target {simd_target}"
 
 
 def print_rows(rows: Sequence[Row]) -> None:

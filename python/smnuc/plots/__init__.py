@@ -1,5 +1,6 @@
 """Figures, as matplotlib `Figure` objects. They need the `plot` extra, but no display."""
 
+from smnuc.plots.comparison import comparison_figure
 from smnuc.plots.constellations import constellation_figure
 from smnuc.plots.curves import ber_figure, bler_figure, throughput_figure
 from smnuc.plots.figures import check_figure_path, save_figure
@@ -13,6 +14,7 @@ __all__ = [
     "bler_figure",
     "capacity_figure",
     "check_figure_path",
+    "comparison_figure",
     "constellation_figure",
     "exit_figure",
     "save_figure",

@@ -1,0 +1,144 @@
+"""One link, and every scheme that fits it, beside Shannon's limit."""
+
+import logging
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from smnuc.analysis.capacity import RateOutOfReach
+from smnuc.analysis.outage import is_slow
+from smnuc.analysis.shannon import shannon_limit_db
+from smnuc.base.errors import InputError, check_choice, check_float
+from smnuc.campaign.crossing import Threshold, ThresholdSearch
+from smnuc.campaign.runner import Interrupted, Runner
+from smnuc.model.channel import Channel
+from smnuc.model.frame import Frame
+from smnuc.model.link import Link, check_seed
+from smnuc.model.receiver import Receiver
+from smnuc.model.signal_set import SignalSet
+from smnuc.schemes import SCHEMES
+from smnuc.schemes.single import antennas_used
+from smnuc.studies.rivals import DESIGNED, RIVALS, Rivals
+
+logger = logging.getLogger(__name__)
+PRECISION_DB, SLOW_PRECISION_DB = 0.1, 0.5
+COMPARED = tuple(dict.fromkeys((*RIVALS, *SCHEMES)))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The schemes of one link, the best first.
+
+    Attributes:
+        shannon_db: see `shannon_limit_db`; None if no SNR is enough.
+        rows: for each scheme, the `describe()` of its `Threshold`, with `rf_chains`, `feedback`,
+            `antennas_used`, `papr_db`, `peak_snr_db` (the threshold plus the PAPR) and `gap_db`
+            (the threshold less `shannon_db`).
+        left_out: the reason for each scheme that has no row.
+        equal_peak: whether the rows are ranked by `peak_snr_db`, and not by `snr_db`.
+    """
+
+    shannon_db: float | None
+    rows: Sequence[dict[str, Any]]
+    left_out: dict[str, str]
+    equal_peak: bool = False
+
+    def describe(self) -> dict[str, Any]:
+        """The comparison as JSON values."""
+        left_out = [{"scheme": name, "reason": reason} for name, reason in self.left_out.items()]
+        head = {"shannon_db": self.shannon_db, "equal_peak": self.equal_peak}
+        return head | {"rows": list(self.rows), "left_out": left_out}
+
+
+def compare(
+    nt: int,
+    frame: Frame,
+    channel: Channel | None = None,
+    receiver: Receiver | None = None,
+    *,
+    schemes: Iterable[str] | None = None,
+    tables: Iterable[SignalSet] = (),
+    hop: bool = False,
+    bler: float = 0.01,
+    precision_db: float | None = None,
+    equal_peak: bool = False,
+    seed: int = 1,
+    runner: Runner | None = None,
+) -> Comparison:
+    """Find each scheme's threshold on `nt` antennas, with one frame, channel and receiver.
+
+    Ctrl-C raises Interrupted, whose one result is the comparison so far.
+
+    Args:
+        schemes: names from SCHEMES, "siso-auto" or "switched-auto"; by default all that fit.
+        tables: further signal sets.
+        hop: every scheme with several antennas hops.
+        bler: the target of the thresholds, and of the limit in slow fading.
+        precision_db: of each threshold; by default 0.1 dB, or 0.5 dB in slow fading.
+        equal_peak: rank by the threshold plus the PAPR, as an amplifier would.
+        seed: fixes every random number.
+        runner: where it runs and is stored.
+
+    >>> found = compare(2, Frame(mcs=4), schemes=["sm", "siso"], precision_db=0.5)
+    >>> [row["scheme"] for row in found.rows], round(found.shannon_db, 1)
+    (['siso', 'sm'], -2.4)
+    """
+    channel, receiver, runner = channel or Channel(), receiver or Receiver(), runner or Runner()
+    names = list(dict.fromkeys(RIVALS if schemes is None else schemes))
+    for name in names:
+        check_choice("the scheme", name, COMPARED)
+    try:
+        shannon_db = shannon_limit_db(nt, frame, channel, bler, receiver.harq)
+    except RateOutOfReach:
+        shannon_db = None
+    if precision_db is None:
+        precision_db = SLOW_PRECISION_DB if is_slow(channel, frame, nt, hop) else PRECISION_DB
+    settings = (bler, check_float("the precision in dB", precision_db, 0.002, 10), check_seed(seed))
+
+    links = [Link(table, frame, channel, receiver) for table in tables]
+    rivals, left_out = Rivals(nt, frame, channel, receiver, hop, runner.jobs, runner.progress), {}
+    for name in sorted(names, key=DESIGNED.__contains__):  # a mistake must not wait for a design
+        try:
+            links.append(rivals.link(name, asked=schemes is not None))
+        except InputError as reason:
+            if schemes is not None:
+                raise InputError(f"{name} does not fit this link: {reason}") from None
+            left_out[name] = str(reason)
+    if not links:
+        raise InputError(f"no scheme fits this link: {left_out.get('siso', 'none was named')}")
+
+    def compared(thresholds: Sequence[Threshold]) -> Comparison:
+        rows = [_row(threshold, shannon_db) for threshold in thresholds]
+        key = "peak_snr_db" if equal_peak else "snr_db"
+        rows.sort(key=lambda row: math.inf if row[key] is None else row[key])
+        return Comparison(shannon_db, rows, left_out, equal_peak)
+
+    try:
+        result = compared(runner.run([ThresholdSearch(link, *settings) for link in links]))
+    except Interrupted as interrupted:
+        raise Interrupted([compared(interrupted.results)]) from None
+    _note_rows_past_the_limit(result)
+    return result
+
+
+def _row(threshold: Threshold, shannon_db: float | None) -> dict[str, Any]:
+    signal_set, snr_db = threshold.link.signal_set, threshold.snr_db
+    return threshold.describe() | {
+        "rf_chains": signal_set.rf_chains,
+        "feedback": bool(signal_set.feedback),
+        "antennas_used": antennas_used(signal_set),
+        "papr_db": max(0.0, round(signal_set.papr_db, 3)),
+        "peak_snr_db": None if snr_db is None else round(snr_db + signal_set.papr_db, 3),
+        "gap_db": None if snr_db is None or shannon_db is None else round(snr_db - shannon_db, 3),
+    }
+
+
+def _note_rows_past_the_limit(result: Comparison) -> None:
+    for row in result.rows:
+        if row["gap_db"] is not None and row["gap_db"] < 0 and not row["feedback"]:
+            logger.warning(
+                "%s passes the limit, which is for equal and independent inputs on all antennas: "
+                "this channel favours an antenna or a direction",
+                "".join(filter(str.isprintable, row["scheme"])),
+            )
