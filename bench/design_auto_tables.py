@@ -11,7 +11,6 @@ import time
 
 from smnuc import save_table
 from smnuc.base.cores import check_jobs
-from smnuc.optimiser.shortlist import Effort
 from smnuc.schemes.auto import AUTO_TABLES, shipped_links, shipped_path, shipped_table
 from smnuc.studies.auto_design import design
 
@@ -29,7 +28,7 @@ for link in shipped_links():
         continue
     twin = shipped_table(link.twin()) if link.nt > 1 else None
     workers = check_jobs(args.jobs)
-    table = design(link, twin, lambda _, make: make(), workers, lambda _: None, Effort(args.effort))
+    table = design(link, twin, lambda _, make: make(), workers, lambda _: None, args.effort)
     save_table(table, path)
     record = {key: table.provenance[key] for key in ("design_snr_db", "confirmation", "start")}
     print(path.stem, table.size, record, f"{time.process_time() - started:.0f} s", flush=True)

@@ -1,6 +1,6 @@
 """The link's speed and memory: each kernel, the whole flowgraph, and how they scale.
 
-./run python bench/speed.py [kernels|cores|turbo|schedule|prb|memory]...
+./run python bench/speed.py [kernels|cores|turbo|fast|schedule|prb|memory]...
 """
 
 import json
@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -35,10 +36,14 @@ def seconds_per_block(link, snr_db, blocks, cores=1):
     return min(times)
 
 
-def kernels():
+def link_timer():
     subprocess.run(["cmake", "--build", BUILD, "--target", "kernel_times"], check=True)
     sys.path.insert(0, str(BUILD / "bench"))
-    time_link, blocks = import_module("kernel_times").time_link, 10_000
+    return import_module("kernel_times").time_link
+
+
+def kernels():
+    time_link, blocks = link_timer(), 10_000
     for target in smnuc.simd_targets()[:-1]:
         smnuc.set_simd_target(target)
         for link, snr_db in ((link_of(2, 16), 13.8), (link_of(4, 28), 28.0)):
@@ -71,6 +76,20 @@ def turbo():
         )
 
 
+def fast():
+    """The receiver's own time, exact and fast by turns, at the threshold and 2 dB to each side."""
+    time_link, exact = link_timer(), Receiver(turbo=20)
+    for name, nt, mcs in (("nuc-id", 2, 16), ("nuc-id", 4, 28), ("nuc-auto", 4, 28)):
+        table = smnuc.scheme(name, nt, mcs, receiver=exact)
+        links = [Link(table, Frame(mcs), receiver=r) for r in (exact, replace(exact, fast=True))]
+        exact_db, fast_db = (smnuc.threshold(link).snr_db for link in links)
+        print(f"{name}, Nt = {nt}, MCS {mcs}: {exact_db:.2f} dB, fast {fast_db:.2f} dB")
+        for snr_db in (exact_db - 2, exact_db, exact_db + 2):
+            us = [1e4 * time_link(link, snr_db, 100, False)[0]["receiver"] for link in links * 7]
+            slow, quick = min(us[0::2]), min(us[1::2])
+            print(f"  {snr_db:.2f} dB: {slow:.0f} us, fast {quick:.0f}: {slow / quick:.2f} times")
+
+
 def schedule():
     for nt, mcs in ((2, 16), (4, 10)):
         for iterations in (1, 2, 3, 4, 6):
@@ -98,6 +117,6 @@ def memory():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (memory, kernels, cores, turbo, schedule, prb)}
+    parts = {part.__name__: part for part in (memory, kernels, cores, turbo, fast, schedule, prb)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -6,7 +6,6 @@ import pytest
 
 import smnuc
 from smnuc import Channel, Frame, InputError, Link, Receiver, auto_table
-from smnuc.optimiser.shortlist import Effort
 from smnuc.schemes.auto import AutoLink, shipped_links
 from smnuc.studies import auto_design
 
@@ -124,7 +123,7 @@ def test_a_poor_search_loses_to_one_antenna_that_stands_or_hops(channel, hop, an
     link = AutoLink(2, Frame(0, prb=1), channel)
     poor = replace(smnuc.scheme("sm", 2, 0), provenance={"start": "sm", "design_snr_db": 5.0})
     twin = smnuc.scheme("siso", 2, 0)
-    table = auto_design.design(link, twin, lambda *_: poor, 2, lambda _: None, Effort())
+    table = auto_design.design(link, twin, lambda *_: poor, 2, lambda _: None)
     assert (table.nt, table.hop, table.provenance["antennas_used"]) == (2, hop, 1)
     assert np.flatnonzero(table.codewords.any(axis=(0, 1))).tolist() == [antenna]
 

@@ -11,6 +11,7 @@ from smnuc.cli.destination import add_file_options, destination_from
 from smnuc.cli.output import print_json, print_table, printable
 from smnuc.cli.parser import Listed
 from smnuc.plots import comparison_figure
+from smnuc.schemes.auto import AUTO
 from smnuc.studies.comparison import COMPARED, Comparison, compare
 
 _HEADER = ["scheme", "RF chains", "feedback", "M", "PAPR dB", "Es/N0 dB", "95% interval"]
@@ -43,13 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _cells(row: dict[str, Any], equal_peak: bool) -> list[object]:
     interval = " .. ".join(map(decibels, row["ci95_db"] or ()))
-    one_antenna = row["scheme"].startswith("nuc-auto") and row["antennas_used"] < row["nt"]
+    fewer = row["scheme"] == AUTO and row["antennas_used"] < row["nt"]
     return [
         *(row["scheme"], row["rf_chains"], "yes" if row["feedback"] else "no", row["order"]),
         *(decibels(row["papr_db"]), decibels(row["snr_db"]), interval),
         *([decibels(row["peak_snr_db"])] if equal_peak else []),
         decibels(row["gap_db"]),
-        remark(row) or ("one antenna" if one_antenna else ""),
+        remark(row) or (f"uses {row['antennas_used']} of the antennas" if fewer else ""),
     ]
 
 

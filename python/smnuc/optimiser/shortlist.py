@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -29,14 +29,6 @@ OUTAGE = 0.04
 
 # Takes the name of a step and what makes its table; returns the table, which it may have kept.
 Keeper = Callable[[str, Callable[[], SignalSet]], SignalSet]
-
-
-@dataclass(frozen=True)
-class Effort:
-    """A factor on the starts and on the steps, and the largest set allowed."""
-
-    factor: int = 1
-    most_work: int = MOST_WORK
 
 
 class _Abandoned(Exception):
@@ -67,6 +59,7 @@ class Shortlist:
     Args:
         neighbours: tables of other links to start from, the most promising first.
         progress: called with the share that is done.
+        effort: a factor on the starts, the steps and the largest set.
     """
 
     def __init__(
@@ -76,7 +69,7 @@ class Shortlist:
         keeper: Keeper,
         jobs: int,
         progress: Callable[[float], None],
-        effort: Effort,
+        effort: int,
     ) -> None:
         self._link, self._neighbours, self._keeper = link, neighbours, keeper
         self._jobs, self._progress, self._effort = jobs, progress, effort
@@ -107,9 +100,11 @@ class Shortlist:
         """Up to three neighbouring sizes around the one that is most often best."""
         link = self._link
         sizes = link.sizes()
-        sizes = [b for b in sizes if self._work(b) <= self._effort.most_work] or sizes[:1]
-        spare_bits = 3.5 if link.receiver.turbo > 1 else 2.5
-        likely = link.frame.spectral_efficiency(sizes[-1]) + spare_bits + math.log2(link.nt) / 3
+        sizes = [b for b in sizes if self._work(b) <= self._effort * MOST_WORK] or sizes[:1]
+        # The best sets carry some bits more than the payload; rounds make use of more still.
+        rate = link.frame.spectral_efficiency(sizes[-1])
+        likely = 3.2 + 1.3 * rate if link.receiver.turbo > 1 else 2.5 + rate
+        likely += math.log2(link.nt) / 3
         # Below a code rate of 1/4, NR cuts a large payload into shorter code blocks.
         lengths = {bits: code_block(link.frame, bits).message_bits for bits in sizes}
         longest = [bits for bits in sizes if lengths[bits] > 0.9 * max(lengths.values())]
@@ -148,7 +143,7 @@ class Shortlist:
         return task
 
     def _count(self, bits: int, most: int) -> int:
-        return self._effort.factor * int(min(max(512 / self._work(bits), 1), most))
+        return self._effort * int(min(max(512 / self._work(bits), 1), most))
 
     def _from_shapes(self, bits: int) -> SignalSet:
         task = self._task(bits)
@@ -164,7 +159,7 @@ class Shortlist:
         return min(found, key=_cost)
 
     def _polished(self, table: SignalSet, margin: float) -> SignalSet:
-        task, factor = self._task(table.bits_per_use, margin), self._effort.factor
+        task, factor = self._task(table.bits_per_use, margin), self._effort
         best = as_start(table, task, _cost(table))
         trials = int(min(300, (1 << 14) / self._work(table.bits_per_use)))
         for _ in range(factor):

@@ -18,7 +18,7 @@ from smnuc.model.signal_set import MAX_BITS_PER_USE, MAX_CANDIDATES, SignalSet, 
 from smnuc.schemes.auto import AUTO, AutoLink, shipped_table
 from smnuc.schemes.constellations import qam
 from smnuc.schemes.mimo import CODEWORD_SCHEMES, Structure, structure
-from smnuc.schemes.single import on_one_antenna
+from smnuc.schemes.single import widened
 
 TABLES = DATA / "tables"
 # The options of `smnuc optimize` that design each kind of shipped table.
@@ -92,7 +92,7 @@ def scheme(
         return table
     if name == "switched":
         single = scheme("siso", 2, mcs, mcs_table, order, bits_per_use=bits_per_use)
-        return replace(on_one_antenna(single, nt), name=name, hop=True)
+        return replace(widened(single, nt), name=name, hop=True)
     if hop:
         settings = (mcs, mcs_table, order, active, candidates, bits_per_use)
         return replace(scheme(name, nt, *settings), hop=True)

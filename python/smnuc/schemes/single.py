@@ -11,13 +11,13 @@ from smnuc.model.samples import prepare_samples
 from smnuc.model.signal_set import SignalSet
 
 
-def on_one_antenna(single: SignalSet, nt: int, antenna: int = 0) -> SignalSet:
-    """A set of one antenna as a set of `nt`, the others silent."""
-    codewords = np.zeros((single.size, 1, check_int("Nt", nt, 1, MAX_ANTENNAS)), np.complex128)
-    codewords[:, 0, antenna] = single.points
+def widened(signal_set: SignalSet, nt: int, first: int = 0) -> SignalSet:
+    """The set on `nt` antennas, from the `first` on. The others are silent."""
+    last = check_int("Nt", nt, 1, MAX_ANTENNAS) - signal_set.nt - first
+    codewords = np.pad(signal_set.codewords, ((0, 0), (0, 0), (first, last)))
     kept = ("name", "llr_scales", "bit_assignment", "provenance", "hop")
-    fields = {key: getattr(single, key) for key in kept}
-    return SignalSet.from_codewords(codewords, single.order, **fields)
+    fields = {key: getattr(signal_set, key) for key in kept}
+    return SignalSet.from_codewords(codewords, signal_set.order, **fields)
 
 
 def antennas_used(signal_set: SignalSet) -> int:

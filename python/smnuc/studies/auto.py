@@ -30,8 +30,8 @@ def auto_table(
     """The `nuc-auto` table of a link: its order, points, labels and bit assignment are all chosen.
 
     One antenna sends at a time. Unless the table ships, the first call designs it, which takes a
-    minute or two, and keeps it in $SMNUC_CACHE or ~/.cache/smnuc. Where a single antenna does
-    best, the others stay silent, or take turns if the table's `hop` is set; a warning says so.
+    minute or two, and keeps it in $SMNUC_CACHE or ~/.cache/smnuc. Where fewer antennas do
+    better, the others stay silent, or take turns if the table's `hop` is set; a warning says so.
 
     Args:
         hop: the table must hop.
@@ -43,12 +43,11 @@ def auto_table(
     """
     link = AutoLink(nt, frame, channel or Channel(), receiver or Receiver(), hop)
     table = table_of(link, check_jobs(jobs), progress or (lambda text: None))
-    if link.nt > 1 and antennas_used(table) == 1:
-        how = f"hopping over the {link.nt}" if table.hop else f"of the {link.nt}"
+    if (used := antennas_used(table)) < link.nt:
         logger.warning(
-            "%s for Nt %d, MCS %d uses one antenna, %s: no spatial modulation that it found did "
-            "better",
-            *(AUTO, link.nt, frame.mcs, how),
+            "%s for Nt %d, MCS %d uses %s%s: no table that it found did better with more",
+            *(AUTO, link.nt, frame.mcs, "one antenna" if used == 1 else f"{used} antennas"),
+            ", hopping over all" if table.hop else "",
         )
     return table
 

@@ -17,14 +17,14 @@ from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
 from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.command import auto_command_line
-from smnuc.optimiser.shortlist import Effort, Keeper, Shortlist
+from smnuc.optimiser.shortlist import Keeper, Shortlist
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
 from smnuc.schemes.auto import AUTO, AutoLink
 from smnuc.schemes.single import (
     antennas_used,
     has_equal_antennas,
-    on_one_antenna,
     strongest_antenna,
+    widened,
 )
 from smnuc.studies.neighbours import neighbours
 
@@ -43,11 +43,10 @@ def design(
     keeper: Keeper,
     jobs: int,
     progress: Callable[[str], None],
-    effort: Effort | None = None,
+    effort: int = 1,
 ) -> SignalSet:
     """The winner, with a record of how it won. `twin` is the table of one antenna alone."""
     import_module("smnuc.engine.native")  # fails now, and not after the search
-    effort = effort or Effort()
 
     def stage(title: str, first: float, last: float) -> Callable[[float], None]:
         def show(share: float) -> None:
@@ -64,7 +63,7 @@ def design(
     simpler = _simpler(link, twin)
     links = _links(link, [*simpler, *shortlist, *_shipped_rivals(link, near)])
 
-    runner, errors = Runner(jobs), RACE_ERRORS * effort.factor
+    runner, errors = Runner(jobs), RACE_ERRORS * effort
     start_db = min(table.provenance["design_snr_db"] for table in shortlist) - 0.3
     show = stage("racing the finalists", 0.6, 0.85)
     try:
@@ -92,15 +91,17 @@ def _simpler(link: AutoLink, twin: SignalSet | None) -> list[SignalSet]:
     turns = link.hop or is_slow(link.channel, frame, nt) or not has_equal_antennas(link.channel)
     hops = [True] if link.hop else [False, True] if turns else [False]
     antenna = strongest_antenna(link.channel, nt)
-    rivals = [replace(on_one_antenna(s, nt, antenna), hop=hop) for s in singles for hop in hops]
+    rivals = [replace(widened(s, nt, antenna), hop=hop) for s in singles for hop in hops]
     with contextlib.suppress(InputError):  # it may have too many bits
         rivals.append(_named(scheme("sm", nt, frame.mcs, frame.mcs_table, hop=link.hop), "sm"))
     return rivals
 
 
 def _shipped_rivals(link: AutoLink, near: Sequence[SignalSet]) -> list[SignalSet]:
-    """The named tables of this Nt and MCS, and the nearest neighbour that fits, all unchanged."""
-    rivals = [_named(table, table.name) for table in near if table.nt == link.nt][:1]
+    """The named tables of this Nt and MCS, and the nearest neighbours that fit, all unchanged."""
+    alike = [table for table in near if table.nt == link.nt][:1]
+    fewer = [widened(table, link.nt) for table in near if 1 < table.nt < link.nt][:1]
+    rivals = [_named(table, table.name) for table in alike + fewer]
     for name in DESIGNED_SCHEMES:
         with contextlib.suppress(InputError):  # they ship for some links only
             rivals.append(_named(scheme(name, link.nt, link.frame.mcs, link.frame.mcs_table), name))

@@ -16,8 +16,8 @@ from smnuc.schemes.mimo import CODEWORD_SCHEMES, structure
 from smnuc.schemes.single import (
     channel_of_one_antenna,
     has_equal_antennas,
-    on_one_antenna,
     strongest_antenna,
+    widened,
 )
 from smnuc.studies.auto import auto_table
 
@@ -49,7 +49,7 @@ class Rivals:
         signal_set = self._designed(name, asked) if name in DESIGNED else self._named(name, asked)
         if name.startswith("siso") and not has_equal_antennas(self.channel):
             antenna = strongest_antenna(self.channel, self.nt)
-            signal_set = on_one_antenna(signal_set, self.nt, antenna)
+            signal_set = widened(signal_set, self.nt, antenna)
         return Link(replace(signal_set, name=name), self.frame, self.channel, self.receiver)
 
     def _designed(self, name: str, asked: bool) -> SignalSet:
@@ -63,7 +63,7 @@ class Rivals:
             raise InputError("it equals siso-auto where a frame meets every fade")
         own = channel_of_one_antenna(channel, strongest_antenna(channel, nt))
         single = auto_table(1, frame, own, self.receiver, False, *work)
-        return single if name == "siso-auto" else replace(on_one_antenna(single, nt), hop=True)
+        return single if name == "siso-auto" else replace(widened(single, nt), hop=True)
 
     def _check_antennas(self, name: str) -> None:
         if self.nt == 1:
