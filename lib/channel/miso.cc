@@ -18,6 +18,54 @@ namespace smnuc::HWY_NAMESPACE {
 // Here a vector holds complex numbers as they lie in memory.
 HWY_INLINE Floats conjugate(Floats a) { return hn::OddEven(hn::Neg(a), a); }
 
+HWY_INLINE Floats plus_product(Floats sum, Floats a, Floats b) {
+    sum = hn::MulAdd(hn::DupEven(a), b, sum);
+    return hn::MulAdd(hn::DupOdd(a), hn::Reverse2(df, conjugate(b)), sum);
+}
+
+// y += h x, for as many of `count` uses as fill whole vectors, which it returns. A vector holds
+// consecutive values of y, whichever receive antennas they belong to, so h needs no planes.
+template <int nt>
+size_t add_rows(const Complex* h, const Complex* const* x, size_t first, size_t nr, size_t count,
+                Complex* y) {
+    const hn::ScalableTag<uint64_t> pairs;
+    constexpr size_t lanes = float_lanes / 2;
+    // For each of the nr vectors of y that one vector of x serves, the lanes of x that it takes.
+    HWY_ALIGN int32_t sources[8 * float_lanes];
+    for (size_t i = 0, use = 0; use < lanes; ++use)
+        for (size_t r = 0; r < nr; ++r, i += 2) sources[i] = 2 * use, sources[i + 1] = 2 * use + 1;
+    size_t j = 0;
+    for (; j + lanes <= count; j += lanes) {
+        Floats sent[nt];
+        for (int k = 0; k < nt; ++k)
+            sent[k] = hn::LoadU(df, reinterpret_cast<const float*>(x[k] + first + j));
+        for (size_t part = 0; part < nr; ++part) {
+            const size_t at = j * nr + part * lanes;
+            const auto* const rows = reinterpret_cast<const uint64_t*>(h + at * nt);
+            hn::Vec<decltype(pairs)> gains[4];
+            if constexpr (nt == 2)
+                hn::LoadInterleaved2(pairs, rows, gains[0], gains[1]);
+            else
+                hn::LoadInterleaved4(pairs, rows, gains[0], gains[1], gains[2], gains[3]);
+            const auto spread = hn::SetTableIndices(df, sources + part * float_lanes);
+            float* const out = reinterpret_cast<float*>(y + at);
+            Floats sum = hn::LoadU(df, out);
+            for (int k = 0; k < nt; ++k)
+                sum = plus_product(sum, hn::BitCast(df, gains[k]),
+                                   hn::TableLookupLanes(sent[k], spread));
+            hn::StoreU(sum, df, out);
+        }
+    }
+    return j;
+}
+
+// The same for the usual numbers of transmit antennas. For others it does nothing.
+size_t add_signal(const Complex* h, const Complex* const* x, size_t first, int nt, int nr,
+                  size_t count, Complex* y) {
+    if (nt == 2) return add_rows<2>(h, x, first, nr, count, y);
+    return nt == 4 ? add_rows<4>(h, x, first, nr, count, y) : 0;
+}
+
 // out = a b, or out += a b.
 void multiply(const Complex* left, const Complex* right, size_t count, bool add, Complex* result) {
     const float *a = reinterpret_cast<const float*>(left),
@@ -26,8 +74,7 @@ void multiply(const Complex* left, const Complex* right, size_t count, bool add,
     for (size_t i = 0; i < 2 * count; i += float_lanes) {
         const size_t rest = 2 * count - i;
         const Floats x = load_up_to(a + i, rest), y = load_up_to(b + i, rest);
-        const Floats sum = hn::MulAdd(hn::DupEven(x), y, add ? load_up_to(out + i, rest) : all(0));
-        store_up_to(hn::MulAdd(hn::DupOdd(x), hn::Reverse2(df, conjugate(y)), sum), out + i, rest);
+        store_up_to(plus_product(add ? load_up_to(out + i, rest) : all(0), x, y), out + i, rest);
     }
 }
 
@@ -49,6 +96,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace smnuc {
 
+HWY_EXPORT(add_signal);
 HWY_EXPORT(multiply);
 HWY_EXPORT(opposite_phase);
 
@@ -70,9 +118,13 @@ void channel::Miso::apply(uint64_t position, size_t uses, const Complex* const* 
                           float noise_variance, Complex* y) {
     framing_.for_each_piece(position, uses, tile,
                             [&](uint64_t frame, size_t offset, size_t done, size_t count) {
-                                Complex* const out = y + done * nr_;
+                                Complex* out = y + done * nr_;
                                 gaussian(framing_.key(noise, frame), offset * nr_, count * nr_,
                                          std::sqrt(noise_variance), out);
+                                const size_t whole = HWY_DYNAMIC_DISPATCH(add_signal)(
+                                    h + done * nr_ * nt_, x, done, nt_, nr_, count, out);
+                                done += whole, count -= whole, out += whole * nr_;
+                                if (!count) return;
                                 split(h + done * nr_ * nt_, nr_ * nt_, count, h_.data(), tile);
                                 if (nr_ > 1) split(out, nr_, count, y_.data(), tile);
                                 for (int r = 0; r < nr_; ++r)

@@ -66,12 +66,13 @@ HWY_INLINE Floats to_float(Words below_2_31) {
 
 // Box-Muller. The radius takes 40 bits: all of `a`, and the low 8 of `b`. The angle takes the other
 // 24: a place in the quarter circle around 0, whether to mirror it in the diagonal, and a sign.
-HWY_INLINE void box_muller(Words a, Words b, float amplitude, float* out) {
+HWY_INLINE Floats uniform_of(Words a, Words b) {
     const Words fine = hn::OrAnd(hn::ShiftRight<23>(hn::ShiftLeft<31>(a)), b, hn::Set(du32, 0xff));
-    const Floats uniform = hn::MulAdd(to_float(hn::ShiftRight<1>(a)), all(0x1p-31f),
-                                      hn::MulAdd(to_float(fine), all(0x1p-40f), all(0x1p-41f)));
-    const Floats radius = hn::Mul(hn::Sqrt(hn::Abs(log_positive(uniform))), all(amplitude));
+    return hn::MulAdd(to_float(hn::ShiftRight<1>(a)), all(0x1p-31f),
+                      hn::MulAdd(to_float(fine), all(0x1p-40f), all(0x1p-41f)));
+}
 
+HWY_INLINE void store_turned(Floats radius, Words b, float* out) {
     constexpr float quarter = 1.57079633f;
     const Floats x = hn::MulAdd(to_float(hn::ShiftRight<10>(b)), all(quarter * 0x1p-22f),
                                 all(quarter * (0x1p-23f - 0.5f)));
@@ -91,16 +92,23 @@ HWY_INLINE void box_muller(Words a, Words b, float amplitude, float* out) {
 
 void gaussian(const channel::RandomKey& key, size_t first, size_t count, float amplitude,
               Complex* out) {
-    constexpr int ways = 4;
-    constexpr size_t batch = ways * float_lanes;
+    constexpr size_t ways = 4, most = 32, batch = most * float_lanes;
     HWY_ALIGN float spare[2 * batch];
     while (count) {
         // A counter makes two values, so an odd start throws one away.
         const size_t skip = first % 2, taken = std::min(count, batch - skip);
-        float* const to = taken == batch ? reinterpret_cast<float*>(out) : spare;
-        Words a[ways], b[ways];
-        philox<ways>(key, first / 2, a, b);
-        for (int w = 0; w < ways; ++w) box_muller(a[w], b[w], amplitude, to + 2 * w * float_lanes);
+        const size_t vectors = hwy::DivCeil(skip + taken, ways * float_lanes) * ways;
+        float* const to = taken == vectors * float_lanes ? reinterpret_cast<float*>(out) : spare;
+        // One value is a long chain of dependent steps. Cut into loops, many chains run at once.
+        Words a[most], b[most];
+        Floats radii[most];
+        for (size_t v = 0; v < vectors; v += ways)
+            philox<ways>(key, first / 2 + v * counters, a + v, b + v);
+        for (size_t v = 0; v < vectors; ++v) radii[v] = uniform_of(a[v], b[v]);
+        for (size_t v = 0; v < vectors; ++v) radii[v] = hn::Abs(log_positive(radii[v]));
+        for (size_t v = 0; v < vectors; ++v)
+            store_turned(hn::Mul(hn::Sqrt(radii[v]), all(amplitude)), b[v],
+                         to + 2 * v * float_lanes);
         if (to == spare)
             std::memcpy(static_cast<void*>(out), spare + 2 * skip, taken * sizeof(Complex));
         first += taken, out += taken, count -= taken;

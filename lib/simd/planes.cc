@@ -55,6 +55,50 @@ void merge_few(const T* planes, size_t stride, size_t depth, size_t count, T* it
     }
 }
 
+// A vector of 16-byte blocks that lie `step` values apart.
+template <class D, class T>
+HWY_INLINE hn::Vec<D> load_blocks(D d, const T* from, size_t step) {
+    constexpr size_t blocks = hn::MaxLanes(D()) * sizeof(T) / 16;
+    if constexpr (blocks == 1) {
+        return hn::LoadU(d, from);
+    } else {
+        const hn::Half<D> half;
+        return hn::Combine(d, load_blocks(half, from + blocks / 2 * step, step),
+                           load_blocks(half, from, step));
+    }
+}
+
+// Deep items of 4 or 8 bytes a value need no tile: each block of a vector is transposed in place.
+template <class T>
+void split_deep(const T* items, size_t depth, size_t count, T* planes, size_t stride) {
+    const hn::ScalableTag<T> d;
+    const hn::Repartition<uint64_t, decltype(d)> d64;
+    constexpr size_t side = 16 / sizeof(T);
+    for (size_t group = 0; group < depth; group += side) {
+        const size_t i = std::min(group, depth - side);
+        for (size_t next = 0; next < count; next += hn::Lanes(d)) {
+            const size_t j = std::min(next, count - hn::Lanes(d));
+            const auto row = [&](size_t r) {
+                return load_blocks(d, items + (j + r) * depth + i, side * depth);
+            };
+            const auto store_pair = [&](size_t plane, auto first, auto second) {
+                const auto a = hn::BitCast(d64, first), b = hn::BitCast(d64, second);
+                T* const to = planes + (i + plane) * stride + j;
+                hn::StoreU(hn::BitCast(d, hn::InterleaveLower(d64, a, b)), d, to);
+                hn::StoreU(hn::BitCast(d, hn::InterleaveUpper(d64, a, b)), d, to + stride);
+            };
+            const auto v0 = row(0), v1 = row(1);
+            if constexpr (side == 2) {
+                store_pair(0, v0, v1);
+            } else {
+                const auto v2 = row(2), v3 = row(3);
+                store_pair(0, hn::InterleaveLower(d, v0, v1), hn::InterleaveLower(d, v2, v3));
+                store_pair(2, hn::InterleaveUpper(d, v0, v1), hn::InterleaveUpper(d, v2, v3));
+            }
+        }
+    }
+}
+
 template <class T, bool to_planes>
 void transpose_as(const void* from, void* to, size_t depth, size_t count, size_t stride) {
     const T* in = static_cast<const T*>(from);
@@ -72,6 +116,7 @@ void transpose_as(const void* from, void* to, size_t depth, size_t count, size_t
     if (depth <= 4)
         return to_planes ? split_few(in, depth, count, out, stride)
                          : merge_few(in, stride, depth, count, out);
+    if constexpr (to_planes && sizeof(T) >= 4) return split_deep(in, depth, count, out, stride);
     HWY_ALIGN T four[4 * tile];
     for (size_t next = 0; next < count; next += tile) {
         const size_t first = std::min(next, count - lanes), n = std::min(tile, count - first);

@@ -79,7 +79,9 @@ def test_measured_rows_play_in_order_from_a_uniform_start_with_unit_power():
     assert stats.chisquare(np.bincount(rows[::10])).pvalue > 1e-3
 
 
-@pytest.mark.parametrize(("nt", "nr"), [(1, 1), (2, 1), (4, 3), (16, 8)])
+@pytest.mark.parametrize(
+    ("nt", "nr"), [(1, 1), (2, 1), (2, 8), (4, 3), (4, 4), (5, 1), (3, 3), (16, 8)]
+)
 def test_y_is_h_x_plus_noise_of_total_variance_n0(target, nt, nr):
     rng, uses = np.random.default_rng(1), 5001
     x, h = cn(rng, nt, uses), cn(rng, uses, nr, nt)
