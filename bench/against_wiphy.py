@@ -1,12 +1,14 @@
 """Uncoded curves and their speed on one core, beside WiPhy's parallel simulator.
 
-WiPhy (ishikawalab/wiphy) must be importable:
+WiPhy (ishikawalab/wiphy) and tqdm must be importable:
 
-    PYTHONPATH=FOLDER ./run python bench/against_wiphy.py
+    PYTHONPATH=FOLDER ./run python bench/against_wiphy.py [curves] [speed]
 """
 
 import os
+import sys
 import time
+from statistics import median
 
 os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 
@@ -43,20 +45,27 @@ def ours(signal_set, snr_db, codewords):
     return point.ber, point.bits / bits / (time.process_time() - started)
 
 
-def main():
+def curves():
     for name, (signal_set, codes) in CASES.items():
+        size = 1_280_000 // len(codes), 10 if len(codes) > 16 else 200
         for snr_db in SNRS_DB[name]:
-            theirs = wiphy(codes, snr_db, 1_280_000 // len(codes), 10 if len(codes) > 16 else 200)[
-                0
-            ]
-            print(
-                f"{name}, {snr_db} dB: {ours(signal_set, snr_db, 10**6)[0]:.3e}, WiPhy {theirs:.3e}"
-            )
-        if len(codes) == 64:
-            theirs = max(wiphy(codes, 12, 2000, batch)[1] for batch in (1, 3, 10, 100))
-            speed = ours(signal_set, 12, 2 * 10**7)[1]
-            print(f"{name}: {speed:.3g} codewords a second, {speed / theirs:.0f} times WiPhy's")
+            mine, theirs = ours(signal_set, snr_db, 10**6)[0], wiphy(codes, snr_db, *size)[0]
+            print(f"{name}, {snr_db} dB: {mine:.3e}, WiPhy {theirs:.3e}")
+
+
+def speed():
+    for name in ("sm", "gsm"):
+        signal_set, codes = CASES[name]
+        batch = max((1, 3, 10, 100), key=lambda batch: wiphy(codes, 12, 3000, batch)[1])
+        # Runs in turn, so that both sides of a ratio meet the same load on the machine.
+        runs = [
+            (ours(signal_set, 12, 2 * 10**7)[1], wiphy(codes, 12, 3000, batch)[1]) for _ in range(9)
+        ]
+        mine, theirs = map(median, zip(*runs, strict=True))
+        ratio = median(first / second for first, second in runs)
+        print(f"{name}: {mine:.3g} codewords a second, WiPhy {theirs:.3g}: {ratio:.1f} times")
 
 
 if __name__ == "__main__":
-    main()
+    for part in sys.argv[1:] or ["curves", "speed"]:
+        {"curves": curves, "speed": speed}[part]()

@@ -7,6 +7,7 @@ import os
 import sys
 import time
 from dataclasses import replace
+from statistics import median
 
 import smnuc
 from smnuc import Channel, Frame, Link, Receiver
@@ -44,19 +45,24 @@ def speed() -> None:
         "hopping": replace(plain, signal_set=replace(plain.signal_set, hop=True)),
         "TDL": tdl,
         "TDL with pilots": replace(tdl, receiver=Receiver(estimator="pilots")),
+        "TDL with two symbols of pilots": replace(
+            tdl, frame=Frame(16, re_per_prb=144), receiver=Receiver(estimator="pilots")
+        ),
     }
+    # Each at a BLER of 0.1.
     snrs_db = {
         name: smnuc.threshold(link, 0.1, 0.3 if link.channel.is_tdl else 0.05).snr_db
         for name, link in links.items()
     }
     snrs_db["hopping"] = snrs_db["Rayleigh"]
+    # Short runs in turn, so that both sides of a ratio meet the same load on the machine.
     runs = [
-        {name: seconds_per_block(links[name], snrs_db[name], 4000) for name in links}
-        for _ in range(3)
+        {name: seconds_per_block(links[name], snrs_db[name], 1500) for name in links}
+        for _ in range(25)
     ]
-    best = {name: min(run[name] for run in runs) for name in links}
-    for name, seconds in best.items():
-        print(f"{name}, at a BLER of 0.1: {best['Rayleigh'] / seconds:.2f} of Rayleigh's speed")
+    for name in links:
+        share = median(run["Rayleigh"] / run[name] for run in runs)
+        print(f"{name}, at {snrs_db[name]:.1f} dB: {share:.2f} of Rayleigh's speed")
     for prb in (25, 50, 100, 250):
         link = replace(links["TDL with pilots"], frame=Frame(16, prb=prb))
         print(f"{prb} PRB: {1e6 * seconds_per_block(link, 20, 60_000 // prb) / prb:.1f} us a PRB")
