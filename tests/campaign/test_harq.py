@@ -171,3 +171,13 @@ def test_what_cannot_retransmit_refuses_harq():
         smnuc.sm_receiver(LINK.frame, LINK.signal_set, 0, LINK.receiver)
     with pytest.raises(InputError, match="one transmission"):
         smnuc.replay(LINK, 0, 0)
+
+
+def test_a_throughput_on_a_plateau_gets_a_warning_before_the_search(caplog):
+    link = Link(smnuc.scheme("sm", 2, 16), Frame(16), receiver=Receiver(harq=3))
+    flat = smnuc.bler(link, [9, 10, 11], errors=0, blocks=20, jobs=1)
+    assert [point.throughput for point in flat] == [0.5] * 3
+    for throughput, warned in ((0.5, True), (0.33, True), (0.25, False), (0.7, False)):
+        caplog.clear()
+        smnuc.ThresholdSearch(link, throughput=throughput)
+        assert ("stays at 1/" in caplog.text) == warned

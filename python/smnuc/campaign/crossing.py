@@ -1,5 +1,6 @@
 """The threshold: the SNR at which the BLER crosses a target."""
 
+import logging
 import math
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -108,6 +109,7 @@ class ThresholdSearch(Search[Threshold]):
         if throughput is not None:  # then the target is the share of transmissions that fail
             self.throughput = check_float("the target throughput", throughput, 0.05, 0.9999)
             self.target = 1 - self.throughput
+            _warn_of_plateau(self.throughput, link.receiver.harq)
         self.precision_db = check_float("the precision in dB", precision_db, 0.002, 10)
         self.start_db = None if start_db is None else check_snr(start_db)
         if max_blocks is None:
@@ -248,6 +250,17 @@ class ThresholdSearch(Search[Threshold]):
             return None, None
         blocks, errors = tally.counts[:2]
         return errors / blocks, bler_interval(errors, blocks, tally.reached_errors)
+
+
+def _warn_of_plateau(throughput: float, most_transmissions: int) -> None:
+    each = round(1 / throughput)
+    if 2 <= each <= most_transmissions and abs(throughput - 1 / each) < 0.004:
+        logging.getLogger(__name__).warning(
+            "the throughput stays at 1/%d wherever every block takes %d transmissions, which in "
+            "fast fading is a range of SNRs. A search for %g may then use all its blocks: aim a "
+            "little above or below",
+            *(each, each, throughput),
+        )
 
 
 def _walk(start_db: float, end_db: float) -> list[float]:
