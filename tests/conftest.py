@@ -27,7 +27,8 @@ class Outcome:
     def error(self):
         """The message of a refusal, which must be one line."""
         assert self.code != 0
-        (line,) = [line for line in self.err.splitlines() if not line.startswith("note:")]
+        # A slow machine adds lines of progress, such as "[0/1] sm, ...".
+        (line,) = [line for line in self.err.splitlines() if not line.startswith(("note:", "["))]
         return line
 
 
