@@ -98,3 +98,9 @@ def test_gnu_radios_namespace_has_the_same_names():
 def test_only_the_engine_opens_the_compiled_part():
     users = {path.parent.name for path in PACKAGE.rglob("*.py") if "_native" in path.read_text()}
     assert users == {"engine"}
+
+
+@pytest.mark.parametrize("name", ["pyproject.toml", "CMakeLists.txt", "CITATION.cff"])
+def test_the_version_is_the_same_everywhere(name):
+    text = (Path(__file__).parents[1] / name).read_text()
+    assert re.search(r"(?:^version\W+|smnuc VERSION )([\d.]+)", text, re.M)[1] == smnuc.__version__

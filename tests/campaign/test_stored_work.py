@@ -1,6 +1,8 @@
 """Stored counts stay valid on other machines and in later releases, and all of them are shown."""
 
 import contextlib
+import hashlib
+import json
 import shutil
 import sqlite3
 from dataclasses import dataclass, fields, replace
@@ -162,3 +164,8 @@ def test_a_table_that_a_reader_would_query_does_not_trouble_its_store(tmp_path, 
     for _ in range(2):
         smnuc.bler(replace(LINK, signal_set=odd), [3], 0, 2, store=tmp_path / "s.sqlite")
     assert not caplog.text
+
+
+def test_a_design_keeps_the_key_that_version_0_1_0_gave_it():
+    question = json.dumps(designs._question(Design(2, Frame(4))), sort_keys=True)
+    assert hashlib.sha256(question.encode()).hexdigest()[:8] == "8aa23dfb"
