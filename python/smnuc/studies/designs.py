@@ -8,7 +8,6 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from smnuc import __version__
 from smnuc.base.files import make_folder
 from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.campaign.store import Store
@@ -20,6 +19,8 @@ from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.settings import Design
 from smnuc.studies.design import optimize
 
+# The release whose designs a store still serves. A later one here would have them made again.
+_DESIGN_VERSION = "0.1.0"
 # As KEYED_SETTINGS is for a link.
 _KEYED = KEYED_SETTINGS | {
     *("nt", "frame", "order", "channel", "receiver", "family", "method", "objective", "snr_db"),
@@ -33,7 +34,7 @@ def _question(design: Design) -> dict[str, Any]:
     for name in ("frame", "channel", "receiver"):
         if part := question[name]:
             question[name] = identifying(settings_of(part), [part])
-    return identifying(question, [design], _KEYED) | {"version": __version__}
+    return identifying(question, [design], _KEYED) | {"version": _DESIGN_VERSION}
 
 
 def _stored_table(design: Design, store: Store) -> SignalSet | None:
