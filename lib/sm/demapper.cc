@@ -62,16 +62,37 @@ void add_priors(const Floats* priors, int bits, const Floats& paid, Floats* valu
     }
 }
 
-// The first of equally likely labels wins, unless all are equal.
+// The likeliest of some labels, and the least of their values. The first of equals wins.
+struct Leader {
+    Floats best, worst;
+    hn::Vec<decltype(di32)> label;
+};
+
+HWY_INLINE Leader better_of(const Leader& first, const Leader& second) {
+    const auto overtaken = hn::RebindMask(di32, hn::Gt(second.best, first.best));
+    return {hn::Max(first.best, second.best), hn::Min(first.worst, second.worst),
+            hn::IfThenElse(overtaken, second.label, first.label)};
+}
+
+// As a tournament, whose matches do not wait for each other.
+template <int count>
+HWY_INLINE Leader leader_of(const Floats* values, int first = 0) {
+    if constexpr (count == 1)
+        return {values[first], values[first], hn::Set(di32, first)};
+    else
+        return better_of(leader_of<count / 2>(values, first),
+                         leader_of<count / 2>(values, first + count / 2));
+}
+
+// If all labels are equally likely, none wins.
 void decide(const Floats* values, int bits, Floats* llrs) {
-    Floats best = values[0], worst = best;
-    auto winner = hn::Zero(di32);
-    for (int label = 1; label < 1 << bits; ++label) {
-        const auto better = hn::RebindMask(di32, hn::Gt(values[label], best));
-        winner = hn::IfThenElse(better, hn::Set(di32, label), winner);
-        best = hn::Max(best, values[label]);
-        worst = hn::Min(worst, values[label]);
+    Leader leader = bits == 1 ? leader_of<2>(values) : leader_of<4>(values);
+    for (int first = 0; bits > 2 && first < 1 << bits; first += 8) {
+        Leader next = leader_of<8>(values + first);
+        next.label = hn::Add(next.label, hn::Set(di32, first));
+        leader = better_of(leader, next);
     }
+    const auto [best, worst, winner] = leader;
     for (int i = 0; i < bits; ++i) {
         const auto one =
             hn::RebindMask(df, hn::TestBit(winner, hn::Set(di32, 1 << (bits - 1 - i))));
