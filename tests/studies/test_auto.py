@@ -24,7 +24,7 @@ def blers(tables, frame, channel, receiver, snr_db, blocks=500):
 
 def test_each_shipped_table_is_for_its_link_and_has_one_active_antenna(no_design):
     links = list(shipped_links())
-    assert len(links) == len(smnuc.shipped_tables("nuc-auto")) == 90
+    assert (len(links), len(smnuc.shipped_tables("nuc-auto", nt=8, mcs=10))) == (90, 4)
     for link in links:
         table = auto_table(link.nt, link.frame, link.channel, link.receiver)
         record = table.provenance
@@ -100,7 +100,7 @@ def test_only_auto_table_designs():
 
 
 def test_an_unshipped_link_is_designed_once_and_beats_sm_and_one_antenna(cli, monkeypatch):
-    case, lines = (Frame(11, prb=4), Channel(nr=2), Receiver()), []
+    case, lines = (Frame(11, prb=4), Channel(nr=4), Receiver()), []
     table = auto_table(4, *case, progress=lines.append)
     assert lines[0].startswith("[---")
     assert table.provenance["antennas_used"] > 1
@@ -110,7 +110,7 @@ def test_an_unshipped_link_is_designed_once_and_beats_sm_and_one_antenna(cli, mo
     assert 1.5 * ours < min(theirs)
 
     monkeypatch.setattr(auto_design, "design", lambda *_: pytest.fail("it was not cached"))
-    outcome = cli("bler --scheme nuc-auto --nt 4 --nr 2 --mcs 11 --prb 4 --snr 9 --blocks 2 --json")
+    outcome = cli("bler --scheme nuc-auto --nt 4 --nr 4 --mcs 11 --prb 4 --snr 9 --blocks 2 --json")
     assert outcome.json["points"][0]["table_sha256"] == table.digest
 
 
