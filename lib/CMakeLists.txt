@@ -48,29 +48,45 @@ if(NOT SMNUC_BLOCKS)
     return()
 endif()
 
+set(burst_sources
+    burst/burst.cc
+    burst/cleaner.cc
+    burst/decoder.cc
+    burst/demodulator.cc
+    burst/detector.cc
+    burst/equaliser.cc
+    burst/estimator.cc
+    burst/format.cc
+    burst/header.cc
+    burst/layout.cc
+    burst/lookout.cc
+    burst/modulator.cc
+    burst/ofdm_front_end.cc
+    burst/ofdm_survey.cc
+    burst/pdu.cc
+    burst/phase_walk.cc
+    burst/single_carrier_front_end.cc
+    burst/single_carrier_survey.cc
+    burst/survey.cc
+    burst/tracker.cc
+    burst/whitener.cc
+)
 add_library(gnuradio-smnuc SHARED
     blocks/bler_counter.cc
-    blocks/burst_blocks.cc
+    blocks/burst_receiver.cc
+    blocks/burst_transmitter.cc
     blocks/channel_blocks.cc
     blocks/link_blocks.cc
     blocks/nr_blocks.cc
     blocks/payload_source.cc
     blocks/sm_blocks.cc
-    burst/demodulator.cc
-    burst/detector.cc
-    burst/estimator.cc
-    burst/framer.cc
-    burst/layout.cc
-    burst/ofdm_front_end.cc
-    burst/pdu.cc
-    burst/single_carrier_front_end.cc
+    ${burst_sources}
 )
 target_include_directories(gnuradio-smnuc PRIVATE .)
 target_link_libraries(gnuradio-smnuc PUBLIC smnuc-kernels gnuradio::gnuradio-runtime
     PRIVATE gnuradio::gnuradio-fft Volk::volk)
 # The demodulator removes NaN from its input, so complex products need not look for it.
-set_source_files_properties(burst/detector.cc burst/estimator.cc burst/ofdm_front_end.cc
-    burst/single_carrier_front_end.cc PROPERTIES COMPILE_OPTIONS -fcx-limited-range)
+set_source_files_properties(${burst_sources} PROPERTIES COMPILE_OPTIONS "-fcx-limited-range;-fno-math-errno;-Wno-psabi")
 if(SKBUILD)
     install(TARGETS gnuradio-smnuc LIBRARY DESTINATION smnuc)
 else()

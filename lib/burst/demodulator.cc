@@ -1,10 +1,6 @@
 #include <smnuc/burst/demodulator.h>
 
-#include <algorithm>
-#include <cmath>
-#include <stdexcept>
-
-#include "burst/detector.h"
+#include "burst/cleaner.h"
 #include "burst/estimator.h"
 
 namespace smnuc::burst {
@@ -12,20 +8,24 @@ namespace smnuc::burst {
 struct Demodulator::State {
     State(const Layout& given, int nr, double max_omega)
         : layout(given),
+          burst(layout, nr),
+          other(layout, nr),
           detector(layout, nr, max_omega),
+          cleaner(layout),
           estimator(layout, nr),
           base(detector.horizon() - layout.margin),
           filled(-base),
-          stream(nr, Samples(3 * (filled + extent() + detector.block_size()))),
-          copies(nr, Samples(extent())),
+          stream(nr, Samples(3 * (filled + layout.extent() + detector.block_size()))),
+          copies(nr, Samples(layout.extent())),
+          excised(copies),
+          unfiltered(layout.fft_size ? 0 : nr, Samples(layout.stride + filter_run)),
           pointers(nr) {
         // The detector holds each candidate for half a reference.
         candidates.reserve(2 * stream[0].size() / layout.references[0].size() + 2);
-        burst.y.resize(layout.data_cells.size() * nr);
-        burst.h.resize(burst.y.size() * layout.nt);
     }
 
-    int extent() const { return layout.span + 2 * layout.margin; }
+    static constexpr size_t filter_run = 2048;
+
     bool has(int64_t end) const { return end <= base + int64_t(filled); }
 
     bool can_scan() const { return has(detector.position() + detector.block_size()); }
@@ -36,11 +36,24 @@ struct Demodulator::State {
         detector.scan(pointers.data(), candidates);
     }
 
+    // The single carrier's matched filter, in place on up to `filter_run` new samples.
+    void match(int r, Complex* samples, size_t count) {
+        const size_t taps = layout.pulse.size();
+        Complex* const line = unfiltered[r].data();
+        std::copy_n(samples, count, line + taps - 1);
+        std::fill_n(samples, count, 0);
+        for (size_t k = 0; k < taps; ++k) {
+            const float tap = layout.pulse[k];
+            for (size_t n = 0; n < count; ++n) samples[n] += tap * line[n + k];
+        }
+        std::copy(line + count, line + count + taps - 1, line);
+    }
+
     // Whether a candidate is a new burst by its preamble alone. The data of the last burst can
     // resemble a preamble, and so can the few samples at the edge of a perfect silence.
     bool is_certain(const Candidate& candidate) const {
-        if (candidate.start < burst_end || candidate.metric <= layout.cut_off_threshold)
-            return false;
+        const float share = *std::max_element(candidate.shares.begin(), candidate.shares.end());
+        if (candidate.start < burst_end || share <= layout.cut_off_threshold) return false;
         const int length = layout.references[0].size();
         const int count = (layout.references.size() - 1) * layout.period + length;
         std::vector<float> powers(count);
@@ -51,38 +64,41 @@ struct Demodulator::State {
                              [&](float power) { return power > least; }) > length / 2;
     }
 
-    // A radio's DC offset is removed only where it stands out, since the mean of the burst itself
-    // would otherwise land on the subcarriers next to it.
-    const Complex* without_dc(int r, int64_t start) {
-        const Complex* samples = &stream[r][start - layout.margin - base];
-        const int count = extent();
-        Complex64 mean = 0;
-        for (int n = 0; n < count; ++n) mean += samples[n];
-        mean /= count;
-        if (std::norm(mean) * layout.cells <
-            10.0 * correlate(samples, samples, count).real() / count)
-            return samples + layout.margin;
-        for (int n = 0; n < count; ++n) copies[r][n] = samples[n] - Complex(mean);
-        return copies[r].data() + layout.margin;
+    // What stands out of the spectrum may be the channel's own peak, so excision has to prove
+    // itself on the pilots.
+    bool demodulate(const Candidate& candidate) {
+        bool excess = false;
+        for (size_t r = 0; r < stream.size(); ++r) {
+            std::copy_n(&stream[r][candidate.start - layout.margin - base], layout.extent(),
+                        copies[r].begin());
+            const bool stands_out = cleaner.cancel_tones(copies[r].data(), candidate.omega);
+            if (stands_out || stream.size() > 1) excised[r] = copies[r];
+            if (stands_out) cleaner.excise(excised[r].data(), candidate.omega);
+            excess |= stands_out;
+        }
+        const double bits = estimator.estimate(copies, candidate, burst);
+        if (!excess || estimator.estimate(excised, candidate, other) <= bits) return bits > 0;
+        std::swap(burst, other);
+        return true;
     }
 
     const Layout layout;
+    Burst burst, other;
     Detector detector;
+    Cleaner cleaner;
     Estimator estimator;
     int64_t base;  // the index in the stream of stream[r][0]; zeros stand before sample 0
     size_t filled;
-    std::vector<Samples> stream, copies;
+    std::vector<Samples> stream, copies, excised, unfiltered;
     std::vector<const Complex*> pointers;
     std::vector<Candidate> candidates;
-    Burst burst;
     int64_t burst_end = INT64_MIN;  // of the last burst found
     int64_t padding = 0;            // zeros in the stream that the caller did not feed
 };
 
 Demodulator::Demodulator(const Layout& layout, int nr, double max_omega) {
-    if (nr < 1 || nr > 8) throw std::invalid_argument("nr must be from 1 to 8");
-    if (!(max_omega >= 0 && max_omega <= pi))
-        throw std::invalid_argument("the carrier offset must be from 0 to half the sample rate");
+    require(max_omega >= 0 && max_omega <= pi,
+            "the carrier offset must be from 0 to half the sample rate");
     state_ = std::make_unique<State>(layout.validated(), nr, max_omega);
 }
 
@@ -98,12 +114,14 @@ size_t Demodulator::feed(const Complex* const* samples, size_t count) {
         s.base += spent;
         s.filled -= spent;
     }
-    count = std::min(count, capacity - s.filled);
+    count = std::min({count, capacity - s.filled, s.layout.fft_size ? count : s.filter_run});
     for (size_t r = 0; r < s.stream.size(); ++r) {
+        Complex* const fresh = s.stream[r].data() + s.filled;
         const float* in = reinterpret_cast<const float*>(samples[r]);
-        float* out = reinterpret_cast<float*>(s.stream[r].data() + s.filled);
+        float* out = reinterpret_cast<float*>(fresh);
         // Beyond 1e12, sums of squares would overflow.
         for (size_t i = 0; i < 2 * count; ++i) out[i] = std::abs(in[i]) < 1e12f ? in[i] : 0;
+        if (!s.layout.fft_size) s.match(r, fresh, count);
     }
     s.filled += count;
     return count;
@@ -111,16 +129,14 @@ size_t Demodulator::feed(const Complex* const* samples, size_t count) {
 
 const Burst* Demodulator::next() {
     State& s = *state_;
-    const int nr = s.stream.size();
     for (;;) {
-        if (!s.candidates.empty() && s.has(s.candidates[0].start + s.extent() - s.layout.margin)) {
-            s.burst.start = s.candidates[0].start;
-            s.burst.omega = s.candidates[0].omega;
+        if (!s.candidates.empty() &&
+            s.has(s.candidates[0].start + s.layout.span + s.layout.margin)) {
+            const Candidate candidate = s.candidates[0];
             s.candidates.erase(s.candidates.begin());
-            for (int r = 0; r < nr; ++r) s.pointers[r] = s.without_dc(r, s.burst.start);
-            if (!s.estimator.estimate(s.pointers.data(), s.burst)) continue;
-            s.burst_end = s.burst.start + s.layout.span;
-            s.burst.start -= s.padding;
+            if (!s.demodulate(candidate)) continue;
+            s.burst_end = s.burst.summary.start + s.layout.span;
+            s.burst.summary.start -= s.padding + s.layout.delay;
             return &s.burst;
         } else if (s.can_scan()) {
             // The search goes on inside a burst, so one that is cut off cannot hide the next.

@@ -1,20 +1,20 @@
 #pragma once
 
-#include <gnuradio/fft/fft.h>
-#include <smnuc/burst/layout.h>
-
+#include <array>
 #include <cstdint>
+
+#include "burst/whitener.h"
 
 namespace smnuc::burst {
 
 struct Candidate {
     int64_t start;  // the first of the prefix + 1 lags that hold the most of the preamble
     double omega;   // carrier offset in radians per sample
-    float metric;
+    std::array<float, max_receive_antennas> shares;
 };
 
 // Correlates with the preamble by overlap-save, at a comb of carrier offsets. Its metric is the
-// share of the received energy that the preamble explains, so the level does not matter, and it
+// share of each antenna's energy that the preamble explains, so the level does not matter, and it
 // adds up over paths and antennas, so one that fades does not either.
 class Detector {
 public:
@@ -24,32 +24,39 @@ public:
     int block_size() const { return size_; }
     int64_t position() const { return position_; }
     // No candidate that is yet to come starts before this.
-    int64_t horizon() const { return position_ - lag_count() + hop_ - hold_ - 1; }
+    int64_t horizon() const { return position_ - lags_ + hop_ - hold_ - 1; }
 
     void scan(const Complex* const* samples, std::vector<Candidate>& found);
 
 private:
-    int lag_count() const { return energy_.size(); }
-    void accumulate(const Complex* samples);
-    void add_up(const std::vector<float>& values, std::vector<double>& sums) const;
+    using Series = std::vector<float>;
+    struct Antenna {
+        // By lag, from that of the oldest unfinished window.
+        Series energy;
+        std::vector<Series> power;  // of the correlation, at each offset
+        // By the lags that this scan finishes.
+        std::vector<Series> shares;
+    };
+
+    void accumulate(const Complex* samples, Antenna& antenna);
+    void finish_windows(Series& values, float* sums) const;
+    void find_shares(Antenna& antenna);
+    void score();
 
     const Layout& layout_;
-    const int nr_, length_, size_, hop_, window_, hold_;
-    gr::fft::fft_complex_fwd forward_;
+    const int length_, size_, hop_, window_, hold_, lags_;
+    Whitener whitener_;
     gr::fft::fft_complex_rev backward_;
     std::vector<double> omegas_;
     std::vector<Samples> spectra_;  // by offset, then by reference
-
-    // By lag, from that of the oldest unfinished window: correlation power by offset, and energy.
-    std::vector<std::vector<float>> power_;
-    std::vector<float> energy_;
-    std::vector<float> scratch_, metric_;
+    std::vector<Antenna> antennas_;
+    Series scratch_, most_, total_, scores_;
     std::vector<int> choice_;
-    std::vector<double> running_, power_sums_, energy_sums_;
+    std::vector<double> running_;
 
     int64_t position_ = 0;
     Candidate best_{};
-    float best_metric_ = 0;
+    float best_score_ = 0;
 };
 
 }  // namespace smnuc::burst

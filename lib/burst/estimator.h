@@ -2,20 +2,21 @@
 
 #include <smnuc/burst/demodulator.h>
 
+#include "burst/detector.h"
 #include "burst/dsp.h"
 #include "burst/front_end.h"
+#include "burst/tracker.h"
 
 namespace smnuc::burst {
 
-// Estimates carrier offset, channel and noise from the training of one burst, over which the
-// channel is taken to be constant.
+// Estimates offsets, I/Q imbalance, channel and noise from the pilots of one burst.
 class Estimator {
 public:
     Estimator(const Layout& layout, int nr);
 
-    // `samples` points to the candidate's start on each receive antenna, and `burst` brings the
-    // candidate's start and offset. Returns false if the pilots are not there.
-    bool estimate(const Complex* const* samples, Burst& burst);
+    // `samples` holds the layout's extent() around the candidate, for each receive antenna. Returns
+    // the bits per cell that the channel could carry, or 0 if the pilots are not there.
+    double estimate(const std::vector<Samples>& samples, const Candidate& candidate, Burst& burst);
 
 private:
     // A pair of training blocks from one antenna shows the phase turned in the time between them.
@@ -23,25 +24,29 @@ private:
         int early, late, interval;
     };
 
-    Complex* coefficients(int r, int block);
-    void project(int r, int block);
-    double pilot_share();
+    void scale(const std::vector<Samples>& samples, const Candidate& candidate);
+    void read_training(int r, double omega, Complex* cells, bool mirrored);
+    bool confirm(double omega);
+    void balance(int r, double omega);
     double remaining_offset();
-    double fit_channel();
-    void emit(double residual, Burst& burst);
+    double follow(Burst& burst);
+    void emit(int r, const Track& track, Burst& burst);
+    double capacity(const Burst& burst) const;
 
     const Layout& layout_;
-    const int nr_, blocks_, width_, dimensions_;
+    const int nr_, size_;  // the second of a response
     std::unique_ptr<FrontEnd> front_end_;
+    std::vector<std::unique_ptr<Survey>> surveys_;
+    Tracker tracker_;
     std::vector<Pair> pairs_;
     std::vector<double> intervals_;  // rising
     std::vector<Complex64> turns_;   // by interval
-    std::vector<int> repeats_;       // by antenna: how often each subcarrier is sounded
-    std::vector<Samples> cells_;     // by receive antenna
-    Samples coefficients_;           // by receive antenna, block and dimension
-    std::vector<double> energies_;   // by receive antenna and block
-    Samples responses_;              // by receive antenna, transmit antenna and subcarrier
-    Samples scratch_;
+    // By receive antenna.
+    std::vector<Samples> samples_, blocks_;
+    std::vector<const Complex*> starts_;
+    std::vector<double> gains_;
+    Samples cells_, responses_, alignment_;
+    std::vector<float> scales_;
 };
 
 }  // namespace smnuc::burst

@@ -24,9 +24,11 @@ public:
           turns_(layout.prefix + 1),
           products_(width_),
           cells_(width_),
+          factors_(width_),
           profile_(size_) {
         for (int i = 0; i < width_; ++i)
             taper_.push_back(0.5 - 0.5 * std::cos(2 * pi * (i + 0.5) / width_));
+        for (int n = 0; n < size_; ++n) times_.push_back((2.0 * n + 1 - size_) / size_);
     }
 
     int acquire(const Complex* const* samples, double& omega) override {
@@ -68,22 +70,25 @@ public:
         return shift;
     }
 
-    void read(int receiver, int first_cell, int count, double omega, Complex* cells) override {
+    void read(int receiver, int first_cell, int count, double omega, Complex* cells,
+              bool mirrored) override {
         if (omega != phasors_omega_) fill_phasors(phasors_.data(), size_, 0, -omega);
         phasors_omega_ = omega;
+        const int lowest = layout_.subcarriers.front(), highest = layout_.subcarriers.back();
+        const float scale = 1 / std::sqrt(float(size_));
         for (int row = first_cell / width_; row < (first_cell + count) / width_; ++row) {
             const int position = row * layout_.period;
-            volk_32fc_x2_multiply_32fc(fft_.get_inbuf(), samples_[receiver] + position,
-                                       phasors_.data(), size_);
-            fft_.execute();
-            // The clock offset turns subcarrier f in proportion to f - pivot and to time.
+            const Complex* const x = samples_[receiver] + position;
+            if (mirrored)
+                volk_32fc_x2_multiply_conjugate_32fc(fft_.get_inbuf(), phasors_.data(), x, size_);
+            else
+                volk_32fc_x2_multiply_32fc(fft_.get_inbuf(), x, phasors_.data(), size_);
+            transform(cells);
+            // The clock offset turns a subcarrier in proportion to its number and to time.
             const double slope = -drift_ * (position - layout_.span / 2);
-            const int lowest = layout_.subcarriers.front();
-            fill_phasors(shifted_.data(), layout_.subcarriers.back() - lowest + 1,
-                         -omega * position + slope * (lowest - pivot_), slope);
-            const float scale = 1 / std::sqrt(float(size_));
-            for (const int f : layout_.subcarriers)
-                *cells++ = fft_.get_outbuf()[wrap(f)] * shifted_[f - lowest] * scale;
+            fill_phasors(shifted_.data(), highest - lowest + 1, -omega * position + slope * lowest,
+                         slope);
+            for (const int f : layout_.subcarriers) *cells++ *= shifted_[f - lowest] * scale;
         }
     }
 
@@ -91,43 +96,89 @@ public:
         return block.first_cell / width_ * layout_.period + size_ / 2;
     }
 
-    // Fits a line to the phase by which each subcarrier turned between the two rounds of pilots.
-    void track_clock(const std::vector<Samples>& cells, double omega,
-                     double noise_variance) override {
-        const Training* before = &layout_.training[layout_.references.size()];
-        const Training* after = &layout_.training[layout_.training.size() - layout_.nt];
-        const double interval = time(*after) - time(*before);
-        const Complex64 undo = std::polar(1.0, -omega * interval);
+    // Finds the line that the phase of each subcarrier turned by between the two rounds of pilots.
+    void track_clock(std::vector<Samples>& responses) override {
+        const int blocks = layout_.training.size(), nt = layout_.nt;
+        const int before = layout_.references.size(), after = blocks - nt;
+        const double interval = time(layout_.training[after]) - time(layout_.training[before]);
         std::fill(products_.begin(), products_.end(), 0);
-        for (const Samples& row : cells)
-            for (int k = 0; k < layout_.nt; ++k)
+        for (const Samples& row : responses)
+            for (int k = 0; k < nt; ++k)
                 for (int i = 0; i < width_; ++i)
-                    products_[i] += Complex64(row[after[k].first_cell + i] *
-                                              std::conj(row[before[k].first_cell + i]));
-        double weight = 0, moment = 0, spread = 0, tilt = 0;
-        for (int i = 0; i < width_; ++i) {
-            products_[i] *= undo;
-            weight += std::max(products_[i].real(), 0.0);
-            moment += std::max(products_[i].real(), 0.0) * layout_.subcarriers[i];
+                    products_[i] += Complex64(row[(after + k) * width_ + i] *
+                                              std::conj(row[(before + k) * width_ + i]));
+        drift_ = likeliest_slope(2 * pi * interval / size_) / interval;
+        const int lowest = layout_.subcarriers.front(), highest = layout_.subcarriers.back();
+        for (int block = 0; block < blocks; ++block) {
+            const double slope = -drift_ * (time(layout_.training[block]) - layout_.span / 2);
+            fill_phasors(shifted_.data(), highest - lowest + 1, slope * lowest, slope);
+            for (Samples& row : responses)
+                for (int i = 0; i < width_; ++i)
+                    row[block * width_ + i] *= shifted_[layout_.subcarriers[i] - lowest];
         }
-        if (weight <= 0) return;
-        pivot_ = moment / weight;
-        for (int i = 0; i < width_; ++i) {
-            const double distance = layout_.subcarriers[i] - pivot_;
-            spread += std::max(products_[i].real(), 0.0) * distance * distance;
-            tilt += products_[i].imag() * distance;
-        }
-        const double prior = 2 * pi * typical_clock_offset * interval / size_;
-        drift_ = tilt / (spread + noise_variance / (prior * prior)) / interval;
     }
 
+    double stretch() const override { return -drift_ * size_ / (2 * pi); }
+
 private:
+    // The subcarriers of the symbol in the FFT's input. A clock offset moves each off its bin, in
+    // proportion to its number, and a Taylor series in that distance follows it there.
+    void transform(Complex* cells) {
+        const int* const subcarriers = layout_.subcarriers.data();
+        const Complex* const bins = fft_.get_outbuf();
+        fft_.execute();
+        for (int i = 0; i < width_; ++i) cells[i] = bins[wrap(subcarriers[i])];
+        const double step = drift_ * size_ / 2, most = std::abs(step) * width_ / 2;
+        double term = most;
+        if (term > 0.01) std::fill(factors_.begin(), factors_.end(), 1);
+        for (int order = 1; term > 0.01; term *= most / ++order) {
+            volk_32fc_32f_multiply_32fc(fft_.get_inbuf(), fft_.get_inbuf(), times_.data(), size_);
+            fft_.execute();
+            for (int i = 0; i < width_; ++i) {
+                factors_[i] *= Complex(0, -step * subcarriers[i] / order);
+                cells[i] += factors_[i] * bins[wrap(subcarriers[i])];
+            }
+        }
+    }
+
+    // Of the products' phase over the subcarriers. `unit` is the slope at a clock offset of 1.
+    double likeliest_slope(double unit) {
+        const int lowest = layout_.subcarriers.front(), highest = layout_.subcarriers.back();
+        const double prior = 1 / square(unit * typical_clock_offset), step = 1.0 / width_;
+        Complex64 sum, first, second;  // the moments over the subcarrier's number
+        const auto turn_by = [&](double slope) {
+            fill_phasors(shifted_.data(), highest - lowest + 1, -slope * lowest, -slope);
+            sum = first = second = 0;
+            for (int i = 0; i < width_; ++i) {
+                const double f = layout_.subcarriers[i];
+                const Complex64 value = products_[i] * Complex64(shifted_[int(f) - lowest]);
+                sum += value, first += value * f, second += value * (f * f);
+            }
+        };
+        const int steps = unit * largest_clock_offset / step;
+        double best = 0, peak = -INFINITY;
+        for (int index = -steps; index <= steps; ++index) {
+            turn_by(index * step);
+            const double value = std::abs(sum) - prior * square(index * step) / 2;
+            if (value > peak) peak = value, best = index * step;
+        }
+        for (int newton = 0; newton < 2; ++newton) {
+            turn_by(best);
+            const double size = std::abs(sum);
+            if (!(size > 0)) return 0;
+            const double curvature = size * ((second / sum).real() - std::norm(first / sum));
+            const double slope = size * (first / sum).imag() - prior * best;
+            best += std::clamp(slope / (std::max(curvature, 0.0) + prior), -step, step);
+        }
+        return best;
+    }
+
     // The power at each delay, from all training. The taper uncovers weak paths beside strong ones.
     void measure_profile(double omega) {
         std::fill(profile_.begin(), profile_.end(), 0);
         for (size_t r = 0; r < samples_.size(); ++r) {
             for (const Training& block : layout_.training) {
-                read(r, block.first_cell, width_, omega, cells_.data());
+                read(r, block.first_cell, width_, omega, cells_.data(), false);
                 Complex* bins = fft_.get_inbuf();
                 std::fill_n(bins, size_, 0);
                 for (int i = 0; i < width_; ++i)
@@ -174,9 +225,9 @@ private:
     double phasors_omega_ = 0;
     std::vector<double> power_;
     std::vector<Complex64> turns_, products_;
-    Samples cells_;
-    std::vector<float> profile_, taper_;
-    double drift_ = 0, pivot_ = 0;  // radians per subcarrier and sample, about this subcarrier
+    Samples cells_, factors_;
+    std::vector<float> profile_, taper_, times_;  // the last from -1 to 1 over a symbol
+    double drift_ = 0;                            // radians per subcarrier and sample
 };
 
 }  // namespace

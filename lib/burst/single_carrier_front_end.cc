@@ -26,16 +26,16 @@ public:
         for (size_t r = 0; r < samples_.size(); ++r) {
             for (int b = 0; b < blocks; ++b) {
                 const Complex* symbols = block[b].symbols.data();
-                read(r, block[b].first_cell, 2 * half, omega, cells_.data());
+                read(r, block[b].first_cell, 2 * half, omega, cells_.data(), false);
                 turn += Complex64(correlate(&cells_[half], symbols + half, half)) *
                         std::conj(Complex64(correlate(cells_.data(), symbols, half)));
             }
         }
         omega += std::arg(turn) / (half * stride_);
 
-        // A line through each round's delay. The ridge is a delay error of 0.1 samples over the
+        // A line through each round's delay. The ridge is a delay error of 0.05 samples over the
         // typical clock offset, squared.
-        constexpr double ridge = 0.01 / (typical_clock_offset * typical_clock_offset);
+        constexpr double ridge = 0.0025 / (typical_clock_offset * typical_clock_offset);
         double count = 1, t = time(block[blocks / 2]), d = start, tt = t * t, td = t * d;
         for (block += blocks; end - block >= layout_.nt; block += layout_.nt) {
             const double now = time(block[layout_.nt / 2]);
@@ -47,9 +47,13 @@ public:
         return std::lround(start);
     }
 
-    void read(int receiver, int first_cell, int count, double omega, Complex* cells) override {
-        sample(receiver, first_cell, count, delay_, drift_, omega, cells);
+    void read(int receiver, int first_cell, int count, double omega, Complex* cells,
+              bool mirrored) override {
+        sample(receiver, first_cell, count, delay_, drift_, mirrored ? -omega : omega, cells);
+        if (mirrored) volk_32fc_conjugate_32fc(cells, cells, count);
     }
+
+    double stretch() const override { return drift_; }
 
     double time(const Training& block) const override {
         return (block.first_cell + 0.5 * block.symbols.size()) * stride_;

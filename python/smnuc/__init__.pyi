@@ -16,7 +16,11 @@ from smnuc.burst.blocks import burst_receiver as burst_receiver
 from smnuc.burst.blocks import burst_transmitter as burst_transmitter
 from smnuc.burst.capture import DecodedCapture as DecodedCapture
 from smnuc.burst.capture import decode_capture as decode_capture
+from smnuc.burst.formats import BurstFormat as BurstFormat
 from smnuc.burst.golden import write_golden_vectors as write_golden_vectors
+from smnuc.burst.impairments import Impairments as Impairments
+from smnuc.burst.impairments import impair as impair
+from smnuc.burst.impairments import radio_impairments as radio_impairments
 from smnuc.burst.layout import BurstLayout as BurstLayout
 from smnuc.burst.link import Reception as Reception
 from smnuc.burst.link import receive_bursts as receive_bursts
@@ -27,6 +31,7 @@ from smnuc.burst.pdus import read_payloads as read_payloads
 from smnuc.burst.recording import Recording as Recording
 from smnuc.burst.recording import random_payloads as random_payloads
 from smnuc.burst.recording import write_recording as write_recording
+from smnuc.burst.source import Capture as Capture
 from smnuc.burst.waveform import Waveform as Waveform
 from smnuc.campaign.api import ber as ber
 from smnuc.campaign.api import bler as bler

@@ -104,7 +104,7 @@ def test_payloads_of_another_recording_are_errors(cli):
     ("line", "cause"),
     [
         ("--decode air", "does not say what was sent"),
-        ("--decode air --sent t", "sampled at 10000000 Hz"),
+        ("--decode air --sent t", "4000000 Hz, below the signal's bandwidth"),
         ("--decode nothing", "no such recording"),
         ("--decode t --sent t --mcs 4", "--mcs does not apply"),
         ("--mcs 16 --turbo 2 -o t", "--turbo does not apply"),
@@ -117,7 +117,7 @@ def test_payloads_of_another_recording_are_errors(cli):
 )
 def test_a_refusal_names_its_cause_and_keeps_the_old_recording(cli, line, cause):
     cli("record --mcs 16 --bursts 1 -o t")
-    save_capture(np.ones((1, 50000)), sample_rate=1e7)
+    save_capture(np.ones((1, 50000)), sample_rate=4e6)
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert cause in cli(f"record {line}").error
     assert {path: path.read_bytes() for path in Path().iterdir()} == before

@@ -10,60 +10,134 @@ using namespace gr::smnuc;
 template <class Block, class... Bases>
 using Class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
-burst::Layout layout_of(const py::dict& fields) {
-    const auto read = [&](const char* name, auto& field) {
-        field = fields[name].cast<std::decay_t<decltype(field)>>();
-    };
+// Fills a struct from the dictionary that smnuc.burst.knowledge makes for it.
+struct Fields {
+    const py::dict& values;
+
+    template <class T>
+    void operator()(const char* name, T& field) const {
+        field = values[name].cast<T>();
+    }
+    template <class T>
+    void array(const char* name, std::vector<T>& field) const {
+        field = vector_of<T>(values[name]);
+    }
+    void operator()(const char* name, std::vector<burst::Samples>& rows) const {
+        for (py::handle row : values[name])
+            rows.push_back(vector_of<Complex>(py::reinterpret_borrow<py::object>(row)));
+    }
+    void operator()(const char* name, burst::ShareTest& test) const {
+        std::tie(test.chance, test.one, test.all) =
+            values[name].cast<std::tuple<double, double, double>>();
+    }
+    void operator()(const char* name, std::vector<burst::Pilot>& pilots) const {
+        for (const auto& [cell, antenna, symbol] :
+             values[name].cast<std::vector<std::tuple<int, int, Complex>>>())
+            pilots.push_back({cell, antenna, symbol});
+    }
+    template <class Burst>
+    void read_waveform(Burst& burst) const {
+        (*this)("nt", burst.nt);
+        (*this)("fft_size", burst.fft_size);
+        (*this)("prefix", burst.prefix);
+        array("subcarriers", burst.subcarriers);
+        array("pulse", burst.pulse);
+        array("data_cells", burst.data_cells);
+    }
+};
+
+burst::Layout layout_of(const py::dict& values) {
+    const Fields read{values};
     burst::Layout layout;
-    read("nt", layout.nt);
+    read.read_waveform(layout);
     read("cells", layout.cells);
-    read("data_cells", layout.data_cells);
-    read("cover", layout.cover);
-    read("fft_size", layout.fft_size);
-    read("prefix", layout.prefix);
-    read("subcarriers", layout.subcarriers);
+    read("pilots", layout.pilots);
+    read("header", layout.header);
+    read("amplitude", layout.amplitude);
     read("basis", layout.basis);
+    read.array("nodes", layout.nodes);
+    read("time_modes", layout.time_modes);
     read("references", layout.references);
     read("period", layout.period);
     read("stride", layout.stride);
     read("span", layout.span);
     read("margin", layout.margin);
-    read("preamble_threshold", layout.preamble_threshold);
-    read("pilot_threshold", layout.pilot_threshold);
+    read("delay", layout.delay);
+    read("preamble_test", layout.preamble_test);
+    read("pilot_test", layout.pilot_test);
     read("cut_off_threshold", layout.cut_off_threshold);
-    std::vector<std::tuple<int, int, burst::Samples>> training;
+    std::vector<std::tuple<int, int, py::object>> training;
     read("training", training);
     for (const auto& [cell, antenna, symbols] : training)
-        layout.training.push_back({cell, antenna, symbols});
+        layout.training.push_back({cell, antenna, vector_of<Complex>(symbols)});
     return layout;
+}
+
+burst::Plan plan_of(const py::dict& values) {
+    const Fields read{values};
+    burst::Plan plan;
+    read.read_waveform(plan);
+    read("samples", plan.samples);
+    read.array("values", plan.values);
+    read.array("antennas", plan.antennas);
+    read.array("header_cells", plan.header_cells);
+    return plan;
+}
+
+std::vector<burst::Format> formats_of(const py::iterable& given) {
+    std::vector<burst::Format> formats;
+    for (py::handle format : given) {
+        const py::object set = format.attr("signal_set");
+        formats.push_back({frame_of(format.attr("frame")), signal_set_of(set),
+                           set.attr("hop").cast<bool>(), vector_of<float>(format.attr("cover")),
+                           format.attr("name").cast<std::string>(),
+                           format.attr("word").cast<uint32_t>()});
+    }
+    return formats;
+}
+
+// A sender in Python holds the interpreter's lock, which the blocks that it waits for may need.
+void without_the_gil(const std::function<void()>& wait) {
+    if (!PyGILState_Check()) return wait();
+    const py::gil_scoped_release released;
+    wait();
 }
 
 }  // namespace
 
 void bind_burst(py::module_& module) {
-    Class<pdu_splitter, gr::sync_block>(module, "pdu_splitter")
-        .def(py::init(&pdu_splitter::make), "block_bytes"_a);
-    Class<burst_framer>(module, "burst_framer")
-        .def(py::init([](int nt, burst::Samples values, std::vector<uint8_t> antennas,
-                         bool switched) {
-                 return burst_framer::make({nt, std::move(values), std::move(antennas)}, switched);
+    Class<burst_modulator, gr::sync_block>(module, "burst_modulator")
+        .def(py::init([](const py::dict& plan, const py::iterable& formats, double sample_rate,
+                         bool burst_tags, bool fill_gaps, size_t queue_pdus) {
+                 return burst_modulator::make(
+                     plan_of(plan), formats_of(formats),
+                     {sample_rate, burst_tags, fill_gaps, queue_pdus, without_the_gil});
              }),
-             "nt"_a, "values"_a, "antennas"_a, "switched"_a);
-    Class<burst_tagger, gr::sync_block>(module, "burst_tagger")
-        .def(py::init(&burst_tagger::make), "item_size"_a, "samples"_a, "splitter"_a);
+             "plan"_a, "formats"_a, "sample_rate"_a, "burst_tags"_a, "fill_gaps"_a, "queue_pdus"_a)
+        .def("queued", &burst_modulator::queued)
+        .def("dropped", &burst_modulator::dropped);
     Class<burst_demodulator>(module, "burst_demodulator")
-        .def(py::init([](const py::dict& layout, int nr, double sample_rate, double max_offset_hz,
-                         int delay) {
-                 return burst_demodulator::make(layout_of(layout), nr, sample_rate, max_offset_hz,
-                                                delay);
+        .def(py::init([](const py::dict& layout, int nr, double sample_rate, double max_offset_hz) {
+                 return burst_demodulator::make(layout_of(layout), nr, sample_rate, max_offset_hz);
              }),
-             "layout"_a, "nr"_a, "sample_rate"_a, "max_offset_hz"_a, "delay"_a)
-        .def("was_cut_off", &burst_demodulator::was_cut_off);
-    Class<pdu_joiner>(module, "pdu_joiner")
-        .def(py::init(&pdu_joiner::make), "block_bytes"_a)
-        .def("bursts", &pdu_joiner::bursts)
-        .def("crc_failures", &pdu_joiner::crc_failures)
-        .def("was_cut_off", &pdu_joiner::was_cut_off);
+             "layout"_a, "nr"_a, "sample_rate"_a, "max_offset_hz"_a)
+        .def("was_cut_off", &burst_demodulator::was_cut_off)
+        .def("loudest", [](const burst_demodulator& self) {
+            py::list rows;
+            for (const burst::Samples& row : self.loudest())
+                rows.append(Array<Complex>(row.size(), row.data()));
+            return rows;
+        });
+    Class<burst_decoder, gr::sync_block>(module, "burst_decoder")
+        .def(py::init([](const py::dict& layout, int nr, double sample_rate,
+                         const py::iterable& formats, py::object receiver) {
+                 return burst_decoder::make(layout_of(layout), nr, sample_rate, formats_of(formats),
+                                            receiver_of(receiver));
+             }),
+             "layout"_a, "nr"_a, "sample_rate"_a, "formats"_a, "receiver"_a)
+        .def("bursts", &burst_decoder::bursts)
+        .def("crc_failures", &burst_decoder::crc_failures)
+        .def("was_cut_off", &burst_decoder::was_cut_off);
 }
 
 }  // namespace smnuc::bindings

@@ -1,13 +1,15 @@
 """The hierarchical blocks of the burst link."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from gnuradio import blocks, digital, fft, filter, gr
+from gnuradio import blocks, digital, gr
 from smnuc.base.errors import InputError, check_float, check_int
-from smnuc.burst.knowledge import receiver_knowledge
+from smnuc.burst.formats import FormatLike
+from smnuc.burst.knowledge import receiver_knowledge, transmitter_knowledge
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import Waveform
 from smnuc.engine.native import native
@@ -17,31 +19,13 @@ from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 
 DEFAULT_MAX_OFFSET_HZ = 10e3
-_DATA = 255  # smnuc::burst::Plan::data
+DEFAULT_QUEUE_PDUS = 256
 _COMPLEX = gr.sizeof_gr_complex
 
 
 def _ports(*sizes: int) -> gr.io_signature:
     return (
         gr.io_signature.makev(len(sizes), len(sizes), sizes) if sizes else gr.io_signature(0, 0, 0)
-    )
-
-
-def _framer(layout: BurstLayout) -> gr.block:
-    """The block that fills the slots, or the bins of each symbol's inverse FFT."""
-    places, size, gain = np.arange(layout.cells), layout.rows, layout.amplitude
-    if layout.is_ofdm:
-        rows, columns = np.divmod(places, layout.row_cells)
-        places = rows * layout.fft_size + layout.subcarriers[columns] + layout.fft_size // 2
-        size, gain = size * layout.fft_size, gain / np.sqrt(layout.fft_size)
-    values, antennas = np.zeros(size, np.complex128), np.zeros(size, int)
-    for first, antenna, symbols in layout.training:
-        values[places[first : first + symbols.size]] = symbols
-        antennas[places[first : first + symbols.size]] = antenna
-    values[places[layout.data_cells]] = layout.cover
-    antennas[places[layout.data_cells]] = _DATA
-    return native.burst_framer(
-        layout.signal_set.nt, (gain * values).tolist(), antennas.tolist(), not layout.is_ofdm
     )
 
 
@@ -66,41 +50,61 @@ class _PduBlock(gr.hier_block2):
 
 
 class burst_transmitter(_PduBlock):
-    """PDUs of bytes on the port "pdus" in; bursts out, and nothing between them.
+    """PDUs of bytes on the port "pdus" in; bursts out.
 
     OFDM has one output per antenna. The single carrier has two: the samples, and for each a byte
     that selects the antenna. A `packet_len` tag on each burst's first sample gives its length.
     If the signal set hops, the payload does, from the sequence's start in each burst.
+
+    A PDU's metadata becomes tags on its first sample. `tx_time` may be seconds, or (whole seconds,
+    fraction). With a header, `mcs`, `mcs_table` and `table` (a name) choose among the formats,
+    and a dict of them on the port "format" does so for all later PDUs.
+
+    Args:
+        formats: as for `BurstLayout`.
+        burst_tags: put `tx_sob` and `tx_eob` on every PDU, and not only on those with `tx_time`.
+        fill_gaps: send zeros while there is nothing else, and so place PDUs by their `tx_time`.
+        queue_pdus: a sender is made to wait while this many are queued; 0 for no limit.
     """
 
-    def __init__(self, frame: Frame, signal_set: SignalSet, waveform: Waveform | None = None):
-        layout = BurstLayout(frame, signal_set, waveform)
+    def __init__(
+        self,
+        frame: Frame,
+        signal_set: SignalSet,
+        waveform: Waveform | None = None,
+        formats: Iterable[FormatLike] = (),
+        burst_tags: bool = False,
+        fill_gaps: bool = False,
+        queue_pdus: int = DEFAULT_QUEUE_PDUS,
+    ):
+        layout = BurstLayout(frame, signal_set, waveform, formats)
+        queue_pdus = check_int("queue_pdus", queue_pdus, 0, 1 << 30)
+        if burst_tags and fill_gaps:
+            raise InputError("burst_tags ends each burst, and fill_gaps never does: choose one")
         outputs = [_COMPLEX] * signal_set.nt if layout.is_ofdm else [_COMPLEX, 1]
         super().__init__("burst_transmitter", _ports(), _ports(*outputs))
         self.layout = layout
-        self.message_port_register_hier_in("pdus")
-        splitter, framer = native.pdu_splitter(layout.block_bytes), _framer(layout)
-        mapper = native.sm_mapper(signal_set)
-        self._join(self, "pdus", splitter)
-        self.connect(splitter, native.nr_encoder(frame, signal_set), mapper)
-        hopper = [native.antenna_hopper(signal_set, frame.channel_uses)] if signal_set.hop else []
-        for antenna in range(signal_set.nt):
-            self.connect(*[(block, antenna) for block in (mapper, *hopper, framer)])
-        for port, size in enumerate(outputs):
-            if layout.is_ofdm:
-                shaping = [
-                    blocks.stream_to_vector(size, layout.fft_size),
-                    fft.fft_vcc(layout.fft_size, False, [], True),
-                    digital.ofdm_cyclic_prefixer(layout.fft_size, layout.row_samples),
-                ]
-            elif size == _COMPLEX:
-                shaping = [filter.interp_fir_filter_ccf(layout.row_samples, layout.pulse)]
-            else:
-                shaping = [blocks.repeat(size, layout.row_samples)]
-                # Else newer versions of the block carry the rest of a slot over a restart.
-                shaping[0].set_output_multiple(layout.row_samples)
-            tagger = native.burst_tagger(size, layout.samples, splitter)
-            self.connect((framer, port), *shaping, tagger, (self, port))
+        self._modulator = native.burst_modulator(
+            transmitter_knowledge(layout),
+            layout.known_formats,
+            layout.sample_rate,
+            bool(burst_tags),
+            bool(fill_gaps),
+            queue_pdus,
+        )
+        for name in ("pdus", "format"):
+            self.message_port_register_hier_in(name)
+            self._join(self, name, self._modulator)
+        for port in range(len(outputs)):
+            self.connect((self._modulator, port), (self, port))
+
+    def queued(self) -> int:
+        """How many PDUs are waiting."""
+        return self._modulator.queued()
+
+    def dropped(self) -> int:
+        """How many messages were refused, each with a warning in GNU Radio's log."""
+        return self._modulator.dropped()
 
 
 class antenna_switch(gr.hier_block2):
@@ -121,10 +125,14 @@ class burst_receiver(_PduBlock):
     """One stream of samples per receive antenna in; PDUs out on the port "pdus".
 
     The port "bursts" gives the transport block of every burst found, whether or not its CRC passed.
-    Both carry `sample`, `snr_db`, `carrier_offset_hz`, `crc_ok`, `iterations` and `sequence`.
+    The port "channels" gives its channel, as complex values by subcarrier, receive antenna and
+    transmit antenna. All carry `sample`, `snr_db`, `carrier_offset_hz`, `clock_offset_ppm`,
+    `noise_db`, `crc_ok`, `iterations` and `rounds`; if the CRC passed, `sequence` and `evm_db`;
+    and with a header, `header_ok`, `mcs`, `mcs_table` and, if it is known, `table`.
 
     Args:
         max_offset_hz: the largest carrier offset that is searched. The search's cost grows with it.
+        formats: as for `BurstLayout`.
     """
 
     def __init__(
@@ -135,36 +143,41 @@ class burst_receiver(_PduBlock):
         receiver: Receiver | None = None,
         nr: int = 1,
         max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
+        formats: Iterable[FormatLike] = (),
     ):
-        layout, nr = BurstLayout(frame, signal_set, waveform), check_int("nr", nr, 1, 8)
+        layout, nr = BurstLayout(frame, signal_set, waveform, formats), check_int("nr", nr, 1, 8)
         max_offset_hz = check_float("max_offset_hz", max_offset_hz, 0, layout.sample_rate / 32)
         if receiver and receiver.harq > 1:
             raise InputError("harq needs a way back to the transmitter, and a burst link has none")
         warn_if_designed_otherwise(signal_set, frame, receiver=receiver or Receiver(), nr=nr)
         super().__init__("burst_receiver", _ports(*[_COMPLEX] * nr), _ports())
         self.layout = layout
-        # How long after its first sample a burst through a flat channel is read.
-        delay = layout.prefix * 2 // 3 if layout.is_ofdm else layout.row_samples - 1
+        self._max_offset_hz, knowledge = max_offset_hz, receiver_knowledge(layout, nr)
         self.demodulator = native.burst_demodulator(
-            receiver_knowledge(layout), nr, layout.sample_rate, max_offset_hz, delay
+            knowledge, nr, layout.sample_rate, max_offset_hz
+        )
+        self.decoder = native.burst_decoder(
+            knowledge, nr, layout.sample_rate, layout.known_formats, receiver
         )
         for port in range(nr):
-            matched = [] if layout.is_ofdm else [filter.fir_filter_ccf(1, layout.pulse[::-1])]
-            self.connect((self, port), *matched, (self.demodulator, port))
-        decoder = native.sm_receiver(frame, signal_set, 0.0, receiver, nr)
-        self._joiner = native.pdu_joiner(layout.block_bytes)
-        self.connect(self.demodulator, decoder, self._joiner)
-        hop = [native.hopped_channel(signal_set, nr, frame.channel_uses)] if signal_set.hop else []
-        self.connect((self.demodulator, 1), *hop, (decoder, 1))
-        self.connect((self.demodulator, 2), (self._joiner, 1))
-        for name in ("pdus", "bursts"):
+            self.connect((self, port), (self.demodulator, port))
+        self.connect(self.demodulator, self.decoder)
+        for name in ("pdus", "bursts", "channels"):
             self.message_port_register_hier_out(name)
-            self._join(self._joiner, name, self)
+            self._join(self.decoder, name, self)
+
+    def explain(self) -> list[str]:
+        """If no burst has been found, sentences on what the input held instead; else none."""
+        from smnuc.burst.diagnosis import explain  # which runs receivers of its own
+
+        if self.bursts():
+            return []
+        return explain(self.layout, np.array(self.demodulator.loudest()), self._max_offset_hz)
 
     def bursts(self) -> int:
         """How many bursts have been found."""
-        return self._joiner.bursts()
+        return self.decoder.bursts()
 
     def crc_failures(self) -> int:
         """How many of those could not be decoded."""
-        return self._joiner.crc_failures()
+        return self.decoder.crc_failures()

@@ -1,153 +1,240 @@
-"""Decoding a SigMF capture, and counting its block errors."""
+"""Decoding a capture, and counting its block errors."""
 
 import logging
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from smnuc.base.errors import InputError, check_float, check_int
+from smnuc.base.errors import InputError, check_int
 from smnuc.base.files import PathLike
 from smnuc.burst.blocks import DEFAULT_MAX_OFFSET_HZ
-from smnuc.burst.dataset import Dataset, SampleReader, open_datasets
+from smnuc.burst.dataset import Dataset, open_datasets
+from smnuc.burst.diagnosis import CLIPPED_SHARE
 from smnuc.burst.layout import HEADER_BYTES, BurstLayout
-from smnuc.burst.link import Samples, receive_stream
+from smnuc.burst.link import final_words, run_receiver
+from smnuc.burst.measured import ChannelLog, save_channel
 from smnuc.burst.on_air import Find, bursts_on_air
-from smnuc.burst.recording import EXTENSION, fingerprint
+from smnuc.burst.recording import NEWEST_VERSION, fingerprint
+from smnuc.burst.source import Capture, CaptureStream
+from smnuc.burst.stored import Spool
 from smnuc.burst.waveform import Waveform
 from smnuc.formats.readers.source import brief, naming
 from smnuc.formats.tables.document import from_document
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 
-_CHUNK = 1 << 18
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class DecodedCapture:
-    """A capture's whole PDUs, each burst's report, and how many blocks were sent and lost."""
+    """What a capture held.
+
+    Attributes:
+        payloads: its whole PDUs, unless they were handed to `write`.
+        bursts: each burst's report, as the receiver gives it, with `correct` added and with
+            `sample` counted at the capture's own rate.
+        blocks, errors: how many blocks were sent, and how many of those were lost.
+        tables: for each table and MCS among the bursts found, a dict of `table`, `mcs`,
+            `mcs_table`, `blocks`, `errors` and `bler`. An unknown table's name is None.
+        channel: the gain from each transmit antenna's samples to the capture's, with shape
+            (bursts, subcarriers, nr, nt). The single carrier has one row, its main tap.
+        channel_step: that holds every so-manyth burst, to stay within 2^19 values.
+        noise_db: the median noise of each receive antenna; Es/N0 is |channel|^2 over it.
+        findings: sentences on why nothing was found or decoded, or on clipping.
+    """
 
     payloads: list[bytes]
-    bursts: list[dict[str, Any]]
+    bursts: Sequence[dict[str, Any]]
     blocks: int
     errors: int
+    tables: list[dict[str, Any]] = field(default_factory=list)
+    channel: NDArray[np.complex64] = field(
+        default_factory=lambda: np.zeros((0, 1, 1, 1), np.complex64), repr=False, compare=False
+    )
+    channel_step: int = 1
+    noise_db: list[float] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
 
     @property
     def bler(self) -> float | None:
+        """The share of the blocks that were lost; None if none is known to have been sent."""
         return self.errors / self.blocks if self.blocks else None
 
+    def save_channel(self, path: PathLike) -> None:
+        """Write `channel` with shape (n, nr, nt), to .npy, .npz, .mat or .csv.
 
-def _sent(recording: Dataset) -> tuple[BurstLayout, list[str]] | None:
-    """The layout and the payloads' fingerprints, if `write_recording` made this metadata."""
+        `load_channel_samples` and `--channel-file` read these. A receive antenna with clearly more
+        noise than another is lowered by as much.
+        """
+        save_channel(self.channel, self.noise_db, path)
+
+
+class _Sent(NamedTuple):
+    layout: BurstLayout
+    fingerprints: list[str]
+    carrier_hz: float | None = None
+
+
+def _sent(recording: Dataset) -> _Sent | None:
+    """What was sent, if `write_recording` made this metadata."""
     fields = recording.fields
     if "smnuc:table" not in fields:
         return None
     try:
         for extension in fields.get("core:extensions", []):
-            if extension["name"] == "smnuc" and not extension["version"].startswith("1."):
+            if extension["name"] == "smnuc" and not extension["version"].startswith(("1.", "2.")):
                 raise InputError(
                     f"its smnuc fields have version {brief(extension['version'])}, and this "
-                    f"gr-smnuc reads {EXTENSION['version']}: upgrade gr-smnuc"
+                    f"gr-smnuc reads up to {NEWEST_VERSION}: upgrade gr-smnuc"
                 )
         frame, waveform = Frame(**fields["smnuc:frame"]), Waveform(**fields["smnuc:waveform"])
-        layout = BurstLayout(frame, from_document(fields["smnuc:table"], "smnuc:table"), waveform)
-        return layout, [str(item) for item in fields["smnuc:payloads"]]
+        formats = [
+            (Frame(**each["frame"]), from_document(each["table"], "smnuc:formats"))
+            for each in fields.get("smnuc:formats", [])
+        ]
+        table = from_document(fields["smnuc:table"], "smnuc:table")
+        return _Sent(
+            BurstLayout(frame, table, waveform, formats),
+            [str(item) for item in fields["smnuc:payloads"]],
+            next((hz for _, hz in recording.tunings()), None),
+        )
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(f"its smnuc fields are damaged ({error})") from None
 
 
-def _antennas(recordings: list[Dataset], layout: BurstLayout) -> tuple[list[Dataset], Samples]:
-    """The recordings to read, and the matrix from their channels to the receive antennas."""
-    roles = [item.fields.get("smnuc:stream") for item in recordings]
-    nt = layout.signal_set.nt
-    if roles[:nt] == [f"tx{k}" for k in range(nt)]:
-        if any(item.channels != 1 for item in recordings[:nt]):
-            raise InputError("core:num_channels does not fit the stream of one transmit antenna")
-        _log.info("this is a transmit waveform, so it is decoded through an ideal channel")
-        return recordings[:nt], np.fft.fft(np.eye(nt))[:8].astype(np.complex64)
-    channels = sum(item.channels for item in recordings)
-    return recordings, np.eye(
-        check_int("the number of channels", channels, 1, 8), dtype="complex64"
-    )
+class _Tally:
+    """Takes the bursts as they are decoded."""
+
+    def __init__(self, sent: _Sent, stream: CaptureStream, on_disk: bool) -> None:
+        self._own, self._expected = sent.layout.formats[0].metadata, set(sent.fingerprints)
+        self._ratio = stream.ratio
+        # What the resampler's whole numbers miss of the rate is not the clock's doing.
+        self._missed_ppm = 1e6 * (stream.rate * stream.ratio / sent.layout.sample_rate - 1)
+        self.reports: Any = Spool() if on_disk else []
+        self.finds: Any = Spool() if on_disk else []
+        self.blocks: Counter[tuple[Any, ...]] = Counter()
+        self.correct: Counter[tuple[Any, ...]] = Counter()
+        self.strangers = 0
+
+    def add(self, report: dict[str, Any], block: bytes) -> None:
+        mark = fingerprint(block[HEADER_BYTES:][: int.from_bytes(block[2:HEADER_BYTES])])
+        correct = report["crc_ok"] and (not self._expected or mark in self._expected)
+        self.finds.append(Find(report["sample"], mark if correct else None, report.get("sequence")))
+        report["sample"] = round(report["sample"] / self._ratio)
+        report["clock_offset_ppm"] -= self._missed_ppm
+        self.reports.append(report | {"correct": correct})
+        named = report if "header_ok" in report else self._own
+        key = named.get("table"), named["mcs"], named["mcs_table"]
+        self.blocks[key] += 1
+        self.correct[key] += correct
+        self.strangers += report["crc_ok"] and not correct
+
+    def tables(self) -> list[dict[str, Any]]:
+        rows = []
+        for key, blocks in self.blocks.items():
+            errors = blocks - self.correct[key]
+            names = dict(zip(("table", "mcs", "mcs_table"), key, strict=True))
+            rows.append(names | {"blocks": blocks, "errors": errors, "bler": errors / blocks})
+        return sorted(rows, key=lambda row: (row["mcs_table"], row["mcs"], row["table"] or ""))
+
+    def remarks(self, clipped: float) -> list[str]:
+        remarks = []
+        if unknown := sum(count for key, count in self.blocks.items() if key[0] is None):
+            remarks.append(f"{unknown} bursts name a table that is not known: give it with --table")
+        if self.strangers:
+            remarks.append("some bursts pass their CRC but are not in the transmit recording")
+        elif self.blocks.total() > unknown and not self.correct.total():
+            remarks.append(
+                "bursts were found, and none could be decoded: the SNR is too low, or the MCS, "
+                "the table, --tracking or --header is not that of the transmitter"
+            )
+        if clipped > CLIPPED_SHARE:
+            remarks.append(
+                f"up to {clipped:.0%} of the samples are clipped: lower the receiver's gain"
+            )
+        return remarks
 
 
-def _check_rate(recording: Dataset, layout: BurstLayout) -> None:
-    rate = recording.fields.get("core:sample_rate", layout.sample_rate)
-    if not math.isclose(
-        check_float("core:sample_rate", rate, 0, 1e12), layout.sample_rate, rel_tol=1e-4
-    ):
-        raise InputError(
-            f"it was sampled at {rate:.9g} Hz, and the waveform at {layout.sample_rate:.9g} Hz: "
-            "resample it first"
-        )
-
-
-def _chunks(readers: list[SampleReader], matrix: Samples, samples: int) -> Iterator[Samples]:
-    for start in range(0, samples, _CHUNK):
-        rows = [reader.read(start, min(_CHUNK, samples - start)) for reader in readers]
-        yield matrix @ np.nan_to_num(np.concatenate(rows), posinf=0, neginf=0)
-
-
-def decode_capture(
-    path: PathLike,
-    sent: PathLike | BurstLayout | None = None,
-    receiver: Receiver | None = None,
-    max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
-    blocks: int | None = None,
-) -> DecodedCapture:
-    """Decode a SigMF recording or collection; each of its channels is a receive antenna.
-
-    Args:
-        sent: the transmit recording, or just its layout; by default the capture's own metadata.
-        blocks: how many bursts were on air during the capture. By default, each play of the
-            transmit recording of which a burst is found counts as far as it lies in the capture,
-            and idle time does not. Without that recording, the bursts found count.
-    """
-    with naming(path):
-        recordings = open_datasets(path)
-    known: tuple[BurstLayout, list[str]] | None = (
-        (sent, []) if isinstance(sent, BurstLayout) else None
-    )
-    if not isinstance(sent, BurstLayout):
-        with naming(sent or path):
-            known = _sent((open_datasets(sent) if sent else recordings)[0])
+def _known(path: PathLike, recordings: list[Dataset], sent: PathLike | BurstLayout | None) -> _Sent:
+    if isinstance(sent, BurstLayout):
+        return _Sent(sent, [])
+    with naming(sent or path):
+        known = _sent((open_datasets(sent) if sent else recordings)[0])
     if known is None:
         raise InputError(
             f"{sent or path} does not say what was sent: give the transmit recording with --sent, "
             "or its settings with --mcs and --scheme or --table"
         )
-    layout, fingerprints = known
-    with naming(path):
-        recordings, matrix = _antennas(recordings, layout)
-        readers = [recording.samples() for recording in recordings]
-        for recording in recordings:
-            _check_rate(recording, layout)
-    blocks = None if blocks is None else check_int("bursts", blocks, 1, 2**53)
-    samples = min(reader.count for reader in readers)
-    if any(reader.count > samples for reader in readers):
-        _log.info("the recordings differ in length: the first %d samples are used", samples)
-    chunks = _chunks(readers, matrix, samples)
-    reception = receive_stream(layout, chunks, len(matrix), receiver, max_offset_hz)
+    return known
 
-    expected, reports, finds = set(fingerprints), [], []
-    for report, block in reception.bursts:
-        mark = fingerprint(block[HEADER_BYTES:][: int.from_bytes(block[2:HEADER_BYTES])])
-        correct = report["crc_ok"] and (not expected or mark in expected)
-        finds.append(Find(report["sample"], mark if correct else None, report.get("sequence")))
-        reports.append(report | {"correct": correct})
-    if not reports:
-        _log.warning("no burst was found: check the settings, the signal and --max-offset-hz")
-    if any(report["crc_ok"] and not report["correct"] for report in reports):
-        _log.warning("some bursts pass their CRC but are not in the transmit recording")
+
+def decode_capture(
+    path: PathLike | Capture,
+    sent: PathLike | BurstLayout | None = None,
+    receiver: Receiver | None = None,
+    max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
+    blocks: int | None = None,
+    write: Callable[[bytes], Any] | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> DecodedCapture:
+    """Decode a capture; each of its channels is a receive antenna.
+
+    Args:
+        path: a SigMF recording or collection, or a `Capture`, which can describe a raw file.
+        sent: the transmit recording, or just its layout; by default the capture's own metadata.
+        max_offset_hz: the largest carrier offset that is searched.
+        blocks: how many bursts were on air during the capture. By default, each play of the
+            transmit recording of which a burst is found counts as far as it lies in the capture,
+            and idle time does not. Without that recording, the bursts found count.
+        write: takes each payload as it arrives. None is then kept, and the reports stay on disk,
+            so that memory does not grow with the capture.
+        progress: is told the share of the capture that has been read, from 0 to 1.
+    """
+    capture = path if isinstance(path, Capture) else Capture(path)
+    with naming(capture.path):
+        recordings = capture.open()
+    layout, fingerprints, carrier_hz = known = _known(capture.path, recordings, sent)
+    blocks = None if blocks is None else check_int("bursts", blocks, 1, 2**53)
+    with naming(capture.path):
+        stream = CaptureStream(capture, recordings, layout, carrier_hz)
+    payloads: list[bytes] = []
+    tally = _Tally(known, stream, on_disk=write is not None)
+    channels = ChannelLog((layout.row_cells, stream.nr, layout.signal_set.nt))
+    handlers: dict[str, Any] = {
+        "pdus": lambda _, payload: (write or payloads.append)(payload),
+        "bursts": tally.add,
+        "channels": channels.add,
+    }
+
+    def chunks() -> Any:
+        with naming(capture.path):
+            yield from stream.chunks(progress)
+
+    block = run_receiver(layout, chunks(), stream.nr, handlers, receiver, max_offset_hz)
+    findings, found = final_words(block), len(tally.reports)
+    for remark in tally.remarks(0 if "clipped" in "".join(findings) else stream.clipped):
+        _log.warning("%s", remark)
+        findings.append(remark)
     if blocks is None and fingerprints:
-        blocks = bursts_on_air(layout, fingerprints, samples, finds)
+        blocks = bursts_on_air(layout, fingerprints, stream.samples, tally.finds)
     elif blocks is None:
         _log.info("bursts that were not found are not counted: give --sent or --bursts")
-        blocks = len(reports)
-    elif blocks < len(reports):
-        raise InputError(f"{path} holds {len(reports)} bursts, more than the {blocks} given")
-    errors = blocks - sum(report["correct"] for report in reports)
-    return DecodedCapture(reception.payloads, reports, blocks, errors)
+        blocks = found
+    elif blocks < found:
+        raise InputError(f"{capture.path} holds {found} bursts, more than the {blocks} given")
+    return DecodedCapture(
+        payloads,
+        tally.reports,
+        blocks,
+        blocks - tally.correct.total(),
+        tally.tables(),
+        channels.channel(),
+        channels.step,
+        channels.noise_db(),
+        findings,
+    )

@@ -1,4 +1,4 @@
-"""The metadata and the samples of SigMF recordings.
+"""The metadata and the samples of SigMF recordings, and of raw files.
 
 The sigmf package reads most header bytes as samples and refuses a file that ends inside a sample,
 so the samples are located here, by the specification.
@@ -11,168 +11,235 @@ import tarfile
 import warnings
 import zipfile
 from bisect import bisect_right
-from pathlib import Path
+from contextlib import ExitStack
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.base.errors import InputError, check_int, import_extra
+from smnuc.base.errors import InputError, check_float, check_int, import_extra
 from smnuc.base.files import PathLike, as_input
+from smnuc.burst.stored import StoredBytes
 from smnuc.formats.readers.source import brief
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _COMPRESSED = (".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _DATATYPE = re.compile(r"([cr])(f32|f64|[iu]8|[iu]16|[iu]32)(?:_([lb])e)?")
+_RAW_SUFFIXES = {
+    **dict.fromkeys((".cfile", ".cf32", ".fc32"), "cf32"),
+    **dict.fromkeys((".ci16", ".cs16", ".sc16"), "ci16"),
+    **dict.fromkeys((".ci8", ".cs8", ".sc8"), "ci8"),
+    ".cu8": "cu8",
+}
+_MAX_METADATA_BYTES = 1 << 28
 _MOST = 2**63 - 1
 _log = logging.getLogger(__name__)
 
-Bytes = NDArray[np.uint8]
+Run = tuple[int, int]  # the first byte, and how many
 
 
 class Dataset:
     """One recording: its global `fields`, and the bytes of its data file if it has one."""
 
-    def __init__(self, name: PathLike, metadata: Any, data: Bytes | None) -> None:
+    def __init__(self, name: PathLike, metadata: Any, data: StoredBytes | None) -> None:
         self.name, self.fields, self._data = name, dict(metadata["global"]), data
         self._captures = [dict(capture) for capture in metadata.get("captures") or []]
 
     @property
     def channels(self) -> int:
+        """How many antennas are interleaved."""
         return check_int("core:num_channels", self.fields.get("core:num_channels", 1), 1, _MOST)
 
-    def samples(self) -> "SampleReader":
+    def _segments(self, key: str) -> list[tuple[int, Any]]:
+        """The first sample, counted in the file, and the value, of each segment that has `key`."""
+        chosen = [capture for capture in self._captures if capture.get(key) is not None]
+        starts = [_count(capture, "core:sample_start") for capture in chosen]
+        # Indices should include core:offset, but some recorders count from the start of the file.
+        offset = _count(self.fields, "core:offset") if chosen else 0
+        offset *= all(start >= offset for start in starts)
+        segments = zip(starts, chosen, strict=True)
+        return sorted(((at - offset, each[key]) for at, each in segments), key=lambda s: s[0])
+
+    def tunings(self) -> list[tuple[int, float]]:
+        """The first sample and the centre frequency in Hz of each segment that states one."""
+        return [
+            (start, check_float("core:frequency", hz, -1e15, 1e15))
+            for start, hz in self._segments("core:frequency")
+        ]
+
+    def samples(self, real: bool = False) -> "SampleReader":
+        """Locate the samples. Real ones are refused unless `real`."""
         datatype = self.fields.get("core:datatype")
         match = _DATATYPE.fullmatch(str(datatype))
         if match is None:
             raise InputError(f"core:datatype must be one such as cf32_le, not {brief(datatype)}")
-        if match[1] == "r":
-            raise InputError("the samples are real, and the receiver needs complex baseband")
+        if match[1] == "r" and not real:
+            raise InputError(
+                "the samples are real: give their intermediate frequency as --offset-hz"
+            )
         if self._data is None:
             raise InputError(f"its {_DATA} file is missing")
         order = ">" if match[3] == "b" else "<"
         part = np.dtype(f"{order}{match[2][0]}{int(match[2][1:]) // 8}")
-        return SampleReader(part, self.channels, self._runs(2 * part.itemsize * self.channels))
+        parts = 1 if match[1] == "r" else 2
+        runs = self._runs(parts * part.itemsize * self.channels)
+        return SampleReader(self._data, part, (self.channels, parts), runs)
 
-    def _runs(self, sample_bytes: int) -> list[Bytes]:
+    def _runs(self, sample_bytes: int) -> list[Run]:
         """The stretches of whole samples that lie between the headers."""
         assert self._data is not None
         trailing = _count(self.fields, "core:trailing_bytes")
         if trailing > self._data.size:
             raise InputError(f"core:trailing_bytes is {trailing}, more than its data file holds")
-        rest, runs = self._data[: self._data.size - trailing], []
-        segments = sorted(
-            (_count(capture, "core:sample_start"), _count(capture, "core:header_bytes"))
-            for capture in self._captures
-            if capture.get("core:header_bytes")
-        )
-        # Indices should include core:offset, but some recorders count from the start of the file.
-        offset = _count(self.fields, "core:offset") if segments else 0
-        position = offset if all(start >= offset for start, _ in segments) else 0
-        for start, header in segments:
+        first, rest, position, runs = 0, self._data.size - trailing, 0, []
+        for start, given in self._segments("core:header_bytes"):
+            if not (header := check_int("core:header_bytes", given, 0, _MOST)):
+                continue
             size = (start - position) * sample_bytes
-            if size + header > rest.size:
+            if size + header > rest:
                 _log.info("%s: the data ends before the segment at sample %d", self.name, start)
-                rest = rest[:size]
+                rest = min(rest, size)
                 break
-            runs.append(rest[:size])
-            rest, position = rest[size + header :], start
-        if spare := rest.size % sample_bytes:
+            runs.append((first, size))
+            first, rest, position = first + size + header, rest - size - header, start
+        if spare := rest % sample_bytes:
             _log.info(
                 "%s ends inside a sample: the whole samples are used, and not its last %d byte(s)",
                 self.name,
                 spare,
             )
-        return [*runs, rest[: rest.size - spare]]
+        return [*runs, (first, rest - spare)]
 
 
 class SampleReader:
     """The `count` complex samples of each channel, with an integer's full scale at 1."""
 
-    def __init__(self, part: np.dtype[Any], channels: int, runs: list[Bytes]) -> None:
-        self._part, self._channels, self._runs = part, channels, runs
-        self._sample_bytes = 2 * part.itemsize * channels
-        self._starts = np.cumsum([0, *(run.size for run in runs)]).tolist()
+    def __init__(
+        self, data: StoredBytes, part: np.dtype[Any], shape: tuple[int, int], runs: list[Run]
+    ) -> None:
+        self._data, self._part, self._shape, self._runs = data, part, shape, runs
+        self._sample_bytes = part.itemsize * shape[0] * shape[1]
+        self._starts = np.cumsum([0, *(size for _, size in runs)]).tolist()
         self.count: int = self._starts[-1] // self._sample_bytes
 
     def read(self, start: int, count: int) -> NDArray[np.complex64]:
-        """Shape (channels, count)."""
+        """Shape (channels, count). NaN and infinite values count as 0."""
         first, end = start * self._sample_bytes, (start + count) * self._sample_bytes
         pieces, index = [], bisect_right(self._starts, first) - 1
         while (begin := self._starts[index]) < end:
-            pieces.append(self._runs[index][max(0, first - begin) : end - begin])
+            (place, size), skipped = self._runs[index], max(0, first - begin)
+            pieces.append(self._data.read(place + skipped, min(size, end - begin) - skipped))
             index += 1
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.concatenate(pieces).view(self._part).astype(np.float32)
+            values = np.frombuffer(b"".join(pieces), self._part).astype(np.float32)
         if self._part.kind != "f":
             full_scale = 2.0 ** (8 * self._part.itemsize - 1)
             values -= full_scale if self._part.kind == "u" else 0
             values /= full_scale
-        return values.view(np.complex64).reshape(count, self._channels).T
+        else:
+            values[~(np.abs(values) < 1e12)] = 0
+        samples = values.view(np.complex64) if self._shape[1] == 2 else values.astype(np.complex64)
+        return samples.reshape(count, self._shape[0]).T
 
 
 def _count(fields: dict[str, Any], key: str) -> int:
     return check_int(key, fields.get(key, 0), 0, _MOST)
 
 
-def _mapped(path: Path) -> Bytes:
-    path = as_input(path)
-    return np.asarray(np.memmap(path, np.uint8, "r")) if path.stat().st_size else np.zeros(0, "u1")
+def _stored(path: Path) -> StoredBytes:
+    if not as_input(path).is_file():
+        raise InputError(f"{path} is not a regular file")
+    with ExitStack() as opened:
+        return StoredBytes(opened.enter_context(path.open("rb")), path.stat().st_size, opened)
+
+
+def _document(stored: StoredBytes) -> Any:
+    if stored.size > _MAX_METADATA_BYTES:
+        raise InputError(f"its metadata is over the limit of {_MAX_METADATA_BYTES >> 20} MiB")
+    return json.loads(stored.read(0, stored.size))
 
 
 def _from_metadata(path: Path, sigmf: Any) -> Dataset:
-    metadata = json.loads(as_input(path).read_bytes())
+    metadata = _document(_stored(path))
     data_path = sigmf.sigmffile.get_dataset_filename_from_metadata(path, metadata)
-    return Dataset(data_path or path, metadata, _mapped(Path(data_path)) if data_path else None)
+    return Dataset(data_path or path, metadata, _stored(Path(data_path)) if data_path else None)
 
 
-def _member(names: list[str], suffix: str) -> str:
-    found = [name for name in names if name.endswith(suffix)]
-    if not found:
-        raise InputError(f"the archive holds no {suffix} file")
-    return found[-1]
+class _Archive:
+    """A tar or zip file. Each member is opened on its own, so several can be read side by side."""
 
-
-def _from_archive(path: Path) -> Dataset:
-    path = as_input(path)
-    if path.suffix.lower() == ".zip":
-        with zipfile.ZipFile(path) as zipped:
-            text, data = (zipped.read(_member(zipped.namelist(), end)) for end in (_META, _DATA))
-        return Dataset(path, json.loads(text), np.frombuffer(data, np.uint8))
-    plain = path.suffix.lower() == ".sigmf"
-    with tarfile.open(path, "r:" if plain else "r:*") as tar:
-        members = {member.name: member for member in tar if member.isfile()}
-        meta, samples = (members[_member(list(members), end)] for end in (_META, _DATA))
-
-        def content(member: tarfile.TarInfo) -> bytes:
-            file = tar.extractfile(member)
-            return file.read() if file else b""
-
-        if plain:
-            stored = _mapped(path)[samples.offset_data :][: samples.size]
+    def __init__(self, path: Path) -> None:
+        self._path, self._is_zip = as_input(path), path.suffix.lower() == ".zip"
+        self._members: dict[str, Any]
+        if self._is_zip:
+            with zipfile.ZipFile(path) as zipped:
+                self._members = {each.filename: each for each in zipped.infolist()}
         else:
-            stored = np.frombuffer(content(samples), np.uint8)
-        return Dataset(path, json.loads(content(meta)), stored)
+            with tarfile.open(path) as tar:
+                self._members = {each.name: each for each in tar if each.isfile()}
+
+    def names(self, suffix: str) -> list[str]:
+        # macOS adds a hidden twin of each file.
+        visible = (name for name in self._members if not PurePosixPath(name).name.startswith("._"))
+        return [name for name in visible if name.endswith(suffix)]
+
+    def open(self, name: str) -> StoredBytes:
+        member = self._members[name]
+        with ExitStack() as opened:
+            if self._is_zip:
+                zipped = opened.enter_context(zipfile.ZipFile(self._path))
+                return StoredBytes(zipped.open(member), member.file_size, opened)
+            file = opened.enter_context(tarfile.open(self._path)).extractfile(member)
+            assert file is not None
+            return StoredBytes(file, member.size, opened)
+
+
+def _from_archive(path: Path) -> list[Dataset]:
+    archive = _Archive(path)
+    metas, datas = archive.names(_META), archive.names(_DATA)
+    for suffix in [_META] * (not metas) + [_DATA] * (not datas):
+        raise InputError(f"the archive holds no {suffix} file")
+    for collection in archive.names(".sigmf-collection")[:1]:
+        by_name = {PurePosixPath(name).name: name for name in metas}
+        streams = _streams(_document(archive.open(collection)))
+        metas = [by_name[PurePosixPath(name).name.removesuffix(_META) + _META] for name in streams]
+        break
+    else:
+        if len(metas) > 1:
+            _log.warning(
+                "%s: no collection ties its recordings, so only %s is read", path, metas[-1]
+            )
+        metas = metas[-1:]
+    twins = [name.removesuffix(_META) + _DATA for name in metas] if len(datas) > 1 else datas
+    return [
+        Dataset(path, _document(archive.open(meta)), archive.open(data))
+        for meta, data in zip(metas, twins, strict=True)
+    ]
+
+
+def _streams(document: Any) -> list[str]:
+    """The recordings of a collection, which SigMF gives as objects or as [name, hash]."""
+    streams = document["collection"].get("core:streams", [])
+    return [stream["name"] if isinstance(stream, dict) else stream[0] for stream in streams]
 
 
 def _datasets(path: Path, sigmf: Any) -> list[Dataset]:
     names = sigmf.sigmffile.get_sigmf_filenames(path)
     meta, archive, collection = (names[f"{key}_fn"] for key in ("meta", "archive", "collection"))
     if path.name.lower().endswith(_COMPRESSED):
-        return [_from_archive(path)]
+        return _from_archive(path)
     if archive.is_file() and (path == archive or not meta.is_file()):
-        return [_from_archive(archive)]
+        return _from_archive(archive)
     if collection.is_file() and (path == collection or not meta.is_file()):
-        listing = json.loads(as_input(collection).read_bytes())["collection"]
-        streams = listing.get("core:streams", [])
-        files = (sigmf.sigmffile.get_sigmf_filenames(stream["name"]) for stream in streams)
+        files = map(sigmf.sigmffile.get_sigmf_filenames, _streams(_document(_stored(collection))))
         return [_from_metadata(collection.parent / each["meta_fn"], sigmf) for each in files]
     if meta.is_file():
         return [_from_metadata(meta, sigmf)]
     # The package describes some other formats, such as WAV, as datasets with a header.
     converted = sigmf.sigmffile.fromfile(str(path), skip_checksum=True)
     metadata = {"global": converted.get_global_info(), "captures": converted.get_captures()}
-    return [Dataset(path, metadata, _mapped(Path(converted.data_file)))]
+    return [Dataset(path, metadata, _stored(Path(converted.data_file)))]
 
 
 def open_datasets(path: PathLike) -> list[Dataset]:
@@ -190,9 +257,32 @@ def open_datasets(path: PathLike) -> list[Dataset]:
     except InputError:
         raise
     except Exception as error:  # whatever a damaged file provokes
-        raise InputError(f"cannot read it as SigMF ({type(error).__name__}: {error})") from None
+        hint = "" if ".sigmf" in Path(path).name else "; for raw samples, give --datatype"
+        raise InputError(
+            f"cannot read it as SigMF ({type(error).__name__}: {error}){hint}"
+        ) from None
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         _log.info("%s: %s", path, message)
     if not datasets:
         raise InputError("the collection lists no recordings")
     return datasets
+
+
+def open_raw(path: PathLike, datatype: str | None, channels: int = 1) -> Dataset | None:
+    """A file of samples alone, if `datatype` or its suffix says which; else None."""
+    file = Path(path)
+    if datatype is not None and not _DATATYPE.fullmatch(str(datatype)):
+        raise InputError(
+            f"the datatype must be cf32, ci16, ci8, cu8 or SigMF's, not {brief(datatype)}"
+        )
+    datatype = datatype or _RAW_SUFFIXES.get(file.suffix.lower())
+    is_sigmf = file.name.endswith((_META, ".sigmf", ".sigmf-collection", *_COMPRESSED))
+    if not datatype or is_sigmf or Path(str(path).removesuffix(_DATA) + _META).is_file():
+        return None
+    if not file.exists():
+        raise InputError("there is no such recording")
+    fields = {"core:datatype": datatype, "core:num_channels": channels}
+    try:
+        return Dataset(path, {"global": fields}, _stored(file))
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from smnuc.base.errors import check_int
+from smnuc.base.errors import InputError, check_int
 from smnuc.base.files import PathLike, make_folder, write_atomically
 from smnuc.base.snr import check_snr
 from smnuc.burst.layout import HEADER_BYTES, BurstLayout
@@ -97,7 +97,13 @@ def write_golden_vectors(
     The demapper's vectors are for Rayleigh fading and one receive antenna. Its LLRs are computed
     from y and h as rounded, so that a test bench sees the same inputs. If the set hops, h is
     the channel through the hopper, and h_air that of the antennas themselves.
+
+    Args:
+        snr_db: Es/N0 of the demapper's input.
+        word_length: the bits of each real or imaginary part.
     """
+    if len(layout.formats) > 1:
+        raise InputError("golden vectors are for one MCS and one table")
     table, frame, snr_db = layout.signal_set, layout.frame, check_snr(snr_db)
     size = max(layout.samples * table.nt, frame.channel_uses * table.bits_per_use)
     check_int("bursts, for golden vectors,", bursts, 1, max(1, MAX_VALUES // size))
@@ -142,7 +148,7 @@ def write_golden_vectors(
         "demapper": demapper,
         "files": vectors.entries,
         "frame": asdict(frame),
-        "waveform": asdict(layout.waveform),
+        "waveform": layout.waveform.describe(),
         "table": to_document(table),
     }
     output = make_folder(folder)

@@ -1,22 +1,28 @@
 """Where a burst's preamble, pilots and payload lie. Both ends are built from this."""
 
-import hashlib
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError
+from smnuc.burst.formats import HEADER_BYTES as HEADER_BYTES
+from smnuc.burst.formats import BurstFormat, FormatLike, make_formats
+from smnuc.burst.sequences import training_symbols as training_symbols
 from smnuc.burst.waveform import Waveform
 from smnuc.model.frame import Frame
 from smnuc.model.signal_set import SignalSet
 
-HEADER_BYTES = 4
+HEADER_SYMBOLS = 144
 MIN_OFDM_PRB = 4
 _PREAMBLE_SLOTS = 128
 _MAX_SLOTS_BETWEEN_PILOTS = 1024
 _MAX_CLOCK_OFFSET = 100e-6
+# Tracking adds whole OFDM symbols up to this share of a burst, or a few slots after each run.
+_TRACKING_SHARE = 0.09
+TRACKING_SLOTS, _TRACKED_RUN = 3, 29
 
 
 class Training(NamedTuple):
@@ -27,10 +33,12 @@ class Training(NamedTuple):
     symbols: NDArray[np.complex128]
 
 
-def training_symbols(block: int, count: int) -> NDArray[np.complex128]:
-    """QPSK from the SHAKE-128 of "smnuc" and the block's number in decimal; one byte a symbol."""
-    data = np.frombuffer(hashlib.shake_128(b"smnuc%d" % block).digest(count), np.uint8)
-    return np.exp(0.5j * np.pi * (data % 4 + 0.5))
+class Pilots(NamedTuple):
+    """Cells that each have one antenna and one known factor; all three have shape (n,)."""
+
+    cells: NDArray[np.int64]
+    antennas: NDArray[np.int64]
+    symbols: NDArray[np.complex128]
 
 
 class BurstLayout:
@@ -39,12 +47,20 @@ class BurstLayout:
     A cell is one subcarrier of one OFDM symbol, or one slot of the single carrier. A row is an OFDM
     symbol or a slot.
 
+    Args:
+        formats: with a header, further ways to send a burst. Each is a pair of an MCS (or a
+            `Frame`) and a signal set (or a scheme's name), or a signal set at the MCS of `frame`.
+
     Attributes:
-        sample_rate: in Hz.
-        samples: the burst's length, with its silence.
-        payload_bytes: the most that one burst carries of a PDU.
+        sample_rate, bandwidth: in Hz. A capture's rate must be above the second.
+        samples, span: the burst's length in samples, with and without its silence.
+        payload_bytes: the most that one burst of the first format carries of a PDU.
+        formats: the `BurstFormat` of `frame` and `signal_set`, and then those given.
+        known_formats: those, and with a header every MCS of `sm` and `nuc`.
         training: the preamble's blocks, then the pilots'.
-        data_cells, cover: the cell of each channel use, and the sign that it is sent with.
+        pilots, header: the pilots inside the payload, and the header's cells; empty without.
+        data_cells, cover: the cell of each channel use, and the sign that it is sent with in the
+            first format; both of shape (channel_uses,).
         amplitude: the magnitude of a cell of 1, with an FFT or a pulse that keeps energy.
 
     >>> from smnuc import scheme
@@ -53,14 +69,20 @@ class BurstLayout:
     (7680000.0, 10960, 1245)
     """
 
-    def __init__(self, frame: Frame, signal_set: SignalSet, waveform: Waveform | None = None):
+    def __init__(
+        self,
+        frame: Frame,
+        signal_set: SignalSet,
+        waveform: Waveform | None = None,
+        formats: Iterable[FormatLike] = (),
+    ):
         self.frame, self.signal_set, self.waveform = frame, signal_set, waveform or Waveform()
         self.is_ofdm = self.waveform.mode == "ofdm"
-        self.block_bytes = frame.tbs(signal_set.bits_per_use) // 8
-        self.payload_bytes = self.block_bytes - HEADER_BYTES
-        self._check_signal_set()
-        if self.payload_bytes < 1:
-            raise InputError(f"a block of {self.block_bytes} bytes leaves no room after the header")
+        self.formats, self.known_formats = make_formats(frame, signal_set, self.waveform, formats)
+        own, self._uses = self.formats[0], frame.channel_uses
+        self.payload_bytes, self.cover = own.payload_bytes, own.cover
+        self.block_bytes = self.payload_bytes + HEADER_BYTES
+        self.pilots = self.header = Pilots(np.zeros(0, int), np.zeros(0, int), np.zeros(0, complex))
         self.preamble_blocks = min(max(signal_set.nt, 2), 4)
         self.training: list[Training] = []
         self.cells = 0
@@ -79,38 +101,36 @@ class BurstLayout:
         self.samples = self.rows * self.row_samples
         power = 10 ** (-self.backoff_db / 10)
         self.amplitude = math.sqrt(power * (self.fft_size or self.row_samples) / self.row_cells)
-        self.cover = self._cover()
 
     def __repr__(self) -> str:
         return f"<{self.samples} samples, {self.payload_bytes} bytes>"
 
+    def format_of(self, pdu: int) -> BurstFormat:
+        """The format of this PDU, from 0, when the formats take turns."""
+        return self.formats[pdu % len(self.formats)]
+
     def noise_voltage(self, snr_db: float) -> float:
         """The RMS of white noise that gives this Es/N0 after a channel of mean power 1."""
         return self.amplitude * 10 ** (-snr_db / 20)
-
-    def _check_signal_set(self) -> None:
-        table, uses = self.signal_set, self.frame.channel_uses
-        if table.feedback:
-            raise InputError(
-                f"{table.name} needs the channel at the transmitter, and a burst link has "
-                "no feedback: choose another signal set"
-            )
-        if not self.is_ofdm and table.active_antennas > 1:
-            raise InputError(
-                f"{table.name} sends from {table.active_antennas} antennas at once, and the single "
-                "carrier's switch feeds one antenna at a time: choose the ofdm waveform"
-            )
-        if uses % table.slots:
-            raise InputError(
-                f"a frame of {uses} channel uses holds no whole number of codewords of "
-                f"{table.slots} slots: change prb or re_per_prb"
-            )
 
     def _add_round(self, blocks: int, size: int) -> None:
         for index in range(blocks):
             symbols = training_symbols(len(self.training), size)
             self.training.append(Training(self.cells, index % self.signal_set.nt, symbols))
             self.cells += size
+
+    def _add_header(self, cells: int) -> None:
+        """Antennas take turns, and a symbol that is repeated moves on to the next one."""
+        if self.waveform.header:
+            index = np.arange(cells)
+            antennas = (index % HEADER_SYMBOLS + index // HEADER_SYMBOLS) % self.signal_set.nt
+            signs = np.sign(training_symbols(-3, cells).real) + 0j
+            self.header = Pilots(self.cells + index, antennas, signs)
+            self.cells += cells
+
+    def _set_pilots(self, cells: list[int], antennas: list[int]) -> None:
+        symbols = training_symbols(-2, len(cells))
+        self.pilots = Pilots(np.array(cells, int), np.array(antennas, int), symbols)
 
     def _lay_out_ofdm(self) -> None:
         if self.frame.prb < MIN_OFDM_PRB:
@@ -123,18 +143,46 @@ class BurstLayout:
         self.margin = 2 * self.prefix
         self.subcarriers = np.r_[-width // 2 : 0, 1 : width // 2 + 1]
         self.sample_rate = self.waveform.sample_rate or 15e3 * self.fft_size
+        self.bandwidth = (width + 1) * self.sample_rate / self.fft_size
         self.backoff_db = 15.0 if self.waveform.backoff_db is None else self.waveform.backoff_db
         self._add_round(self.preamble_blocks, width)
         self._add_round(self.signal_set.nt, width)
+        self._add_header(math.ceil(HEADER_SYMBOLS / width) * width)
         # A codeword stays on neighbouring subcarriers, and does not wrap to the band's other edge.
-        filled = width - width % self.signal_set.slots
-        rows, columns = np.divmod(np.arange(self.frame.channel_uses), filled)
-        self.data_cells = self.cells + rows * width + columns
-        self.cells += math.ceil(self.frame.channel_uses / filled) * width
+        # With a header the cells cannot depend on the table, and with tracking pilots part them.
+        apart = self.waveform.header or self.waveform.tracking
+        filled, uses = width - (0 if apart else width % self.signal_set.slots), self._uses
+        rows = math.ceil(uses / filled)
+        if self.waveform.tracking:
+            rows += int(_TRACKING_SHARE * (self.cells // width + rows + self.signal_set.nt))
+            self._scatter_pilots(rows)
+            self.data_cells = np.setdiff1d(self.cells + np.arange(rows * width), self.pilots.cells)
+        else:
+            self.data_cells = (
+                self.cells + np.arange(uses) // filled * width + np.arange(uses) % filled
+            )
+        self.cells += rows * width
         self._add_round(self.signal_set.nt, width)
 
+    def _scatter_pilots(self, rows: int) -> None:
+        """Fill the spare cells of the payload's symbols with combs.
+
+        Each comb is shifted by the golden ratio, so any few symbols cover the band evenly.
+        """
+        width, nt, cells, antennas = self.row_cells, self.signal_set.nt, [], []
+        spare = rows * width - self._uses
+        for row in range(rows):
+            count = spare * (row + 1) // rows - spare * row // rows
+            turn, shift = divmod(row * 618 % 1000 * nt, 1000)
+            for index in range(count):
+                cells.append(
+                    self.cells + row * width + (1000 * index + shift) * width // (1000 * count)
+                )
+                antennas.append((index - turn) % nt)
+        self._set_pilots(cells, antennas)
+
     def _lay_out_single_carrier(self) -> None:
-        nt, uses, waveform = self.signal_set.nt, self.frame.channel_uses, self.waveform
+        nt, uses, waveform = self.signal_set.nt, self._uses, self.waveform
         self.row_cells, self.row_samples = 1, waveform.samples_per_slot
         self.fft_size = self.prefix = 0
         self.sample_rate = waveform.sample_rate or 7.68e6
@@ -142,30 +190,29 @@ class BurstLayout:
         length = self.row_samples - waveform.guard
         half_sine = np.sin(np.pi * (np.arange(length) + 0.5) / length)
         self.pulse = np.r_[np.zeros(waveform.guard), half_sine / np.linalg.norm(half_sine)]
-        peak_db = self.signal_set.papr_db + 10 * math.log10(
-            self.row_samples * self.pulse.max() ** 2
-        )
+        self.bandwidth = 1.5 * self.sample_rate / length
+        # Tables that are compared must have the same mean power.
+        papr_db = max(each.signal_set.papr_db for each in self.known_formats)
+        peak_db = papr_db + 10 * math.log10(self.row_samples * self.pulse.max() ** 2)
         fitting = peak_db - 20 * math.log10(0.9)
         self.backoff_db = fitting if waveform.backoff_db is None else waveform.backoff_db
         self._add_round(self.preamble_blocks, _PREAMBLE_SLOTS)
+        sizes = map(len, np.array_split(range(uses), math.ceil(uses / _MAX_SLOTS_BETWEEN_PILOTS)))
         pilots, parts = max(32, 128 // nt), []
-        for part in np.array_split(np.arange(uses), math.ceil(uses / _MAX_SLOTS_BETWEEN_PILOTS)):
+        tracking: list[int] = []
+        for part, size in enumerate(sizes):
             self._add_round(nt, pilots)
-            parts.append(self.cells + part - part[0])
-            self.cells += part.size
+            if part == 0:
+                self._add_header(HEADER_SYMBOLS)
+            runs = max(1, size // _TRACKED_RUN) if waveform.tracking else 1
+            for index, run in enumerate(np.array_split(range(size), runs)):
+                if index:
+                    tracking += range(self.cells, self.cells + TRACKING_SLOTS)
+                    self.cells += TRACKING_SLOTS
+                parts.append(self.cells + np.arange(run.size))
+                self.cells += run.size
         self._add_round(nt, pilots)
+        self._set_pilots(tracking, [n // TRACKING_SLOTS % nt for n in range(len(tracking))])
         self.data_cells = np.concatenate(parts)
         drift = math.ceil(_MAX_CLOCK_OFFSET * self.cells * self.row_samples)
         self.margin = 2 * self.row_samples + 4 + drift
-
-    def _cover(self) -> NDArray[np.float64]:
-        """Points with a mean would add up to one huge OFDM sample, or look like a DC offset.
-
-        Slots that resemble each other would likewise bunch an OFDM symbol's energy in time.
-        """
-        table, uses = self.signal_set, self.frame.channel_uses
-        x = table.codewords
-        means = table.nt * np.abs(x.mean(axis=0))
-        likeness = np.abs(np.triu(np.einsum("lsk,ltk->kst", x, x.conj()), 1)) / table.size
-        needed = max(means.max(), likeness.max()) > 0.01
-        return np.sign(training_symbols(-1, uses).real) if needed else np.ones(uses)

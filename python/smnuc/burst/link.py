@@ -1,8 +1,9 @@
 """The burst transmitter and receiver on arrays: each call runs a flowgraph of the same blocks."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,28 +18,44 @@ from smnuc.burst.blocks import (
     burst_transmitter,
 )
 from smnuc.burst.layout import BurstLayout
-from smnuc.burst.pdus import pdu_collector, pdu_source
+from smnuc.burst.pdus import PduHandler, pdu_source
 from smnuc.model.receiver import Receiver
 
 Samples = NDArray[np.complex64]
+Metadata = Iterable[Mapping[str, Any]] | None
+_MOST_WAITING = 256
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Reception:
-    """The PDUs that arrived whole, and the metadata and transport block of every burst found."""
+    """What the burst receiver made of some samples.
+
+    Attributes:
+        payloads: the PDUs that arrived whole.
+        bursts: the metadata and the transport block of every burst found.
+        channels: the channel of each of those, with shape (subcarriers, nr, nt). The single carrier
+            has one row, its main tap.
+        findings: if there are none, sentences on what the samples held instead.
+    """
 
     payloads: list[bytes]
     bursts: list[tuple[dict[str, Any], bytes]]
+    channels: list[Samples] = field(default_factory=list, repr=False, compare=False)
+    findings: list[str] = field(default_factory=list)
 
 
-class _Sink(gr.sync_block):
+class _End(gr.sync_block):
+    is_on = True
+    error: Exception | None = None
+
+
+class _Sink(_End):
     """Hands each stretch of its streams to a function, and keeps what that raises."""
 
     def __init__(self, types: list[type], consume: Callable[[list[NDArray[Any]]], None]):
         super().__init__("array_sink", types, None)
         self._consume = consume
-        self.error: Exception | None = None
 
     def work(self, input_items: list[NDArray[Any]], output_items: Any) -> int:
         try:
@@ -49,13 +66,12 @@ class _Sink(gr.sync_block):
         return len(input_items[0])
 
 
-class _Source(gr.sync_block):
+class _Source(_End):
     """Plays arrays of shape (streams, n) one after another, and keeps what their maker raises."""
 
     def __init__(self, streams: int, chunks: Iterator[Samples]):
         super().__init__("array_source", None, [np.complex64] * streams)
         self._chunks, self._rest = chunks, np.zeros((streams, 0), np.complex64)
-        self.error: Exception | None = None
 
     def work(self, input_items: Any, output_items: list[Samples]) -> int:
         try:
@@ -71,13 +87,14 @@ class _Source(gr.sync_block):
         return count
 
 
-def _run(graph: gr.top_block, block: gr.hier_block2, end: _Sink | _Source) -> None:
+def _run(graph: gr.top_block, block: gr.hier_block2, end: _End) -> None:
     # By default wait() swallows Ctrl-C, which would pass a part off as the whole.
     graph.handle_sigint = False
     try:
         graph.start()
         graph.wait()
     finally:
+        end.is_on = False
         graph.stop()
         graph.wait()
         block.disconnect_all()
@@ -85,16 +102,34 @@ def _run(graph: gr.top_block, block: gr.hier_block2, end: _Sink | _Source) -> No
         raise end.error
 
 
+def filter_rows(block: gr.hier_block2, rows: Samples) -> Samples:
+    """Samples of shape (streams, n) through a block that has as many inputs and outputs."""
+    graph, parts = gr.top_block(), [rows[:, :0]]
+    source = _Source(len(rows), iter([rows]))
+    sink = _Sink([np.complex64] * len(rows), lambda streams: parts.append(np.array(streams)))
+    for port in range(len(rows)):
+        graph.connect((source, port), (block, port), (sink, port))
+    _run(graph, block, sink)
+    return np.concatenate(parts, axis=1)
+
+
 def stream_bursts(
-    layout: BurstLayout, payloads: Iterable[bytes], consume: Callable[[list[NDArray[Any]]], None]
+    layout: BurstLayout,
+    payloads: Iterable[bytes],
+    consume: Callable[[list[NDArray[Any]]], None],
+    metadata: Metadata = None,
 ) -> None:
     """Pass the waveform to `consume` in stretches, which are valid only during the call.
 
     A stretch has one array per antenna; for a single carrier, then the RF chain's samples and the
-    antenna-select bytes.
+    antenna-select bytes. `metadata` is as for `transmit_bursts`.
     """
-    graph, source, nt = gr.top_block(), pdu_source(payloads), layout.signal_set.nt
-    transmitter = burst_transmitter(layout.frame, layout.signal_set, layout.waveform)
+    payloads, nt = list(payloads), layout.signal_set.nt
+    if metadata is None and len(layout.formats) > 1:
+        metadata = [layout.format_of(index).metadata for index in range(len(payloads))]
+    graph, source = gr.top_block(), pdu_source(payloads, metadata)
+    settings = layout.frame, layout.signal_set, layout.waveform
+    transmitter = burst_transmitter(*settings, layout.formats[1:])
     sink = _Sink(
         [np.complex64] * nt + ([] if layout.is_ofdm else [np.complex64, np.uint8]), consume
     )
@@ -106,14 +141,80 @@ def stream_bursts(
         graph.connect((transmitter, port), (antennas, port))
         graph.connect((transmitter, port), (sink, nt + port))
     _run(graph, transmitter, sink)
+    if transmitter.dropped():
+        raise InputError(
+            f"{transmitter.dropped()} PDUs have an mcs, a table or a tx_time that cannot be sent"
+        )
 
 
-def transmit_bursts(layout: BurstLayout, payloads: Iterable[bytes]) -> Samples:
-    """What each antenna radiates for these PDUs; shape (nt, samples)."""
+def transmit_bursts(
+    layout: BurstLayout, payloads: Iterable[bytes], metadata: Metadata = None
+) -> Samples:
+    """What each antenna radiates for these PDUs, back to back; shape (nt, samples), full scale 1.
+
+    Args:
+        metadata: a dict for each PDU, whose `mcs` and `table` choose its format. By default the
+            layout's formats take turns.
+    """
     nt = layout.signal_set.nt
     parts = [np.zeros((nt, 0), np.complex64)]
-    stream_bursts(layout, payloads, lambda streams: parts.append(np.array(streams[:nt])))
+    stream_bursts(layout, payloads, lambda streams: parts.append(np.array(streams[:nt])), metadata)
     return np.concatenate(parts, axis=1)
+
+
+def run_receiver(
+    layout: BurstLayout,
+    chunks: Iterable[Samples],
+    nr: int,
+    handlers: Mapping[str, Callable[[dict[str, Any], Any], None]],
+    receiver: Receiver | None = None,
+    max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
+) -> burst_receiver:
+    """Decode consecutive arrays of shape (nr, n), and return the block that did so.
+
+    Args:
+        handlers: for the block's message ports, functions that take each PDU's metadata and data.
+    """
+    settings = layout.frame, layout.signal_set, layout.waveform
+    block = burst_receiver(*settings, receiver, nr, max_offset_hz, layout.formats[1:])
+    sinks = {port: PduHandler(handle) for port, handle in handlers.items()}
+
+    def paced() -> Iterator[Samples]:
+        for chunk in chunks:
+            # Message queues have no limit of their own.
+            while any(sink.waiting() > _MOST_WAITING for sink in sinks.values()) and source.is_on:
+                time.sleep(0.001)
+            if any(sink.error for sink in sinks.values()):
+                return
+            yield chunk
+        # A capture may end right after the last pilot, without the burst's silence.
+        yield np.zeros((nr, layout.samples - layout.span), np.complex64)
+
+    graph, source = gr.top_block(), _Source(nr, paced())
+    for antenna in range(nr):
+        graph.connect((source, antenna), (block, antenna))
+    for port, sink in sinks.items():
+        graph.msg_connect(block, port, sink, "pdus")
+    # GNU Radio logs to stdout, where a command's results go, so callers give these warnings.
+    for part in (block.demodulator, block.decoder):
+        part.set_log_level("error")
+    _run(graph, block, source)
+    for sink in sinks.values():
+        sink.collected()
+        if sink.error:
+            raise sink.error
+    return block
+
+
+def final_words(block: burst_receiver) -> list[str]:
+    """After a run, log what was cut off. Returns, and logs, why no burst was found, if none was."""
+    for name, part in {"a burst": block.demodulator, "a PDU": block.decoder}.items():
+        if part.was_cut_off():
+            _log.warning("the samples ended inside %s, which is dropped", name)
+    findings = block.explain()
+    for finding in findings:
+        _log.warning("no burst was found: %s", finding)
+    return findings
 
 
 def receive_stream(
@@ -124,30 +225,14 @@ def receive_stream(
     max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
 ) -> Reception:
     """Decode consecutive arrays of shape (nr, n), without holding them all in memory."""
-
-    def padded() -> Iterator[Samples]:
-        yield from chunks
-        # A capture may end right after the last pilot, without the burst's silence.
-        yield np.zeros((nr, layout.samples - layout.span), np.complex64)
-
-    block = burst_receiver(
-        layout.frame, layout.signal_set, layout.waveform, receiver, nr, max_offset_hz
-    )
-    graph, source = gr.top_block(), _Source(nr, padded())
-    pdus, bursts = pdu_collector(), pdu_collector()
-    for port in range(nr):
-        graph.connect((source, port), (block, port))
-    graph.msg_connect(block, "pdus", pdus, "pdus")
-    graph.msg_connect(block, "bursts", bursts, "pdus")
-    # GNU Radio logs to stdout, where a command's results go, so these warnings are given here.
-    holders = {"a burst": block.demodulator, "a PDU": block._joiner}
-    for holder in holders.values():
-        holder.set_log_level("error")
-    _run(graph, block, source)
-    for name, holder in holders.items():
-        if holder.was_cut_off():
-            _log.warning("the samples ended inside %s, which is dropped", name)
-    return Reception([payload for _, payload in pdus.collected()], bursts.collected())
+    payloads, bursts, channels = [], [], []
+    handlers: dict[str, Callable[[dict[str, Any], Any], None]] = {
+        "pdus": lambda _, payload: payloads.append(payload),
+        "bursts": lambda report, block: bursts.append((report, block)),
+        "channels": lambda _, h: channels.append(h.reshape(-1, nr, layout.signal_set.nt)),
+    }
+    block = run_receiver(layout, chunks, nr, handlers, receiver, max_offset_hz)
+    return Reception(payloads, bursts, channels, final_words(block))
 
 
 def receive_bursts(
@@ -156,7 +241,11 @@ def receive_bursts(
     receiver: Receiver | None = None,
     max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
 ) -> Reception:
-    """Decode samples of shape (n,) or (nr, n)."""
+    """Decode samples of shape (n,) or (nr, n), at the layout's rate and at any level.
+
+    Args:
+        max_offset_hz: the largest carrier offset that is searched.
+    """
     rows = np.atleast_2d(np.asarray(samples, np.complex64))
     if rows.ndim != 2 or not 1 <= len(rows) <= 8:
         raise InputError(f"samples must have shape (n,) or (nr, n), nr up to 8, not {rows.shape}")

@@ -1,6 +1,7 @@
 """Bytes to and from the PDUs of a flowgraph that ends by itself."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from smnuc.formats.readers.source import naming, read_bytes
 MAX_PDU_BYTES = 1 << 24
 MAX_FILE_BYTES = 1 << 28
 _PORT = pmt.intern("pdus")
+_TURNS = pmt.intern("tick"), pmt.intern("tock")
 
 
 def read_payloads(path: PathLike, pdu_bytes: int) -> list[bytes]:
@@ -24,25 +26,75 @@ def read_payloads(path: PathLike, pdu_bytes: int) -> list[bytes]:
     return [data[start : start + size] for start in range(0, len(data), size)]
 
 
-class pdu_source(gr.basic_block):
-    """Sends each payload as a PDU on the port "pdus" when the flowgraph first starts, and ends."""
+def _as_pmt(metadata: Mapping[str, Any]) -> Any:
+    try:
+        return pmt.to_pmt({str(key): _plain(value) for key, value in metadata.items()})
+    except (AttributeError, TypeError, ValueError) as error:
+        raise InputError(f"a PDU's metadata must be a dict of plain values ({error})") from None
 
-    def __init__(self, payloads: Iterable[bytes]):
-        self._payloads = [bytes(memoryview(payload)) for payload in payloads]
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def unpack(message: Any) -> tuple[dict[str, Any], Any]:
+    """A PDU's metadata, and its bytes or else its complex values with shape (n,)."""
+    metadata, vector = pmt.to_python(pmt.car(message)), pmt.cdr(message)
+    if pmt.is_c32vector(vector):
+        return metadata, np.array(pmt.c32vector_elements(vector), np.complex64)
+    return metadata, bytes(pmt.u8vector_elements(vector))
+
+
+class pdu_source(gr.basic_block):
+    """Sends each payload once as a PDU on the port "pdus", as fast as they are taken, and ends.
+
+    Args:
+        payloads: 1 byte to 16 MiB each.
+        metadata: a dict for each payload, such as {"tx_time": 2.5} or {"mcs": 4, "table": "sm"}.
+    """
+
+    def __init__(
+        self, payloads: Iterable[bytes], metadata: Iterable[Mapping[str, Any]] | None = None
+    ):
+        self._payloads = deque(bytes(memoryview(payload)) for payload in payloads)
         if not all(0 < len(payload) <= MAX_PDU_BYTES for payload in self._payloads):
             raise InputError("each payload must have from 1 byte to 16 MiB")
+        self._metadata = deque(map(_as_pmt, () if metadata is None else metadata))
+        if metadata is not None and len(self._metadata) != len(self._payloads):
+            raise InputError(
+                f"there are {len(self._payloads)} payloads, and metadata for {len(self._metadata)}"
+            )
         super().__init__("pdu_source", None, None)
         self.message_port_register_out(_PORT)
+        # The block wakes itself for each PDU. The scheduler empties a port before it looks for a
+        # stop, so two ports take turns.
+        for port, handler in zip(_TURNS, (self._on_tick, self._on_tock), strict=True):
+            self.message_port_register_in(port)
+            self.set_msg_handler(port, handler)
 
     def start(self) -> bool:
-        # GNU Radio calls this again on unlock() and on a later start(), and keeps queued messages.
-        payloads, self._payloads = self._payloads, []
-        for payload in payloads:
-            vector = pmt.init_u8vector(len(payload), list(payload))
-            self.message_port_pub(_PORT, pmt.cons(pmt.make_dict(), vector))
-        done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
-        self.to_basic_block()._post(pmt.intern("system"), done)
+        """Called by GNU Radio, which starts no block until all have returned from this."""
+        self.to_basic_block()._post(_TURNS[0], pmt.PMT_T)
         return True
+
+    def _on_tick(self, _: Any) -> None:
+        self._send_one(_TURNS[1])
+
+    def _on_tock(self, _: Any) -> None:
+        self._send_one(_TURNS[0])
+
+    def _send_one(self, next_turn: Any) -> None:
+        if not self._payloads:
+            done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
+            self.to_basic_block()._post(pmt.intern("system"), done)
+            return
+        payload = self._payloads.popleft()
+        metadata = self._metadata.popleft() if self._metadata else pmt.make_dict()
+        vector = pmt.init_u8vector(len(payload), list(payload))
+        self.message_port_pub(_PORT, pmt.cons(metadata, vector))
+        self.to_basic_block()._post(next_turn, pmt.PMT_T)
 
 
 class pdu_collector(gr.basic_block):
@@ -63,10 +115,24 @@ class pdu_collector(gr.basic_block):
         block = self.to_basic_block()
         while block.nmsgs(_PORT):
             self._keep(block.delete_head_nowait(_PORT))
-        return [
-            (
-                pmt.to_python(pmt.car(m)),
-                np.array(pmt.u8vector_elements(pmt.cdr(m)), np.uint8).tobytes(),
-            )
-            for m in self._messages
-        ]
+        return list(map(unpack, self._messages))
+
+
+class PduHandler(pdu_collector):
+    """Hands each PDU to a function instead of keeping it, and keeps what that raises."""
+
+    def __init__(self, handle: Callable[[dict[str, Any], Any], None]) -> None:
+        super().__init__()
+        self._handle = handle
+        self.error: Exception | None = None
+
+    def _keep(self, message: Any) -> None:
+        try:
+            if not self.error:
+                self._handle(*unpack(message))
+        except Exception as error:
+            self.error = error
+
+    def waiting(self) -> int:
+        """How many PDUs are queued for it."""
+        return self.to_basic_block().nmsgs(_PORT)

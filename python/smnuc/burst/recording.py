@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from smnuc import __version__
 from smnuc.base.errors import InputError, check_choice, check_float, check_int, import_extra
 from smnuc.base.files import PathLike, check_writable
+from smnuc.burst.formats import BurstFormat
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.link import stream_bursts
 from smnuc.formats.tables.document import to_document
@@ -26,11 +27,21 @@ DATATYPES = ("cf32_le", "ci16_le")
 MAX_BURSTS = 100_000
 # The version of the "smnuc:" fields and of the burst layout that they imply.
 EXTENSION = {"name": "smnuc", "version": "1.0.0", "optional": True}
+# With tracking or a header, which a reader of version 1 must not take for a layout that it knows.
+NEWEST_VERSION = "2.0.0"
 
 
 @dataclass(frozen=True)
 class Recording:
-    """What was written. `peak` is the largest real or imaginary part, with full scale at 1."""
+    """What was written.
+
+    Attributes:
+        collection, recordings: the paths of the collection, and of each metadata file.
+        bursts, samples: how many each recording holds.
+        sample_rate: in Hz.
+        backoff_db: the mean power of all antennas together, below full scale.
+        peak: the largest real or imaginary part, with full scale at 1.
+    """
 
     collection: str
     recordings: list[str]
@@ -42,10 +53,10 @@ class Recording:
 
 
 def random_payloads(layout: BurstLayout, bursts: int, seed: int = 1) -> list[bytes]:
-    """Payloads that fill one burst each."""
+    """Payloads that fill one burst each, when the layout's formats take turns."""
     count = check_int("bursts", bursts, 1, MAX_BURSTS)
     rng = np.random.default_rng(check_seed(seed))
-    return [rng.bytes(layout.payload_bytes) for _ in range(count)]
+    return [rng.bytes(layout.format_of(index).payload_bytes) for index in range(count)]
 
 
 def fingerprint(payload: bytes) -> str:
@@ -82,20 +93,29 @@ def _write_samples(
 
 
 def _metadata(
-    layout: BurstLayout, parts: list[bytes], frequency_hz: float | None
+    layout: BurstLayout, parts: list[tuple[bytes, BurstFormat]], frequency_hz: float | None
 ) -> dict[str, Any]:
     tuning = {}
     if frequency_hz is not None:
         tuning["core:frequency"] = check_float("the frequency in Hz", frequency_hz, 0, 1e12)
+    waveform, extension, further = layout.waveform, EXTENSION, {}
+    if waveform.tracking or waveform.header:
+        extension = EXTENSION | {"version": NEWEST_VERSION}
+    if len(layout.formats) > 1:
+        further["smnuc:formats"] = [
+            {"frame": asdict(each.frame), "table": to_document(each.signal_set)}
+            for each in layout.formats[1:]
+        ]
     return {
         "global": {
             "core:sample_rate": layout.sample_rate,
             "core:recorder": f"gr-smnuc {__version__}",
-            "core:extensions": [EXTENSION],
+            "core:extensions": [extension],
             "smnuc:table": to_document(layout.signal_set),
             "smnuc:frame": asdict(layout.frame),
-            "smnuc:waveform": asdict(layout.waveform),
-            "smnuc:payloads": [fingerprint(part) for part in parts],
+            "smnuc:waveform": waveform.describe(),
+            **further,
+            "smnuc:payloads": [fingerprint(part) for part, _ in parts],
         },
         "captures": [{"core:sample_start": 0, **tuning}],
         "annotations": [
@@ -103,8 +123,9 @@ def _metadata(
                 "core:sample_start": index * layout.samples,
                 "core:sample_count": layout.span,
                 "core:label": f"burst {index}",
+                **({"core:comment": each.label} if waveform.header else {}),
             }
-            for index in range(len(parts))
+            for index, (_, each) in enumerate(parts)
         ],
     }
 
@@ -119,15 +140,27 @@ def write_recording(
     """Write PATH.sigmf-collection, and PATH-tx0, PATH-tx1, ... with what each antenna radiates.
 
     A single carrier adds PATH-rf and PATH-select: the RF chain's samples, and the antenna of each.
+    The layout's formats take turns, by PDU.
+
+    Args:
+        datatype: "cf32_le" or "ci16_le".
+        frequency_hz: the carrier, for the metadata.
     """
     sigmf = import_extra("sigmf", "sigmf")
-    check_choice("the datatype", datatype, DATATYPES)
+    datatype = f"{datatype}_le" if datatype in ("cf32", "ci16") else datatype
+    check_choice("the datatype of a recording", datatype, DATATYPES)
     target = Path(f"{str(path).removesuffix('.sigmf-collection')}.sigmf-collection")
-    stem, size = target.name.removesuffix(".sigmf-collection"), layout.payload_bytes
+    stem = target.name.removesuffix(".sigmf-collection")
     if not stem:
         raise InputError(f"{path} is a folder: add a name for the recording")
-    bursts = check_int("bursts", sum(-(-len(pdu) // size) for pdu in payloads), 1, MAX_BURSTS)
-    parts = [pdu[start : start + size] for pdu in payloads for start in range(0, len(pdu), size)]
+    pdus = [(pdu, layout.format_of(index)) for index, pdu in enumerate(payloads)]
+    bursts = sum(-(-len(pdu) // each.payload_bytes) for pdu, each in pdus)
+    check_int("bursts", bursts, 1, MAX_BURSTS)
+    parts = [
+        (pdu[start : start + each.payload_bytes], each)
+        for pdu, each in pdus
+        for start in range(0, len(pdu), each.payload_bytes)
+    ]
     metadata = json.dumps(_metadata(layout, parts, frequency_hz))
     roles = [f"tx{k}" for k in range(layout.signal_set.nt)]
     roles += [] if layout.is_ofdm else ["rf", "select"]

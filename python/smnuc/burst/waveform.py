@@ -1,10 +1,12 @@
 """The waveform's settings, shared by the blocks, GRC, the command line and recordings."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
-from smnuc.base.errors import check_choice, check_float, check_int
+from smnuc.base.errors import InputError, check_choice, check_float, check_int
 
 MODES = ("ofdm", "single-carrier")
+_SWITCHES = ("tracking", "header")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,9 @@ class Waveform:
         backoff_db: the mean power of all antennas together, below full scale. By default 15 dB for
             OFDM, and for a single carrier whatever puts the peak at 0.9.
         gap: silence after each burst beyond what the receiver needs, in OFDM symbols or slots.
+        tracking: adds pilots inside the payload, by which the receiver follows phase noise and
+            Doppler. A burst grows by less than 10%.
+        header: adds a field that names the burst's MCS and table, so that they can change.
     """
 
     mode: str = "ofdm"
@@ -28,6 +33,8 @@ class Waveform:
     guard: int = 2
     backoff_db: float | None = None
     gap: int = 0
+    tracking: bool = False
+    header: bool = False
 
     def __post_init__(self) -> None:
         check_choice("the waveform", self.mode, MODES)
@@ -41,5 +48,13 @@ class Waveform:
             checked["sample_rate"] = check_float("sample_rate", self.sample_rate, 1e3, 1e10)
         if self.backoff_db is not None:
             checked["backoff_db"] = check_float("backoff_db", self.backoff_db, 0, 100)
+        for name in _SWITCHES:
+            if getattr(self, name) not in (False, True):
+                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
+            checked[name] = bool(getattr(self, name))
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    def describe(self) -> dict[str, Any]:
+        """The fields for a file, without `tracking` and `header` unless they are on."""
+        return {key: v for key, v in asdict(self).items() if v or key not in _SWITCHES}

@@ -1,30 +1,38 @@
 """smnuc record: write SigMF recordings and golden vectors, and decode captures."""
 
 import argparse
-import statistics
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import import_module
+from itertools import accumulate, pairwise
 from typing import Any
 
 from smnuc.base.errors import InputError
-from smnuc.base.files import check_writable, write_atomically
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import MODES, Waveform
 from smnuc.cli import options
-from smnuc.cli.output import print_json, print_table, printable
+from smnuc.cli.output import print_json, printable
 from smnuc.cli.selection import Selection
 from smnuc.model.designed_for import warn_if_designed_otherwise
-from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of, names_of
 
 DEFAULT_BURSTS = 10
 _WAVEFORM = names_of(Waveform)[1:]  # after the mode, whose option is --waveform
-_LAYOUT = (*options.SELECTION, "waveform", *_WAVEFORM)
+_LAYOUT = (*options.SELECTION, "mcs_list", "waveform", *_WAVEFORM)
+_CAPTURE = ("capture_rate", "datatype", "channels", "offset_hz", "swap_iq")
 # The options that each job takes besides those of the layout and --bursts.
 _TAKES = {
     "writing a recording": ("output", "payload", "seed", "datatype", "frequency_hz"),
-    "--decode": ("decode", "output", "sent", "max_offset_hz", *options.RECEIVER),
+    "--decode": (
+        "decode",
+        "output",
+        "sent",
+        "max_offset_hz",
+        "channel_out",
+        "plot",
+        *_CAPTURE,
+        *options.RECEIVER,
+    ),
     "--golden": ("golden", "snr", "seed", "word_length", "demapper"),
 }
 Report = tuple[dict[str, Any], str]  # for --json, and as text
@@ -35,25 +43,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="NAME", help="the recording; with --decode, a file for payloads")
     add("--bursts", type=int, help=f"how many to write (default {DEFAULT_BURSTS}), or were on air")
     add("--seed", type=int, help="of random payloads (default 1)")
+    add(
+        "--datatype",
+        metavar="TYPE",
+        help="to write, cf32_le (default) or ci16_le; of a raw capture, cf32, ci16, ci8 or cu8",
+    )
     add = parser.add_argument_group("writing a recording").add_argument
     add("--payload", metavar="FILE", help="send this file in place of random payloads")
-    add("--datatype", choices=("cf32_le", "ci16_le"), help="(default cf32_le)")
     add("--frequency-hz", type=float, metavar="HZ", help="the carrier, for the metadata")
     add = parser.add_argument_group("decoding").add_argument
-    add("--decode", metavar="CAPTURE", help="a SigMF recording or collection")
+    add("--decode", metavar="CAPTURE", help="a SigMF recording or collection, or a raw file")
     add("--sent", metavar="RECORDING", help="the transmit recording, for settings and payloads")
     add("--max-offset-hz", type=float, metavar="HZ", help="carrier offset to search (default 10e3)")
+    add("--capture-rate", type=float, metavar="HZ", help="the capture's sample rate")
+    add("--channels", type=int, metavar="N", help="antennas interleaved in a raw file (default 1)")
+    add("--offset-hz", type=float, metavar="HZ", help="where the signal lies in the capture")
+    add("--swap-iq", action="store_true", help="the capture has I and Q swapped")
+    add("--channel-out", metavar="FILE", help="the channel, for --channel-file: .npy, .mat or .csv")
+    add("--plot", metavar="FILE", help="draw what the bursts tell: .png, .svg or .pdf")
     add = parser.add_argument_group("golden vectors").add_argument
     add("--golden", metavar="FOLDER", help="write bits, samples and LLRs for a test bench")
     add("--snr", type=float, metavar="DB", help="Es/N0 of the demapper's input (default 20)")
     add("--word-length", type=int, metavar="BITS", help="2 to 32 (default 16)")
     add = parser.add_argument_group("waveform").add_argument
-    add("--waveform", choices=MODES, help="(default ofdm)")
-    add("--sample-rate", type=float, metavar="HZ", help="(default 7.68e6 at 25 PRB)")
+    add("--waveform", choices=MODES, help="one RF chain per antenna, or a switch (default ofdm)")
+    add(
+        "--sample-rate", type=float, metavar="HZ", help="of the waveform (default 7.68e6 at 25 PRB)"
+    )
     add("--samples-per-slot", type=int, metavar="N", help="single carrier (default 8)")
     add("--guard", type=int, metavar="N", help="silent samples for the switch (default 2)")
     add("--backoff-db", type=float, metavar="DB", help="mean power below full scale")
     add("--gap", type=int, metavar="N", help="more silence after a burst, in symbols or slots")
+    add(
+        "--tracking", action="store_true", help="pilots in the payload, for phase noise and Doppler"
+    )
+    add("--header", action="store_true", help="name the MCS and the table in each burst")
+    add("--mcs-list", metavar="LIST", help="with --header, MCSs that take turns, such as 4,10,16")
     options.add_signal_set_options(parser)
     options.add_receiver_options(parser)
 
@@ -64,15 +89,34 @@ def _refuse(given: Collection[str], names: Iterable[str], job: str) -> None:
             raise InputError(f"{flag_of(name)} does not apply to {job}")
 
 
+def _selections(selection: Selection, mcs_list: str | None) -> list[Selection]:
+    if mcs_list is None:
+        return [selection]
+    if selection.mcs is not None:
+        raise InputError("give --mcs or --mcs-list, and not both")
+    words = [word.strip() for word in mcs_list.split(",")]
+    if not all(word.isdecimal() for word in words):
+        raise InputError(f"--mcs-list must be like 4,10,16, not {printable(mcs_list)!r}")
+    settings = ({**selection.frame_settings, "mcs": int(word)} for word in words)
+    return [replace(selection, frame_settings=each) for each in settings]
+
+
 def _layout(selection: Selection, given: Mapping[str, Any]) -> BurstLayout:
-    signal_set, mode = selection.signal_set(), given.get("waveform", "ofdm")
+    mode = given.get("waveform", "ofdm")
     if mode == "ofdm":
         _refuse(given, ["samples_per_slot", "guard"], "OFDM")
     waveform = Waveform(mode, **{name: given[name] for name in _WAVEFORM if name in given})
-    frame = selection.frame(signal_set)
+    first, *others = formats = [
+        # A scheme takes the MCS of the tables beside it, and each table may have its own.
+        (each.frame(table) if index >= len(each.schemes) else each.frame(*tables), table)
+        for each in _selections(selection, given.get("mcs_list"))
+        for tables in [each.signal_sets()]
+        for index, table in enumerate(tables)
+    ]
     if "decode" not in given:  # a receiver warns by itself
-        warn_if_designed_otherwise(signal_set, frame)
-    return BurstLayout(frame, signal_set, waveform)
+        for frame, table in formats:
+            warn_if_designed_otherwise(table, frame)
+    return BurstLayout(*first, waveform, others)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -86,10 +130,12 @@ def run(args: argparse.Namespace) -> int:
     if args.decode:
         if args.sent:
             _refuse(given, _LAYOUT, "--sent, which holds the settings")
+        from smnuc.cli.record_decode import decode
+
         sent = _layout(selection, given) if given.keys() & _LAYOUT else args.sent
-        search = options.given_options(args, ["max_offset_hz"]) | {"blocks": args.bursts}
-        report, text = _decode(args.decode, sent, options.receiver_from(args), args.output, search)
-    elif args.golden:
+        decode(given, sent, options.receiver_from(args))
+        return 0
+    if args.golden:
         settings = options.given_options(args, ["bursts", "seed", "word_length", "demapper"])
         report, text = _golden(
             _layout(selection, given), args.golden, given.get("snr", 20.0), settings
@@ -107,10 +153,8 @@ def run(args: argparse.Namespace) -> int:
 
     if args.json:
         print_json(report)
-        return 0
-    if args.decode and report["bursts"]:
-        _print_ranges(report["bursts"])
-    print(printable(text))
+    else:
+        print(printable(text))
     return 0
 
 
@@ -120,7 +164,10 @@ def _payloads(layout: BurstLayout, path: str | None, bursts: int, seed: int) -> 
 
     if path is None:
         return random_payloads(layout, bursts, seed)
-    return read_payloads(path, layout.payload_bytes)
+    # One round of the formats at a time, and of that a burst's worth for each.
+    ends = list(accumulate((each.payload_bytes for each in layout.formats), initial=0))
+    rounds = read_payloads(path, ends[-1])
+    return [part for data in rounds for start, end in pairwise(ends) if (part := data[start:end])]
 
 
 def _write(
@@ -134,38 +181,6 @@ def _write(
         f"{done.samples} samples at {done.sample_rate / 1e6:g} Msps, "
         f"back-off {done.backoff_db:.1f} dB, peak {done.peak:.2f}"
     )
-
-
-def _decode(
-    capture: str,
-    sent: str | BurstLayout | None,
-    receiver: Receiver,
-    output: str | None,
-    search: Mapping[str, Any],
-) -> Report:
-    from smnuc.burst.capture import decode_capture
-
-    if output:
-        check_writable(output)
-    done = decode_capture(capture, sent, receiver, **search)
-    data = b"".join(done.payloads)
-    if output:
-        write_atomically(output, data)
-    report = {"blocks": done.blocks, "errors": done.errors, "bler": done.bler}
-    report |= {"found": len(done.bursts), "payloads": len(done.payloads), "bytes": len(data)}
-    bler = "unknown" if done.bler is None else f"{done.bler:.3g}"
-    return report | {"bursts": done.bursts}, (
-        f"{len(done.bursts)} bursts found; {done.errors} of {done.blocks} blocks lost, "
-        f"BLER {bler}; {len(done.payloads)} payloads, {len(data)} bytes"
-    )
-
-
-def _print_ranges(bursts: list[dict[str, Any]]) -> None:
-    rows = [
-        [key, *(f"{f(burst[key] for burst in bursts):.1f}" for f in (min, statistics.median, max))]
-        for key in ("snr_db", "carrier_offset_hz", "iterations")
-    ]
-    print_table(["", "least", "median", "most"], rows)
 
 
 def _golden(layout: BurstLayout, folder: str, snr_db: float, settings: Mapping[str, Any]) -> Report:

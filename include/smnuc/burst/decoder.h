@@ -1,0 +1,36 @@
+#pragma once
+
+#include <smnuc/burst/demodulator.h>
+#include <smnuc/burst/format.h>
+#include <smnuc/sm/receiver.h>
+
+namespace smnuc::burst {
+
+struct Decoded {
+    // The format that the header names or, if its CRC fails, resembles most; -1 for an unknown one.
+    int format = 0;
+    bool header_ok = false;
+    uint32_t word = 0;  // of the header
+    nr::DecodeResult result;
+    const uint8_t* block = nullptr;
+    size_t block_bytes = 0;
+    // If the CRC passed: the power of y - h x over that of h x, in the payload.
+    double evm = 0;
+};
+
+// From a burst's cells to its transport block.
+class Decoder {
+public:
+    Decoder(const Layout& layout, int nr, const std::vector<Format>& formats,
+            const sm::ReceiverSettings& settings);
+    ~Decoder();
+
+    // Valid until the next call.
+    const Decoded& decode(const Burst& burst);
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace smnuc::burst

@@ -1,0 +1,176 @@
+"""A capture's samples as the receiver needs them: centred, at its rate, and a piece at a time."""
+
+import logging
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from smnuc.base.errors import InputError, check_float, check_int
+from smnuc.base.files import PathLike
+from smnuc.burst.dataset import Dataset, open_datasets, open_raw
+from smnuc.burst.diagnosis import clipped_share
+from smnuc.burst.layout import BurstLayout
+from smnuc.burst.resampling import MAX_RATIO, Samples, rate_ratio, resampled
+
+_CHUNK = 1 << 18
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Capture:
+    """A file of received samples, and what its metadata, if it has any, does not say.
+
+    Attributes:
+        path: a SigMF recording, collection or archive, or a raw file.
+        rate: its sample rate in Hz, in place of the metadata's. By default a raw file has the
+            waveform's.
+        datatype: of a raw file: "cf32", "ci16", "ci8", "cu8", or any of SigMF's. By default its
+            suffix tells, as with .cfile or .cu8.
+        channels: how many receive antennas a raw file interleaves.
+        offset_hz: where the signal's centre lies in the capture. By default it is the difference of
+            the two recordings' `core:frequency`, or 0.
+        swap_iq: whether I and Q are swapped.
+    """
+
+    path: PathLike
+    rate: float | None = None
+    datatype: str | None = None
+    channels: int = 1
+    offset_hz: float | None = None
+    swap_iq: bool = False
+
+    def __post_init__(self) -> None:
+        check_int("the capture's channels", self.channels, 1, 8)
+        if self.rate is not None:
+            check_float("the capture's rate in Hz", self.rate, 1, 1e12)
+        if self.offset_hz is not None:
+            check_float("offset_hz", self.offset_hz, -1e12, 1e12)
+
+    def open(self) -> list[Dataset]:
+        """Its recordings."""
+        if raw := open_raw(self.path, self.datatype, int(self.channels)):
+            return [raw]
+        recordings = open_datasets(self.path)
+        stated = str(recordings[0].fields.get("core:datatype")).removesuffix("_le")
+        if self.datatype is not None and self.datatype.removesuffix("_le") != stated:
+            raise InputError(f"its metadata says {stated}, and --datatype is for raw files")
+        if self.channels not in (1, recordings[0].channels):
+            raise InputError("its metadata has other channels, and --channels is for raw files")
+        return recordings
+
+
+def _antennas(
+    recordings: list[Dataset], layout: BurstLayout
+) -> tuple[list[Dataset], Samples | None]:
+    """The recordings to read, and the channel that they must pass if they were never on air."""
+    roles = [item.fields.get("smnuc:stream") for item in recordings]
+    nt = layout.signal_set.nt
+    if roles[:nt] != [f"tx{k}" for k in range(nt)]:
+        return recordings, None
+    if any(item.channels != 1 for item in recordings[:nt]):
+        raise InputError("core:num_channels does not fit the stream of one transmit antenna")
+    _log.info("this is a transmit waveform, so it is decoded through an ideal channel")
+    return recordings[:nt], np.fft.fft(np.eye(nt))[:8].astype(np.complex64)
+
+
+def _rate(capture: Capture, recordings: list[Dataset], layout: BurstLayout) -> float:
+    stated = {
+        check_float("core:sample_rate", item.fields["core:sample_rate"], 0, 1e12)
+        for item in recordings
+        if capture.rate is None and "core:sample_rate" in item.fields
+    }
+    if len(stated) > 1:
+        raise InputError("its recordings differ in core:sample_rate")
+    if capture.rate is None and not stated:
+        _log.info(
+            "its rate is taken as the waveform's, %.9g Hz: see --capture-rate", layout.sample_rate
+        )
+    rate = capture.rate or (stated.pop() if stated else layout.sample_rate)
+    if rate < layout.bandwidth:
+        raise InputError(
+            f"it was sampled at {rate:.9g} Hz, below the signal's bandwidth of "
+            f"{layout.bandwidth:.9g} Hz: capture faster, or send fewer PRB"
+        )
+    if rate > MAX_RATIO * layout.sample_rate:
+        raise InputError(
+            f"it was sampled at {rate:.9g} Hz, over {MAX_RATIO} times the waveform's rate"
+        )
+    return float(rate)
+
+
+class CaptureStream:
+    """Reads a capture for a layout.
+
+    Attributes:
+        nr: its receive antennas.
+        rate, ratio: its sample rate in Hz, and the factor by which that is changed.
+        samples: its length at the layout's rate.
+        clipped: once it has been read, the largest share of clipped samples in any piece.
+    """
+
+    def __init__(
+        self,
+        capture: Capture,
+        recordings: list[Dataset],
+        layout: BurstLayout,
+        carrier_hz: float | None,
+    ) -> None:
+        recordings, self._ideal = _antennas(recordings, layout)
+        channels = sum(item.channels for item in recordings)
+        self.nr = check_int(
+            "the number of channels", channels if self._ideal is None else len(self._ideal), 1, 8
+        )
+        self._readers = [item.samples(real=bool(capture.offset_hz)) for item in recordings]
+        self._count = min(reader.count for reader in self._readers)
+        if any(reader.count > self._count for reader in self._readers):
+            _log.info("the recordings differ in length: the first %d samples are used", self._count)
+        self.rate, self._swap = _rate(capture, recordings, layout), capture.swap_iq
+        self.ratio = rate_ratio(self.rate, layout.sample_rate)
+        self.samples, self.clipped = int(self._count * self.ratio), 0.0
+        self._occupied = layout.bandwidth / min(self.rate, layout.sample_rate)
+        self._offsets = self._find_offsets(capture, recordings[0], layout, carrier_hz)
+
+    def _find_offsets(
+        self, capture: Capture, recording: Dataset, layout: BurstLayout, carrier_hz: float | None
+    ) -> dict[int, float]:
+        """The signal's centre in Hz, from each sample on at which it changes."""
+        if capture.offset_hz is not None:
+            if abs(capture.offset_hz) > self.rate / 2:
+                raise InputError(f"--offset-hz is outside its band of +-{self.rate / 2:.9g} Hz")
+            return {0: capture.offset_hz}
+        offsets, room = {0: 0.0}, (self.rate - layout.bandwidth) / 2
+        for start, tuned in recording.tunings() if carrier_hz else ():
+            # A larger difference comes from a converter, or a label that nobody set.
+            offset = (carrier_hz or 0) - tuned
+            offsets[start] = offset if abs(offset) <= room else 0.0
+        for offset in sorted(set(offsets.values()) - {0})[:3]:
+            _log.info("by core:frequency the signal lies at %.9g Hz: see --offset-hz", offset)
+        return offsets
+
+    def _centred(self, progress: Callable[[float], None] | None) -> Iterator[Samples]:
+        changes = sorted(self._offsets)
+        starts = {*range(0, self._count, _CHUNK), *(at for at in changes if at < self._count)}
+        turns, turning = np.zeros(0, np.complex64), 0.0
+        for start, end in pairwise([*sorted(starts), self._count]):
+            rows = np.concatenate([reader.read(start, end - start) for reader in self._readers])
+            if self._ideal is None:
+                self.clipped = max(self.clipped, clipped_share(rows[:, : _CHUNK // 8]))
+            rows = rows.conj() if self._swap else rows
+            if step := self._offsets[changes[bisect_right(changes, start) - 1]] / self.rate:
+                if step != turning:
+                    turns = np.exp(-2j * np.pi * step * np.arange(_CHUNK)).astype(np.complex64)
+                    turning = step
+                rows *= turns[: end - start] * np.complex64(
+                    np.exp(-2j * np.pi * (step * start % 1))
+                )
+            yield rows if self._ideal is None else self._ideal @ rows
+            if progress:
+                progress(end / self._count)
+
+    def chunks(self, progress: Callable[[float], None] | None = None) -> Iterator[Samples]:
+        """Arrays of shape (nr, n). `progress` is told the share that has been read."""
+        chunks = self._centred(progress)
+        return chunks if self.ratio == 1 else resampled(chunks, self.ratio, self._occupied)

@@ -1,0 +1,123 @@
+"""smnuc record --decode: a capture to payloads, a report, its channel and a plot."""
+
+import logging
+import secrets
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from smnuc.base.errors import InputError
+from smnuc.base.files import check_writable, same_file
+from smnuc.burst.capture import DecodedCapture, decode_capture
+from smnuc.burst.layout import BurstLayout
+from smnuc.burst.measured import check_channel_path
+from smnuc.burst.source import Capture
+from smnuc.cli.output import Progress, print_json, print_table, printable
+from smnuc.model.receiver import Receiver
+
+_CAPTURE = {"capture_rate": "rate", "datatype": "datatype", "channels": "channels"}
+_CAPTURE |= {"offset_hz": "offset_hz", "swap_iq": "swap_iq"}
+_RANGES = ("snr_db", "evm_db", "carrier_offset_hz", "clock_offset_ppm", "iterations")
+_BAR = 30
+
+
+@contextmanager
+def _writing(path: str | None) -> Iterator[Callable[[bytes], Any]]:
+    """A function that adds to a draft, which replaces `path` if all goes well."""
+    if path is None:
+        yield len
+        return
+    target = Path(path).resolve()
+    if Path(path).exists() and not target.is_file():  # a pipe or a device
+        with Path(path).open("wb") as file:
+            yield file.write
+        return
+    draft = target.with_name(f".smnuc-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            yield file.write
+        check_writable(path)  # by now, all files of the capture are known as inputs
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _check_outputs(given: Mapping[str, Any]) -> None:
+    named = [given[name] for name in ("output", "channel_out", "plot") if name in given]
+    if any(same_file(*pair) for pair in combinations(named, 2)):
+        raise InputError("-o, --channel-out and --plot must be different files")
+    if "output" in given:
+        check_writable(given["output"])
+    if "channel_out" in given:
+        check_channel_path(given["channel_out"])
+    if "plot" in given:
+        from smnuc.plots import check_figure_path
+
+        check_figure_path(given["plot"])
+
+
+def _print(done: DecodedCapture, report: Mapping[str, Any]) -> None:
+    rows = []
+    for key in _RANGES:
+        values = np.fromiter((burst[key] for burst in done.bursts if key in burst), float)
+        if values.size:
+            rows.append([key, *(f"{value:.1f}" for value in np.quantile(values, [0, 0.5, 1]))])
+    if rows:
+        print_table(["", "least", "median", "most"], rows)
+    if any("header_ok" in burst for burst in done.bursts[:1]):
+        rows = [
+            [
+                printable(row["table"] or "unknown"),
+                *(f"{row[key]:.6g}" for key in ("mcs", "blocks", "errors")),
+                f"{row['bler']:.3g}",
+            ]
+            for row in done.tables
+        ]
+        print_table(["table", "MCS", "found", "lost", "BLER"], rows)
+    bler = "unknown" if done.bler is None else f"{done.bler:.3g}"
+    print(
+        f"{report['found']} bursts found; {done.errors} of {done.blocks} blocks lost, "
+        f"BLER {bler}; {report['payloads']} payloads, {report['bytes']} bytes"
+    )
+
+
+def decode(given: Mapping[str, Any], sent: str | BurstLayout | None, receiver: Receiver) -> None:
+    """Decode, write and print, as the options that were `given` say."""
+    settings = {field: given[name] for name, field in _CAPTURE.items() if name in given}
+    capture, counts = Capture(given["decode"], **settings), {"payloads": 0, "bytes": 0}
+    _check_outputs(given)
+
+    def keep(payload: bytes) -> None:
+        counts["payloads"] += 1
+        counts["bytes"] += len(payload)
+        write(payload)
+
+    def show(share: float) -> None:
+        progress(f"[{'#' * int(_BAR * share):{_BAR}}] {share:.0%}, {counts['payloads']} payloads")
+
+    search = {name: given[name] for name in ("max_offset_hz",) if name in given}
+    with _writing(given.get("output")) as write, Progress() as progress:
+        done = decode_capture(
+            capture, sent, receiver, blocks=given.get("bursts"), write=keep, progress=show, **search
+        )
+    report: dict[str, Any] = {"blocks": done.blocks, "errors": done.errors, "bler": done.bler}
+    report |= {"found": len(done.bursts), **counts, "tables": done.tables}
+    if given.get("json"):
+        print_json(report | {"findings": done.findings, "bursts": list(done.bursts)})
+    else:
+        _print(done, report)
+    if "channel_out" in given:
+        done.save_channel(given["channel_out"])
+        if done.channel_step > 1:
+            logging.getLogger(__name__).info(
+                "%s holds one burst in %d", given["channel_out"], done.channel_step
+            )
+    if "plot" in given:
+        from smnuc.plots import save_figure
+        from smnuc.plots.capture import capture_figure
+
+        save_figure(capture_figure(done), given["plot"])
