@@ -5,6 +5,10 @@
 
 namespace smnuc::burst {
 
+static float best_share(const Candidate& candidate) {
+    return *std::max_element(candidate.shares.begin(), candidate.shares.end());
+}
+
 struct Demodulator::State {
     State(const Layout& given, int nr, double max_omega)
         : layout(given),
@@ -52,8 +56,8 @@ struct Demodulator::State {
     // Whether a candidate is a new burst by its preamble alone. The data of the last burst can
     // resemble a preamble, and so can the few samples at the edge of a perfect silence.
     bool is_certain(const Candidate& candidate) const {
-        const float share = *std::max_element(candidate.shares.begin(), candidate.shares.end());
-        if (candidate.start < burst_end || share <= layout.cut_off_threshold) return false;
+        if (candidate.start < burst_end || best_share(candidate) <= layout.cut_off_threshold)
+            return false;
         const int length = layout.references[0].size();
         const int count = (layout.references.size() - 1) * layout.period + length;
         std::vector<float> powers(count);
@@ -62,6 +66,18 @@ struct Demodulator::State {
         const float least = 1e-4f * *std::max_element(powers.begin(), powers.end());
         return std::count_if(powers.begin(), powers.end(),
                              [&](float power) { return power > least; }) > length / 2;
+    }
+
+    // A burst's own symbols resemble a preamble a little. A real one that overlaps it, because one
+    // of them is cut off, matches either beyond doubt or nearly as well.
+    bool is_side_lobe(const Candidate& candidate) const {
+        const float share = best_share(candidate);
+        const auto outshines = [&](const Candidate& later) {
+            return later.start < candidate.start + layout.span && share < 0.6f * best_share(later);
+        };
+        return share <= layout.cut_off_threshold &&
+               ((candidate.start < burst_end && share < 0.6f * burst_share) ||
+                std::any_of(candidates.begin(), candidates.end(), outshines));
     }
 
     // What stands out of the spectrum may be the channel's own peak, so excision has to prove
@@ -93,6 +109,7 @@ struct Demodulator::State {
     std::vector<const Complex*> pointers;
     std::vector<Candidate> candidates;
     int64_t burst_end = INT64_MIN;  // of the last burst found
+    float burst_share = 0;          // of its preamble
     int64_t padding = 0;            // zeros in the stream that the caller did not feed
 };
 
@@ -134,7 +151,8 @@ const Burst* Demodulator::next() {
             s.has(s.candidates[0].start + s.layout.span + s.layout.margin)) {
             const Candidate candidate = s.candidates[0];
             s.candidates.erase(s.candidates.begin());
-            if (!s.demodulate(candidate)) continue;
+            if (s.is_side_lobe(candidate) || !s.demodulate(candidate)) continue;
+            s.burst_share = best_share(candidate);
             s.burst_end = s.burst.summary.start + s.layout.span;
             s.burst.summary.start -= s.padding + s.layout.delay;
             return &s.burst;

@@ -95,13 +95,20 @@ double Estimator::remaining_offset() {
         return turns_[i] * std::polar(1.0, -omega * intervals_[i]);
     };
     const double step = pi / (4 * intervals_.back());
-    const int steps = pi / intervals_.front() / step;
-    double omega = 0, peak = 0;
-    for (int index = -steps; index <= steps; ++index) {
-        double power = 0;
-        for (size_t i = 0; i < turns_.size(); ++i) power += turn(i, index * step).real();
-        if (power > peak) peak = power, omega = index * step;
-    }
+    const auto peak_near = [&](double middle, int steps, double memory) {
+        double best = middle, peak = -INFINITY;
+        for (int index = -steps; index <= steps; ++index) {
+            double power = 0;
+            for (size_t i = 0; i < turns_.size(); ++i)
+                power +=
+                    turn(i, middle + index * step).real() / (1 + square(intervals_[i] / memory));
+            if (power > peak) peak = power, best = middle + index * step;
+        }
+        return best;
+    };
+    // The short intervals choose among the peaks, since the channel may change over the long ones.
+    double omega = peak_near(0, pi / intervals_.front() / step, 2 * intervals_.front());
+    omega = peak_near(omega, 4, INFINITY);
     for (int newton = 0; newton < 3; ++newton) {
         double slope = 0, curvature = 0;
         for (size_t i = 0; i < turns_.size(); ++i) {

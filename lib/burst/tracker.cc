@@ -336,7 +336,11 @@ void Tracker::report() {
             track_.errors[n] += per_cell * variance(path, [&](int i) { return mode[i]; });
         }
     }
-    if (model_.rate) walk_.variances(seen_);
+    // Few measurements leave the rate in doubt, and the antennas' own phases and the carrier offset
+    // have been fitted to them, so the error is reckoned at a higher one.
+    const int measured = nodes_ - std::count(precisions_.begin(), precisions_.end(), 0.0);
+    const double rate = model_.rate * (measured - 1) / std::max(measured - nt_ - 3, 1);
+    if (rate) walk_.prepare(rate, precisions_), walk_.variances(seen_);
     track_.turn = model_.phases.back() - model_.phases.front();
     for (int n = 0; n < nodes; ++n) {
         Complex* const paths = &track_.paths[n * nt_ * dimensions_];
@@ -347,7 +351,8 @@ void Tracker::report() {
         for (int i = 0; i < nt_ * dimensions_; ++i) paths[i] *= turn;
         // Between two nodes the walk strays from their line by a sixth of its step, on average.
         const double step = layout_.nodes[std::max(n, 1)] - layout_.nodes[std::max(n, 1) - 1];
-        const double strays = layout_.fft_size ? 0 : model_.rate * step / 6;
+        const double strays =
+            layout_.fft_size ? (layout_.pilots.empty() ? rate / 6 : 0) : rate * step / 6;
         track_.errors[n] += per_cell * energy(paths, nt_ * dimensions_) * (seen_[n] + strays);
         fitted += precisions_[n] * seen_[n] / 2;
     }
