@@ -20,7 +20,7 @@ void PhaseWalk::prepare(double rate, const std::vector<double>& precisions) {
     for (size_t n = 0; n < pivots_.size(); ++n) {
         links_[n] = n < steps_.size() ? 1 / (rate * steps_[n]) : 0;
         // The first measurement only sets a phase that the channel has paid for already.
-        if (known > first_precision) product *= 1 + precisions[n] / known;
+        if (n) product *= 1 + precisions[n] / known;
         if (product > 1e100) complexity_ += std::log(product) / 2, product = 1;
         known += precisions[n];
         pivots_[n] = known + links_[n];

@@ -1,5 +1,7 @@
 #include "burst/tracker.h"
 
+#include <numeric>
+
 #include "burst/dsp.h"
 
 namespace smnuc::burst {
@@ -22,7 +24,9 @@ Tracker::Tracker(const Layout& layout)
       precisions_(nodes_),
       shifts_(nodes_),
       seen_(nodes_),
-      matches_(nodes_),
+      parts_(nt_ * nodes_),
+      angles_(parts_.size()),
+      matches_(parts_.size()),
       path_(dimensions_),
       other_path_(dimensions_),
       column_(most_modes(layout)) {
@@ -32,7 +36,7 @@ Tracker::Tracker(const Layout& layout)
         std::min(looks, size_t(nodes_) * nt_ + layout.training.size()) * dimensions_;
     model_.weights.resize(nt_ * modes * dimensions_);
     model_.phases.resize(nodes_);
-    best_ = model_;
+    best_ = walking_ = model_;
     residual_ = direction_ = image_ = scaled_ = model_.weights;
     factors_.resize(model_.weights.size() * modes);
     diagonals_.resize(values);
@@ -134,6 +138,7 @@ void Tracker::rotate_sums() {
 // The model's paths at each look, how well each node matches them, and the model's cost.
 void Tracker::evaluate() {
     std::fill(precisions_.begin(), precisions_.end(), 0);
+    std::fill(parts_.begin(), parts_.end(), 0);
     std::fill(matches_.begin(), matches_.end(), 0);
     model_.residual = sounding_->energy;
     for (size_t l = 0; l < sounding_->looks.size(); ++l) {
@@ -146,7 +151,8 @@ void Tracker::evaluate() {
         const Complex64 match = correlate(&sums_[l * dimensions_], path, dimensions_);
         model_.residual += own - 2 * match.real();
         precisions_[look.node] += 2 * own / noise_;
-        matches_[look.node] += match;
+        parts_[look.antenna * nodes_ + look.node] += 2 * own / noise_;
+        matches_[look.antenna * nodes_ + look.node] += match;
     }
     model_.cost = model_.residual / noise_ + complexity_;
     for (int i = 0; i < nt_ * modes_ * dimensions_; ++i)
@@ -220,28 +226,80 @@ void Tracker::solve() {
     evaluate();
 }
 
-// With the weights as they are: the likeliest rate of the walk, and its smoothed phases.
-void Tracker::follow_phases() {
-    for (int n = 0; n < nodes_; ++n) seen_[n] = std::arg(matches_[n]);
-    const auto smooth = [&](double rate) {
-        walk_.prepare(rate, precisions_);
-        for (int n = 0; n < nodes_; ++n) shifts_[n] = precisions_[n] * seen_[n];
+// Fits the angles by a walk of this rate plus a constant for each antenna, which the gradients
+// would find only slowly. Leaves the phases in shifts_ and the constants in own_turns_, and returns
+// the cost.
+double Tracker::smooth_phases(double rate) {
+    walk_.prepare(rate, precisions_);
+    const auto walk_without = [&](const auto& turns) {
+        std::fill(shifts_.begin(), shifts_.end(), 0);
+        for (int t = 0, i = 0; t < nt_; ++t)
+            for (int n = 0; n < nodes_; ++n, ++i) shifts_[n] += parts_[i] * (angles_[i] - turns[t]);
         walk_.pull(model_.phases, shifts_);
         walk_.solve(shifts_);
-        double cost = walk_.complexity();
-        for (int n = 0; n < nodes_; ++n) {
-            cost += precisions_[n] * square(seen_[n] - shifts_[n]) / 2;
-            shifts_[n] += model_.phases[n];
-        }
-        return cost + walk_.roughness(shifts_);
     };
+    own_turns_.fill(0);
+    walk_without(own_turns_);
+    // The normal equations of the constants, with the walk eliminated, and a loose prior.
+    double matrix[16][16], cost = walk_.complexity();
+    for (int t = 0; t < nt_; ++t) {
+        const double* const part = &parts_[t * nodes_];
+        std::copy_n(part, nodes_, seen_.begin());
+        walk_.solve(seen_);
+        for (int u = 0; u < nt_; ++u)
+            matrix[t][u] =
+                -std::inner_product(seen_.begin(), seen_.end(), &parts_[u * nodes_], 0.0);
+        matrix[t][t] += std::accumulate(part, part + nodes_, 0.1);
+        for (int n = 0; n < nodes_; ++n)
+            own_turns_[t] += part[n] * (angles_[t * nodes_ + n] - shifts_[n]);
+    }
+    for (int t = 0; t < nt_; ++t) {
+        matrix[t][t] = std::max(matrix[t][t], 0.1);
+        cost += std::log(matrix[t][t]) / 2;
+        for (int u = t + 1; u < nt_; ++u) {
+            const double factor = matrix[u][t] / matrix[t][t];
+            for (int k = t; k < nt_; ++k) matrix[u][k] -= factor * matrix[t][k];
+            own_turns_[u] -= factor * own_turns_[t];
+        }
+    }
+    for (int t = nt_ - 1; t >= 0; --t) {
+        for (int u = t + 1; u < nt_; ++u) own_turns_[t] -= matrix[t][u] * own_turns_[u];
+        own_turns_[t] /= matrix[t][t];
+    }
+    walk_without(own_turns_);
+    for (int t = 0, i = 0; t < nt_; ++t)
+        for (int n = 0; n < nodes_; ++n, ++i)
+            cost += parts_[i] * square(angles_[i] - own_turns_[t] - shifts_[n]) / 2;
+    for (int n = 0; n < nodes_; ++n) shifts_[n] += model_.phases[n];
+    return cost + walk_.roughness(shifts_);
+}
+
+// With the weights as they are but for their phases: the likeliest rate, and the walk.
+void Tracker::follow_phases() {
+    // A walk may stray by more than half a turn, so each angle is taken near those before it.
+    double near = 0, doubt = 1;
+    for (int n = 0; n < nodes_; ++n) {
+        doubt += 0.03;
+        for (int i = n; i < nt_ * nodes_; i += nodes_) {
+            angles_[i] =
+                parts_[i] ? near + std::remainder(std::arg(matches_[i]) - near, 2 * pi) : 0;
+            doubt /= 1 + doubt * std::min(parts_[i], 20.0);
+            near += doubt * std::min(parts_[i], 20.0) * (angles_[i] - near);
+        }
+    }
     // From a variance of 1e-4 over the burst to one of 0.5 from node to node.
     const double rows = layout_.nodes.back() - layout_.nodes.front();
     double least = INFINITY;
-    for (double variance = 1e-4; variance < 0.5 * nodes_; variance *= 3)
-        if (const double cost = smooth(variance / rows); cost < least)
-            least = cost, model_.rate = variance / rows;
-    smooth(model_.rate);
+    for (double variance = 1e-4; variance < 0.5 * nodes_; variance *= 3) {
+        const double cost = smooth_phases(variance / rows);
+        if (cost < least) least = cost, model_.rate = variance / rows;
+        if (cost > least + margin) break;
+    }
+    smooth_phases(model_.rate);
+    for (int t = 0, i = 0; t < nt_; ++t)
+        for (const Complex turn = std::polar(1.0f, float(own_turns_[t]));
+             i < (t + 1) * modes_ * dimensions_; ++i)
+            model_.weights[i] *= turn;
     model_.phases = shifts_;
     rotate_sums();
     evaluate();
@@ -258,55 +316,78 @@ double Tracker::common_turn(int node) {
     return std::arg(sum);
 }
 
-// Fast modes follow phase noise roughly. So from the best speed down, what the paths have in
-// common is handed to the walk.
-void Tracker::try_phase_noise() {
-    const double to_beat = best_.cost - margin;
-    double least = INFINITY;
+// The residual over what the survey's noise would leave.
+double Tracker::misfit(const Model& model) const {
+    return model.residual / (noise_ * sounding_->count);
+}
+
+// New weights at this speed, for the phases as they are.
+void Tracker::fit(int speed) {
+    model_.rate = 0;
+    rotate_sums();
+    set_speed(speed);
+    solve();
+}
+
+void Tracker::resume_best() {
     set_speed(best_.speed);
     model_ = best_;
     rotate_sums();
     evaluate();
+}
+
+// From the still channel. True if that explains the pilots so well that nothing else need be tried.
+bool Tracker::try_phase_noise_alone() {
     follow_phases();
-    if (best_.speed == 0 && model_.cost > to_beat) return;
-    for (int speed = model_.speed, worse = 0; speed >= 0 && worse < 2; --speed) {
-        if (speed < model_.speed) {
-            double turned = 0;
-            for (int n = 1; n < nodes_; ++n) model_.phases[n] += turned += common_turn(n);
-            rotate_sums();
-            set_speed(speed);
-            model_.rate = 0;
-            solve();
-            follow_phases();
-        }
+    if (!(model_.cost < best_.cost - margin)) return false;
+    solve();
+    follow_phases();
+    walking_ = model_;
+    if (misfit(model_) > 1.2) return false;
+    fit(std::min<int>(2, layout_.time_modes.size() - 1));
+    follow_phases();
+    return model_.cost > walking_.cost;
+}
+
+void Tracker::try_doppler() {
+    const int speeds = layout_.time_modes.size();
+    std::fill(model_.phases.begin(), model_.phases.end(), 0);
+    for (int speed = 0; speed + 1 < speeds;) {
+        // A slow model differs too little from the last one to mend a gross misfit.
+        speed += misfit(best_) > (speed < 2 ? 1.5 : 6) && speed + 3 < speeds ? 2 : 1;
+        fit(speed);
+        if (model_.cost < best_.cost - (best_.speed ? 0 : margin)) best_ = model_;
+        if (speed > std::max(best_.speed, 1) && misfit(best_) < 1.3) break;
+    }
+}
+
+// Fast modes follow phase noise roughly. So from the best speed down, what the paths have in
+// common is handed to the walk.
+void Tracker::try_both() {
+    const double to_beat = best_.cost - margin;
+    resume_best();
+    for (double least = best_.cost + 5 * margin; model_.speed > 0; least = model_.cost) {
+        double turned = 0;
+        for (int n = 1; n < nodes_; ++n) model_.phases[n] += turned += common_turn(n);
+        fit(model_.speed - 1);
+        follow_phases();
         solve();
-        // The first step moves part of the phases out of the weights, which changes the rate.
-        if (model_.cost < least + 100) {
-            follow_phases();
-            solve();
-        }
-        worse = model_.cost < least ? 0 : worse + (model_.cost < least + 100 ? 1 : 2);
-        least = std::min(least, model_.cost);
         if (model_.cost < std::min(to_beat, best_.cost)) best_ = model_;
+        if (!(model_.cost < least)) break;
     }
 }
 
 void Tracker::choose() {
     std::fill(model_.phases.begin(), model_.phases.end(), 0);
-    model_.rate = 0;
-    rotate_sums();
-    for (int speed = 0; speed < int(layout_.time_modes.size()); ++speed) {
-        set_speed(speed);
-        solve();
-        if (speed == 0 || model_.cost < best_.cost - (best_.speed ? 0 : margin)) best_ = model_;
-        const bool fits = best_.residual < 1.3 * noise_ * sounding_->count;
-        if (speed >= best_.speed + 2 && fits) break;
+    fit(0);
+    best_ = model_;
+    walking_.cost = INFINITY;
+    if (!try_phase_noise_alone()) {
+        try_doppler();
+        if (best_.speed) try_both();
     }
-    try_phase_noise();
-    set_speed(best_.speed);
-    model_ = best_;
-    rotate_sums();
-    evaluate();
+    if (walking_.cost < best_.cost) best_ = walking_;
+    resume_best();
 }
 
 // Fills the track from the chosen model.
@@ -336,10 +417,10 @@ void Tracker::report() {
             track_.errors[n] += per_cell * variance(path, [&](int i) { return mode[i]; });
         }
     }
-    // Few measurements leave the rate in doubt, and the antennas' own phases and the carrier offset
-    // have been fitted to them, so the error is reckoned at a higher one.
+    // Few measurements leave the rate in doubt, and the carrier offset has been fitted to them, so
+    // the error is reckoned at a higher one.
     const int measured = nodes_ - std::count(precisions_.begin(), precisions_.end(), 0.0);
-    const double rate = model_.rate * (measured - 1) / std::max(measured - nt_ - 3, 1);
+    const double rate = model_.rate * (measured - 1) / std::max(measured - 4, 2);
     if (rate) walk_.prepare(rate, precisions_), walk_.variances(seen_);
     track_.turn = model_.phases.back() - model_.phases.front();
     for (int n = 0; n < nodes; ++n) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "burst/phase_walk.h"
 #include "burst/survey.h"
 
@@ -35,12 +37,18 @@ private:
     };
 
     void choose();
-    void try_phase_noise();
+    bool try_phase_noise_alone();
+    void try_doppler();
+    void try_both();
+    void fit(int speed);
+    void resume_best();
+    double misfit(const Model& model) const;
     void set_speed(int speed);
     void rotate_sums();
     void expand(const Samples& weights, int node, int antenna, Complex* path) const;
     void multiply(const Sounding::Look& look, const Complex* path, Complex* product) const;
     void evaluate();
+    double smooth_phases(double rate);
     void follow_phases();
     void gradient(const Samples& weights, bool whole, Samples& out);
     void precondition(const Samples& values, Samples& out);
@@ -52,7 +60,7 @@ private:
     const int nt_, dimensions_, nodes_;
     const Sounding* sounding_ = nullptr;
     double noise_ = 0;
-    Model model_, best_;
+    Model model_, best_, walking_;  // the last with phase noise alone
     int modes_ = 1;
     // For each antenna and dimension, the Cholesky factor of the modes' precision, if the
     // dimensions did not mix. It preconditions, and gives the likelihood and the error.
@@ -62,8 +70,11 @@ private:
     std::vector<float> diagonals_;                    // of each look's G
     Samples sums_, fitted_, products_, trial_;        // by look and dimension
     std::vector<double> precisions_, shifts_, seen_;  // by node
-    std::vector<std::complex<double>> matches_;       // by node
-    Samples residual_, direction_, image_, scaled_;   // of the conjugate gradients
+    // By transmit antenna and node: its part of the precision, and its pilots against the model.
+    std::vector<double> parts_, angles_;
+    std::vector<std::complex<double>> matches_;
+    Samples residual_, direction_, image_, scaled_;  // of the conjugate gradients
+    std::array<double, 16> own_turns_{};
     Samples path_, other_path_;
     std::vector<double> column_;
     Track track_;
