@@ -336,6 +336,22 @@ void Tracker::resume_best() {
     evaluate();
 }
 
+// Where each node hears only one antenna, a fast walk can pass for antennas that drift apart. It
+// then bends the same way at each of an antenna's turns, which a real one does not.
+bool Tracker::zigzags() const {
+    const auto& looks = sounding_->looks;
+    const auto& phases = model_.phases;
+    double last[16] = {}, sum = 0, squares = 0;
+    for (size_t l = 1; l + 1 < looks.size(); ++l) {
+        const auto &before = looks[l - 1], &here = looks[l], &after = looks[l + 1];
+        if (before.antenna == here.antenna || after.antenna == here.antenna) continue;
+        const double bend = 2 * phases[here.node] - phases[before.node] - phases[after.node];
+        sum += bend * last[here.antenna], squares += square(bend * last[here.antenna]);
+        last[here.antenna] = bend;
+    }
+    return squares == 0 || sum > 1.5 * std::sqrt(squares);
+}
+
 // From the still channel. True if that explains the pilots so well that nothing else need be tried.
 bool Tracker::try_phase_noise_alone() {
     follow_phases();
@@ -343,7 +359,8 @@ bool Tracker::try_phase_noise_alone() {
     solve();
     follow_phases();
     walking_ = model_;
-    if (misfit(model_) > 1.2) return false;
+    if (layout_.pilots.empty() || misfit(model_) > 1.2 || (!layout_.fft_size && zigzags()))
+        return false;
     fit(std::min<int>(2, layout_.time_modes.size() - 1));
     follow_phases();
     return model_.cost > walking_.cost;

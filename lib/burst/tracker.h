@@ -37,6 +37,7 @@ private:
     };
 
     void choose();
+    bool zigzags() const;
     bool try_phase_noise_alone();
     void try_doppler();
     void try_both();
