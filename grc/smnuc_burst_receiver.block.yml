@@ -29,6 +29,11 @@ parameters:
     label: Max Offset (Hz)
     dtype: real
     default: 10e3
+-   id: formats
+    label: Further Formats
+    dtype: raw
+    default: '[]'
+    hide: ${ 'none' if waveform.header or formats else 'all' }
 
 inputs:
 -   label: rx
@@ -42,9 +47,13 @@ outputs:
 -   domain: message
     id: bursts
     optional: true
+-   domain: message
+    id: channels
+    optional: true
 
 asserts:
 - ${ receiver is None or receiver.harq == 1 }
+- ${ waveform.header or not formats }
 - ${ 1 <= nr <= 8 }
 - ${ max_offset_hz >= 0 }
 - ${ not signal_set.feedback }
@@ -53,16 +62,17 @@ asserts:
 
 templates:
     imports: from gnuradio import smnuc
-    make: smnuc.burst_receiver(${frame}, ${signal_set}, ${waveform}, ${receiver}, ${nr}, ${max_offset_hz})
+    make: smnuc.burst_receiver(${frame}, ${signal_set}, ${waveform}, ${receiver}, ${nr}, ${max_offset_hz}, ${formats})
 
 documentation: |-
-    Finds bursts at any level, corrects timing, carrier offset and clock offset, estimates channel and noise from the pilots, and decodes.
+    Finds bursts at any level, removes DC and interference, corrects timing, carrier offset, clock offset and I/Q imbalance, estimates channel and noise from the pilots, and decodes.
 
-    "pdus" gives each PDU that arrived whole. "bursts" gives the transport block of every burst found, whether or not its CRC passed. The metadata has sample, snr_db, carrier_offset_hz, crc_ok, iterations and sequence.
+    "pdus" gives each PDU that arrived whole. "bursts" gives the transport block of every burst found, whether or not its CRC passed. "channels" gives its channel, by subcarrier, receive antenna and transmit antenna. The metadata has sample, snr_db, noise_db, carrier_offset_hz, clock_offset_ppm, crc_ok, iterations, sequence and evm_db; with a header also mcs and table.
 
     Receiver: an SM Receiver Settings variable, which may have turbo rounds but not HARQ. Its Estimator plays no part.
     Max Offset: the largest carrier offset that is searched. The search's cost grows with it.
+    Further Formats: with a header, as in the Burst Transmitter.
 
-    A Function Probe can poll bursts() and crc_failures().
+    A Function Probe can poll bursts() and crc_failures(). If no burst is found, explain() says what the input held.
 
 file_format: 1

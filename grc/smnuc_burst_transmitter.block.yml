@@ -16,10 +16,33 @@ parameters:
     label: Waveform
     dtype: raw
     default: waveform
+-   id: formats
+    label: Further Formats
+    dtype: raw
+    default: '[]'
+    hide: ${ 'none' if waveform.header or formats else 'all' }
+-   id: burst_tags
+    label: Burst Tags
+    dtype: bool
+    default: 'False'
+    hide: part
+-   id: fill_gaps
+    label: Fill Gaps
+    dtype: bool
+    default: 'False'
+-   id: queue_pdus
+    label: Queue (PDUs)
+    dtype: int
+    default: '256'
+    hide: part
 
 inputs:
 -   domain: message
     id: pdus
+-   domain: message
+    id: format
+    optional: true
+    hide: ${ not waveform.header }
 
 outputs:
 -   label: tx
@@ -30,13 +53,16 @@ outputs:
     hide: ${ waveform.mode == 'ofdm' }
 
 asserts:
+- ${ waveform.header or not formats }
+- ${ not (burst_tags and fill_gaps) }
+- ${ queue_pdus >= 0 }
 - ${ not signal_set.feedback }
 - ${ waveform.mode == 'ofdm' or signal_set.active_antennas == 1 }
 - ${ waveform.mode != 'ofdm' or frame.prb >= 4 }
 
 templates:
     imports: from gnuradio import smnuc
-    make: smnuc.burst_transmitter(${frame}, ${signal_set}, ${waveform})
+    make: smnuc.burst_transmitter(${frame}, ${signal_set}, ${waveform}, ${formats}, ${burst_tags}, ${fill_gaps}, ${queue_pdus})
 
 documentation: |-
     Sends PDUs of bytes as bursts: a preamble, pilots from one antenna at a time, and one NR transport block. A long PDU takes several bursts.
@@ -45,6 +71,13 @@ documentation: |-
 
     If the Signal Set hops, this block and the Burst Receiver do so by themselves.
 
-    Nothing is sent between bursts. The first sample of each has a "packet_len" tag, for the TSB tag name of a USRP sink.
+    The first sample of each burst has a "packet_len" tag, for the length tag name of a USRP or Soapy sink. A PDU's metadata becomes tags there too. A PDU with "tx_time" gets "tx_sob" and "tx_eob".
+
+    With a header, "mcs" and "table" in a PDU's metadata choose how it is sent, and a dict of them on "format" does so for all later PDUs. Every MCS of sm and nuc is known.
+
+    Further Formats: a list such as [(4, my_table), (10, "nuc-id")]. Give the receiver the same.
+    Burst Tags: "tx_sob" and "tx_eob" on every PDU.
+    Fill Gaps: zeros between bursts, for a sink that needs a steady stream. Leave its length tag name empty.
+    Queue: a sender waits while this many PDUs are queued; 0 for no limit.
 
 file_format: 1

@@ -24,6 +24,6 @@ templates:
     make: smnuc.pdu_source(smnuc.read_payloads(${path}, ${pdu_bytes}))
 
 documentation: |-
-    Sends a whole file of up to 256 MiB as PDUs when the flowgraph starts, and ends. The last PDU may be shorter than the others.
+    Sends a whole file of up to 256 MiB as PDUs as fast as they are taken, and ends. The last PDU may be shorter than the others.
 
 file_format: 1

@@ -34,12 +34,20 @@ parameters:
     label: Gap
     dtype: int
     default: '0'
+-   id: tracking
+    label: Tracking Pilots
+    dtype: bool
+    default: 'False'
+-   id: header
+    label: Header
+    dtype: bool
+    default: 'False'
 
-value: ${ smnuc.Waveform(str(mode), sample_rate, samples_per_slot, guard, backoff_db, gap) }
+value: ${ smnuc.Waveform(str(mode), sample_rate, samples_per_slot, guard, backoff_db, gap, tracking, header) }
 
 templates:
     imports: from gnuradio import smnuc
-    var_make: self.${id} = ${id} = smnuc.Waveform("${mode}", ${sample_rate}, ${samples_per_slot}, ${guard}, ${backoff_db}, ${gap})
+    var_make: self.${id} = ${id} = smnuc.Waveform("${mode}", ${sample_rate}, ${samples_per_slot}, ${guard}, ${backoff_db}, ${gap}, ${tracking}, ${header})
 
 documentation: |-
     How a frame goes on air. Give the same one to the Burst Transmitter and the Burst Receiver.
@@ -50,5 +58,7 @@ documentation: |-
     Guard: the silent samples at the start of each slot, in which the switch settles.
     Back-off: the mean power of all antennas together below full scale; None for 15 dB with OFDM, or a peak of 0.9 with the single carrier.
     Gap: more silence after each burst, in OFDM symbols or slots.
+    Tracking Pilots: inside the payload, to follow phase noise and Doppler. Use them with real radios.
+    Header: names each burst's MCS and table, so that the transmitter can change them.
 
 file_format: 1

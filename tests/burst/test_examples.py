@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import yaml
 
-import smnuc
 from burst_channel import random_taps, through
+from burst_faults import nuc_layout
 from tools import run_tool
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -21,19 +21,28 @@ def scratch(tmp_path, monkeypatch):
     Path("sent.bin").write_bytes(DATA)
 
 
+def is_device(block):
+    return block["id"].startswith(("uhd", "soapy"))
+
+
+def has_device(flowgraph):
+    states = [block["states"]["state"] for block in flowgraph["blocks"] if is_device(block)]
+    return not states or "enabled" in states
+
+
 def compiled(name, edit=lambda flowgraph: None):
     flowgraph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
     edit(flowgraph)
     Path(f"{name}.grc").write_text(yaml.dump(flowgraph))
     log = run_tool("grcc", "-o", ".", f"{name}.grc")
     # Without its device, a flowgraph rightly gets a warning that nothing paces it.
-    assert "Warning" not in log or edit is files_for_the_device
+    assert "Warning" not in log or not has_device(flowgraph)
     return Path(f"{name}.py")
 
 
 def files_for_the_device(flowgraph):
     for block in flowgraph["blocks"]:
-        block["states"]["state"] = "disabled" if block["id"].startswith("uhd") else "enabled"
+        block["states"]["state"] = "disabled" if is_device(block) else "enabled"
 
 
 def single_carrier(flowgraph):
@@ -63,11 +72,50 @@ def test_the_uhd_examples_talk_to_each_other_through_files():
     scripts = [compiled(f"uhd_{end}", files_for_the_device) for end in ("transmitter", "receiver")]
     assert not any("usrp_" in script.read_text() for script in scripts)
     run_tool(sys.executable, scripts[0])
-    layout = smnuc.BurstLayout(smnuc.Frame(16), smnuc.scheme("nuc", 2, 16))
+    layout = nuc_layout(tracking=True)
     x = [np.fromfile(f"tx{k}.cf32", np.complex64) for k in range(2)]
     through(layout, x, random_taps(layout), 20, 999, -7e3).astype(np.complex64).tofile("rx.cf32")
     run_tool(sys.executable, scripts[1])
     assert Path("received.bin").read_bytes() == DATA
+
+
+@pytest.mark.parametrize(("name", "driver"), [("transmitter", "hackrf"), ("receiver", "rtlsdr")])
+def test_the_soapy_examples_compile(name, driver):
+    assert f"driver={driver}" in compiled(f"soapy_{name}").read_text()
+
+
+def test_the_soapy_examples_talk_to_each_other_through_files_and_impairments():
+    def through_a_radio(flowgraph):
+        files_for_the_device(flowgraph)
+        settings = {"sample_rate": "samp_rate", "carrier_offset_hz": "25e3", "dc_db": "-12"}
+        settings |= {"clock_offset_ppm": "50", "linewidth_hz": "50", "adc_bits": "8"}
+        states = {"coordinate": [0, 0], "state": "enabled"}
+        flowgraph["blocks"].append(
+            {
+                "name": "radio",
+                "id": "smnuc_radio_impairments",
+                "parameters": settings,
+                "states": states,
+            }
+        )
+        flowgraph["connections"][-1:] = [
+            ["capture", "0", "radio", "0"],
+            ["radio", "0", "receiver", "0"],
+        ]
+
+    run_tool(sys.executable, compiled("soapy_transmitter", files_for_the_device))
+    np.pad(np.fromfile("tx0.cf32", np.complex64), 999).tofile("rx.cf32")
+    assert "bursts found" in run_tool(sys.executable, compiled("soapy_receiver", through_a_radio))
+    assert Path("received.bin").read_bytes() == DATA
+
+
+def test_the_table_designed_from_a_capture_beats_sm_and_nuc_on_that_channel():
+    output = run_tool(sys.executable, ROOT / "examples" / "testbed_loop.py", "loop")
+    rows = [line.split() for line in output.splitlines()]
+    lost = {row[0]: int(row[3]) for row in rows if row[1:3] == ["16", "80"]}
+    # Eight bursts are 1 dB.
+    assert lost["lab"] + 8 < min(lost["nuc"], lost["sm"])
+    assert Path("loop/contest.png").stat().st_size
 
 
 def test_nuc_decodes_where_sm_beside_it_fails(monkeypatch):

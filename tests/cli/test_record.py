@@ -221,13 +221,27 @@ def test_a_capture_with_headers_that_is_cut_in_mid_sample_decodes(cli):
     assert "ends inside a sample" in done.err
 
 
-def test_a_recording_of_the_first_release_decodes_and_is_still_what_we_send(cli):
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("ofdm", "--mcs 4"), ("single", "--mcs 9 --scheme nuc --waveform single-carrier")],
+)
+def test_a_recording_of_the_first_release_decodes_and_is_still_what_we_send(cli, name, options):
     saved = Path(__file__).parents[1] / "data" / "recording_v1"
-    report = cli("record --json --decode", saved / "ofdm.sigmf-collection").json
+    report = cli("record --json --decode", saved / f"{name}.sigmf-collection").json
     assert (report["blocks"], report["errors"]) == (1, 0)
-    cli("record --mcs 4 --prb 4 --bursts 1 --datatype ci16_le -o ofdm")
-    for name in ("ofdm-tx0.sigmf-data", "ofdm-tx1.sigmf-data"):
-        assert np.fromfile(name, "<i2") == pytest.approx(np.fromfile(saved / name, "<i2"), abs=1)
+    cli(f"record {options} --prb 4 --bursts 1 --datatype ci16_le -o {name}")
+    for old in saved.glob(f"{name}-*.sigmf-data"):
+        assert np.fromfile(old.name, "<i2") == pytest.approx(np.fromfile(old, "<i2"), abs=1)
+    old, new = (json.loads((at / f"{name}-tx0.sigmf-meta").read_text()) for at in (saved, Path()))
+    for key in ("core:extensions", "smnuc:waveform", "smnuc:payloads"):
+        assert new["global"][key] == old["global"][key]
+
+
+def test_a_recording_with_a_new_layout_has_a_version_that_the_first_release_refuses(cli):
+    report = cli("record --prb 4 --tracking --header --mcs-list 4,9 --bursts 2 -o t --json").json
+    run_tool(sys.executable, "-c", "from sigmf.validate import main; main()", *report["recordings"])
+    fields = json.loads(Path("t-tx0.sigmf-meta").read_text())["global"]
+    assert fields["core:extensions"][0]["version"] == "2.0.0"
 
 
 @pytest.mark.parametrize("options", ["--hop", "--scheme switched --waveform single-carrier"])

@@ -19,10 +19,13 @@ def clipped_share(samples: Samples) -> float:
     if parts.shape[1] < 1000:
         return 0.0
     low, high = parts.min(axis=1, keepdims=True), parts.max(axis=1, keepdims=True)
-    # Weak noise in a few steps of an ADC also sits at its extremes, but then mostly at rest.
-    at_rail = ((parts == low) | (parts == high)) & (high > low) & (parts != 0)
-    shares = at_rail.reshape(2, len(samples), -1).mean(axis=(0, 2))
-    return float(shares.max())
+    # Weak noise in a few steps of an ADC also sits at its extremes.
+    steps = np.count_nonzero(np.diff(np.sort(parts[:, :: parts.shape[1] // 1000])), axis=1)
+    counts = (steps > 10) | (np.maximum(-low, high)[:, 0] > 0.7)
+    shares = (
+        np.mean(((parts == low) | (parts == high)) & (parts != 0), axis=1) * counts * (steps > 0)
+    )
+    return float(shares.reshape(2, -1).mean(axis=0).max())
 
 
 def _spectrum(samples: Samples) -> NDArray[np.float64]:

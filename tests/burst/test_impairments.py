@@ -1,0 +1,71 @@
+"""The impairment model against its formulas."""
+
+import numpy as np
+import pytest
+
+from burst_channel import gaussian
+from smnuc import Impairments, InputError, impair
+
+RATE = 1e6
+X = (0.4 * gaussian(np.random.default_rng(0), 20_000)).astype(np.complex64)
+TIME = np.arange(X.size) / RATE
+
+
+def quantised(parts):
+    return np.clip(np.rint(parts * 8), -8, 7) / 8
+
+
+@pytest.mark.parametrize(
+    ("faults", "expected"),
+    [
+        ({}, X),
+        ({"saturation_db": -6}, X / (1 + np.abs(X) ** 4 * 10**1.2) ** 0.25),
+        ({"carrier_offset_hz": -1234}, X * np.exp(-2j * np.pi * 1234 * TIME)),
+        ({"tone_db": -20, "tone_hz": 125e3}, X + 0.1 * np.exp(2j * np.pi * 125e3 * TIME)),
+        ({"dc_db": -20}, X + 0.1 * np.exp(0.25j * np.pi)),
+        ({"adc_bits": 4}, quantised(X.real) + 1j * quantised(X.imag)),
+        (
+            {"iq_gain_db": 1, "iq_phase_deg": 5},
+            10**0.05 * (X * np.exp(-1j * np.radians(5))).real + 1j * X.imag,
+        ),
+    ],
+    ids=lambda value: str(value) if isinstance(value, dict) else "",
+)
+def test_a_fault_follows_its_formula(faults, expected):
+    assert np.abs(impair(X, Impairments(**faults), RATE) - expected).max() < 2e-3
+
+
+@pytest.mark.parametrize("ppm", [-80, 300])
+def test_the_clock_offset_holds_at_the_edge_of_the_widest_band(ppm):
+    y = impair(
+        np.exp(2j * np.pi * 0.42 * np.arange(50_000)), Impairments(clock_offset_ppm=ppm), RATE
+    )
+    y, n = y[100:-100], np.arange(y.size)[100:-100]
+    turn, start = np.polyfit(n, np.unwrap(np.angle(y)), 1)
+    assert 1e6 * (2 * np.pi * 0.42 / turn - 1) == pytest.approx(ppm, abs=0.3)
+    assert np.abs(y - np.exp(1j * (start + turn * n))).max() < 0.01
+
+
+def test_antennas_share_a_random_walk_of_the_stated_linewidth():
+    y = impair(np.ones((2, 400_000)), Impairments(linewidth_hz=100), RATE)
+    assert np.array_equal(y[0], y[1])
+    phase = np.unwrap(np.angle(y[0]))
+    for lag in (10, 200):
+        assert np.var(phase[lag:] - phase[:-lag]) == pytest.approx(2e-4 * np.pi * lag, rel=0.12)
+
+
+def test_noise_has_its_power_and_follows_from_the_seed_and_the_antenna():
+    first, again, other = (
+        impair(np.zeros((2, 50_000)), Impairments(noise_db=-10), RATE, seed) for seed in (0, 0, 1)
+    )
+    assert np.array_equal(first, again)
+    assert np.abs(np.cov(np.r_[first, other]) - 0.1 * np.eye(4)).max() < 0.003
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [{"adc_bits": 1}, {"linewidth_hz": -1}, {"dc_db": "3"}, {"tone_hz": None}, {"tone_hz": 6e5}],
+)
+def test_a_bad_setting_is_named(faults):
+    with pytest.raises(InputError, match=next(iter(faults))):
+        impair(X, Impairments(**faults), RATE)
