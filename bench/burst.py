@@ -14,10 +14,13 @@ from gnuradio import blocks, gr
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from burst_channel import burst_errors, ideal_errors, layout_for, random_taps, through
+from burst_faults import impaired, nuc_layout
 
 BLOCKS, TARGET = 200, 0.1
 CASES = [("ofdm", 2, 0), ("ofdm", 2, 16), ("ofdm", 4, 28)]
 CASES += [("single-carrier", 2, 4), ("single-carrier", 4, 16)]
+TRACKED = [("ofdm", {}), ("ofdm", {"linewidth_hz": 100}), ("ofdm", {"doppler_hz": 400})]
+TRACKED += [("single-carrier", {"linewidth_hz": 100}), ("single-carrier", {"echo": 0.4})]
 
 
 def threshold_db(errors, layout, taps, low, high, target=TARGET):
@@ -41,29 +44,36 @@ def loss():
         print(f"{mode:15}{nt:3}{mcs:5}{ideal:8.2f}{real:8.2f}{real - ideal:7.2f}", flush=True)
 
 
-def speed(seconds=3):
+def cores(layout, y, seconds, max_offset_hz=10e3):
+    """The CPU time of the receiver, and of a source that repeats y, over the air time."""
+    settings = layout.frame, layout.signal_set, layout.waveform
+    graph, receiver = gr.top_block(), smnuc.burst_receiver(*settings, max_offset_hz=max_offset_hz)
+    samples = max(1, int(seconds * layout.sample_rate / y.size)) * y.size
+    head = blocks.head(gr.sizeof_gr_complex, samples)
+    graph.connect(blocks.vector_source_c(y.astype(np.complex64), True), head, receiver)
+    start = time.process_time()
+    graph.run()
+    load = (time.process_time() - start) * layout.sample_rate / samples
+    return load, f"{receiver.bursts() - receiver.crc_failures()}/{receiver.bursts()}"
+
+
+def speed(seconds=2):
     layout = layout_for()
     taps = random_taps(layout)
-    snr_db = threshold_db(burst_errors, layout, taps, 10, 20, target=0.01) + 3
+    snr_db = 18
     x = smnuc.transmit_bursts(layout, smnuc.random_payloads(layout, 100))
     y = through(layout, x, taps, snr_db, offset_hz=2e3)[0, : x.shape[1]].astype(np.complex64)
     print(f"OFDM, Nt = 2, MCS 16, {snr_db:.1f} dB, bursts back to back")
-    print("offset searched   Msps   x real time   cores at 7.68 Msps   decoded")
+    print("offset searched   cores at 7.68 Msps   decoded")
     for max_offset_hz in (3e3, 10e3, 50e3):
-        graph, bursts = gr.top_block(), int(seconds * layout.sample_rate / layout.samples)
-        receiver = smnuc.burst_receiver(
-            layout.frame, layout.signal_set, max_offset_hz=max_offset_hz
-        )
-        head = blocks.head(gr.sizeof_gr_complex, bursts * layout.samples)
-        graph.connect(blocks.vector_source_c(y, True), head, receiver)
-        start, cpu = time.perf_counter(), time.process_time()
-        graph.run()
-        ratio = seconds / (time.perf_counter() - start)
-        print(
-            f"{max_offset_hz / 1e3:11.0f} kHz{ratio * layout.sample_rate / 1e6:7.1f}{ratio:14.1f}"
-            f"{(time.process_time() - cpu) / seconds:21.2f}"
-            f"{receiver.bursts() - receiver.crc_failures():7}/{bursts}"
-        )
+        load, decoded = cores(layout, y, seconds, max_offset_hz)
+        print(f"{max_offset_hz / 1e3:11.0f} kHz{load:21.2f}{decoded:>10}")
+    print("nuc at 20 dB over two paths, with tracking")
+    for mode, faults in TRACKED:
+        layout = nuc_layout(mode, tracking=True)
+        x = smnuc.transmit_bursts(layout, smnuc.random_payloads(layout, 20))
+        load, decoded = cores(layout, impaired(layout, x, 20, **faults)[0], 1)
+        print(f"{mode:15}{faults!s:25}{load:5.2f}{decoded:>10}")
 
 
 def transmitter(bursts=2000):
@@ -73,10 +83,10 @@ def transmitter(bursts=2000):
     graph.msg_connect(source, "pdus", block, "pdus")
     for antenna in range(2):
         graph.connect((block, antenna), blocks.null_sink(gr.sizeof_gr_complex))
-    start = time.perf_counter()
+    start = time.process_time()
     graph.run()
-    rate = bursts * layout.samples / (time.perf_counter() - start)
-    print(f"OFDM transmitter, Nt = 2, MCS 16: {rate / 1e6:.1f} Msps on each antenna")
+    rate = bursts * layout.samples / (time.process_time() - start)
+    print(f"OFDM transmitter, Nt = 2, MCS 16: {rate / 1e6:.1f} Msps on each antenna, per core")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 #include <smnuc/blocks/burst_blocks.h>
 #include <smnuc/burst/pdu.h>
 
+#include <chrono>
 #include <condition_variable>
 #include <cstring>
 #include <deque>
@@ -13,6 +14,7 @@ namespace gr::smnuc {
 namespace {
 
 namespace burst = ::smnuc::burst;
+using Clock = std::chrono::steady_clock;
 
 // As UHD has it, since a double cannot hold the date to the sample.
 struct Time {
@@ -84,7 +86,8 @@ public:
         if (pmt::eq(port, format_port_))
             return basic_block::post(pdus_port_, pmt::make_tuple(format_port_, message));
         const auto has_room = [this] {
-            return !running_ || !settings_.queue_pdus || queued() < settings_.queue_pdus;
+            return Clock::now() > holds_until_.load() || !settings_.queue_pdus ||
+                   queued() < settings_.queue_pdus;
         };
         const auto wait = [&] {
             std::unique_lock lock(mutex_);
@@ -100,19 +103,19 @@ public:
         sent_ = samples_;
         origin_.reset();
         opened_ = false;
+        // No block works before all have started, so one that sends in its start() is let through.
+        holds_until_ = Clock::now() + std::chrono::seconds(1);
         return true;
     }
 
     bool stop() override {
-        running_ = false;
+        holds_until_ = Clock::time_point::min();
         room_.notify_all();
         return true;
     }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override {
-        // Not before now: a sender that waited in its own start() would keep all others from
-        // theirs.
-        running_ = true;
+        holds_until_ = Clock::time_point::max();
         // The sender's last PDUs may arrive after the scheduler has heard that it is done.
         while (const pmt::pmt_t message = delete_head_nowait(pdus_port_)) accept(message);
         if (sent_ == samples_) {
@@ -280,7 +283,7 @@ private:
     uint64_t origin_sample_ = 0;
     std::atomic<size_t> waiting_{0};
     std::atomic<uint64_t> dropped_{0};
-    std::atomic<bool> running_{false};
+    std::atomic<Clock::time_point> holds_until_{Clock::time_point::min()};
     std::mutex mutex_;
     std::condition_variable room_;
 };

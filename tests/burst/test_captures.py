@@ -150,7 +150,9 @@ def test_memory_does_not_grow_with_the_capture():
 @pytest.mark.parametrize("suffix", ["npy", "npz", "mat", "csv"])
 def test_the_channel_comes_out_as_it_was_and_as_the_optimiser_reads_it(cli, suffix):
     save_raw(received(2), "a.cf32")
-    report = cli(f"record --decode a.cf32 {SETTINGS} --channel-out h.{suffix} --json").json
+    report = cli(
+        f"record --decode a.cf32 {SETTINGS} --channels 2 --channel-out h.{suffix} --json"
+    ).json
     channels = smnuc.load_channel_samples(f"h.{suffix}").reshape(4, 72, 2, 2)
     true = np.fft.fft(random_taps(LAYOUT, 2), 128)[..., LAYOUT.subcarriers].transpose(2, 0, 1)
     for index, (h, burst) in enumerate(zip(channels, report["bursts"], strict=True)):
@@ -189,9 +191,19 @@ def test_tables_that_take_turns_are_counted_and_drawn_apart(cli):
     rows = [(row["table"], row["mcs"], row["blocks"], row["errors"]) for row in report["tables"]]
     assert rows == [("$mine_{", 2, 3, 0), ("sm", 2, 3, 0), ("$mine_{", 27, 3, 3), ("sm", 27, 3, 3)]
     assert all(text in Path("a.svg").read_text() for text in ("EVM", "mine_{, MCS 27", "3 of 3"))
-    blind = cli("record --decode a.cf32 --header --prb 6 --mcs 9")
+    blind = cli("record --decode a.cf32 --header --prb 6")
     assert "6 bursts name a table that is not known" in blind.err
     assert ["unknown", "27", "3", "3", "1"] in [line.split() for line in blind.out.splitlines()]
+
+
+def test_a_table_file_with_a_schemes_name_goes_by_its_files(cli):
+    table = smnuc.SignalSet.from_constellation(smnuc.qam(16), [1, 0.5], name="nuc")
+    smnuc.save_table(table, "mine.json")
+    cli(f"record --header {SETTINGS} --scheme nuc --table mine.json --bursts 2 -o t")
+    assert [row["table"] for row in cli("record --decode t --json").json["tables"]] == [
+        "mine",
+        "nuc",
+    ]
 
 
 def test_a_file_is_split_among_the_formats_and_comes_back(cli):

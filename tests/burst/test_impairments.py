@@ -40,7 +40,7 @@ def test_the_clock_offset_holds_at_the_edge_of_the_widest_band(ppm):
     y = impair(
         np.exp(2j * np.pi * 0.42 * np.arange(50_000)), Impairments(clock_offset_ppm=ppm), RATE
     )
-    y, n = y[100:-100], np.arange(y.size)[100:-100]
+    y, n = y[100:-100].astype(complex), np.arange(y.size)[100:-100]
     turn, start = np.polyfit(n, np.unwrap(np.angle(y)), 1)
     assert 1e6 * (2 * np.pi * 0.42 / turn - 1) == pytest.approx(ppm, abs=0.3)
     assert np.abs(y - np.exp(1j * (start + turn * n))).max() < 0.01

@@ -100,9 +100,10 @@ def test_a_full_queue_holds_the_sender_back_and_loses_nothing(finish):
         gate.let_pass(10 * N)
         wait_until(lambda: gate.is_shut and block.queued() >= 4)
     # The buffer before the gate holds a few bursts.
-    assert len(source._payloads) > 150
+    unsent = len(source._payloads)
     gate.let_pass(170 * N) if finish else graph.stop()
     graph.wait()
+    assert unsent > 150
     if finish:
         assert np.array_equal(sink.data(), smnuc.transmit_bursts(LAYOUT, payloads)[0])
 

@@ -79,12 +79,18 @@ def _misplaced(
     return []
 
 
-def _described(layout: BurstLayout, spectrum: NDArray[np.float64], smooth: NDArray[Any]) -> str:
+def _described(
+    layout: BurstLayout, centred: Samples, spectrum: NDArray[np.float64], smooth: NDArray[Any]
+) -> str:
     step_hz, floor = layout.sample_rate / _BINS, np.quantile(smooth, 0.1)
     # A radio's own filter lowers the outer fifth of the spectrum.
     inner = smooth[_BINS // 10 : -_BINS // 10]
-    if inner.max() > 2 * np.quantile(inner, 0.1) and np.sum(smooth) > 1e-6 * np.sum(spectrum):
+    rows = centred[:, : centred.shape[1] // _BINS * _BINS].reshape(len(centred), -1, _BINS)
+    least, most = np.quantile(np.sum(np.abs(rows) ** 2, axis=(0, 2), dtype=float), [0.02, 0.9])
+    shaped = inner.max() > 2 * np.quantile(inner, 0.1) and np.sum(smooth) > 1e-6 * np.sum(spectrum)
+    if shaped or most > 3 * least:
         width = np.count_nonzero(smooth > max(np.sqrt(floor * smooth.max()), smooth.max() / 100))
+        width = width if shaped else _BINS
         return (
             f"there is a signal about {width * step_hz / 1e6:.2g} MHz wide, and this waveform "
             f"has {layout.bandwidth / 1e6:.2g} MHz: check the sample rate, --waveform, --prb, "
@@ -116,4 +122,4 @@ def explain(layout: BurstLayout, samples: Samples, max_offset_hz: float) -> list
     findings = _misplaced(layout, samples, _middle_hz(layout, smooth), max_offset_hz)
     if (share := clipped_share(samples)) > CLIPPED_SHARE:
         findings.append(f"{share:.0%} of the samples are clipped: lower the receiver's gain")
-    return findings or [_described(layout, spectrum, smooth)]
+    return findings or [_described(layout, centred, spectrum, smooth)]

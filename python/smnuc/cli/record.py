@@ -2,19 +2,25 @@
 
 import argparse
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from importlib import import_module
 from itertools import accumulate, pairwise
+from pathlib import Path
 from typing import Any
 
 from smnuc.base.errors import InputError
+from smnuc.burst.formats import BurstFormat
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import MODES, Waveform
 from smnuc.cli import options
 from smnuc.cli.output import print_json, printable
 from smnuc.cli.selection import Selection
 from smnuc.model.designed_for import warn_if_designed_otherwise
+from smnuc.model.frame import Frame
 from smnuc.model.settings import flag_of, names_of
+from smnuc.model.signal_set import SignalSet
+from smnuc.schemes import SCHEMES
 
 DEFAULT_BURSTS = 10
 _WAVEFORM = names_of(Waveform)[1:]  # after the mode, whose option is --waveform
@@ -101,18 +107,39 @@ def _selections(selection: Selection, mcs_list: str | None) -> list[Selection]:
     return [replace(selection, frame_settings=each) for each in settings]
 
 
+def _formats_of(selection: Selection, header: bool) -> list[tuple[Frame, SignalSet]]:
+    """A scheme takes the MCS of the tables beside it, and each table may have its own."""
+    sets = selection.signal_sets()
+    count = len(sets) - len(selection.tables)
+    formats = [(selection.frame(*sets), each) for each in sets[:count]]
+    for path, table in zip(selection.tables, sets[count:], strict=True):
+        # Results go by name, so a table of one's own must not pass for a scheme or another table.
+        shared = table.name in SCHEMES or [each.name for each in sets].count(table.name) > 1
+        name = Path(path).stem if header and shared else table.name
+        formats.append((selection.frame(table), replace(table, name=name) if shared else table))
+    return formats
+
+
+def _formats(selection: Selection, given: Mapping[str, Any]) -> list[tuple[Frame, SignalSet]]:
+    header, formats = "header" in given, []
+    if header and "decode" in given and not given.keys() & {"mcs", "mcs_list", "table"}:
+        for each in _selections(selection, ",".join(map(str, range(29)))):
+            with suppress(InputError):  # an MCS that the scheme or the frame does not have
+                own = _formats_of(each, header)
+                formats += [pair for pair in own if BurstFormat(*pair, "").payload_bytes > 0]
+    return formats or [
+        pair
+        for each in _selections(selection, given.get("mcs_list"))
+        for pair in _formats_of(each, header)
+    ]
+
+
 def _layout(selection: Selection, given: Mapping[str, Any]) -> BurstLayout:
     mode = given.get("waveform", "ofdm")
     if mode == "ofdm":
         _refuse(given, ["samples_per_slot", "guard"], "OFDM")
     waveform = Waveform(mode, **{name: given[name] for name in _WAVEFORM if name in given})
-    first, *others = formats = [
-        # A scheme takes the MCS of the tables beside it, and each table may have its own.
-        (each.frame(table) if index >= len(each.schemes) else each.frame(*tables), table)
-        for each in _selections(selection, given.get("mcs_list"))
-        for tables in [each.signal_sets()]
-        for index, table in enumerate(tables)
-    ]
+    first, *others = formats = _formats(selection, given)
     if "decode" not in given:  # a receiver warns by itself
         for frame, table in formats:
             warn_if_designed_otherwise(table, frame)
