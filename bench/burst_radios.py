@@ -19,7 +19,7 @@ from smnuc.burst.link import receive_stream
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from burst_faults import impaired, nuc_layout
 
-BURSTS, TARGET = 60, 0.1
+BURSTS, TARGET = 100, 0.1
 WIDE, TRACKING = {"prb": 106}, {"tracking": True}
 SINGLE = {"mode": "single-carrier", "tracking": True}
 # Each waveform's first row is its reference. "sent" is a fault of each transmit antenna.
@@ -32,17 +32,17 @@ ROWS = [
     ({}, {"noisy_antenna_db": 30}),
     ({}, {"clock_ppm": 100}),
     ({}, {"image": 0.1}),
-    ({}, {"sent": smnuc.Impairments(iq_gain_db=0.5, iq_phase_deg=3)}),
+    ({}, {"sent": smnuc.Impairments(iq_phase_deg=5)}),
     ({}, {"sent": smnuc.Impairments(saturation_db=-12)}),
     ({}, {"adc_bits": 6}),
     (WIDE, {}),
     (WIDE, {"clock_ppm": 25}),
     (TRACKING, {}),
+    (TRACKING, {"linewidth_hz": 30}),
+    (TRACKING, {"linewidth_hz": 100}),
     (TRACKING, {"spin_hz": 70}),
     (TRACKING, {"spin_hz": 200}),
     (TRACKING, {"spin_hz": 400}),
-    (TRACKING, {"linewidth_hz": 30}),
-    (TRACKING, {"linewidth_hz": 100}),
     (SINGLE, {}),
     (SINGLE, {"linewidth_hz": 100}),
     (SINGLE, {"echo": 0.4}),
@@ -70,9 +70,11 @@ def threshold_db(layout, low, high, bursts=BURSTS, sent=None, adc_bits=None, **f
 def loss():
     print(f"nuc, Nt 2, MCS 16: SNR in dB at a BLER of {TARGET}, and the loss")
     for waveform, faults in ROWS:
-        layout, bursts = nuc_layout(**waveform), 30 if waveform in (WIDE, SINGLE) else BURSTS
+        layout, bursts = nuc_layout(**waveform), 50 if waveform in (WIDE, SINGLE) else BURSTS
+        if "spin_hz" in faults:  # against the same channels, held still during each burst
+            reference = threshold_db(layout, 9, 21, bursts, held=True, **faults)
         if not faults:
-            reference = snr_db = threshold_db(layout, 9, 21, bursts)
+            reference = snr_db = threshold_db(layout, 9, 15, bursts)
         else:
             snr_db = threshold_db(layout, reference - 0.74, reference + 2.36, bursts, **faults)
         shown = {key: changed(value) for key, value in faults.items()}

@@ -8,6 +8,7 @@ from burst_channel import gaussian
 
 # Two paths from each of two antennas, with mean power 1.
 TWO_PATHS = np.array([[0.8, 0.6j], [0.5 - 0.5j, -0.5 - 0.5j]])
+_SPINS = [[1, -0.8], [-1, 0.4]]
 FLAT = np.array([1.2, 0.35 + 0.66j])
 
 
@@ -49,6 +50,7 @@ def impaired(
     echo=0,
     doppler_hz=0,
     spin_hz=0,
+    held=False,
     offset_hz=2e3,
     clock_ppm=0,
     linewidth_hz=0,
@@ -60,8 +62,8 @@ def impaired(
 ):
     """What a receiver makes of x. Levels in dB are relative to the signal; shape (nr, samples).
 
-    `doppler_hz` fades each path, and `spin_hz` shifts each by its own part of that. `tones` holds
-    (Hz, dB), and `noise_band` is (Hz, width in Hz, dB).
+    `doppler_hz` fades each path, and `spin_hz` shifts each by its own part of that; if `held`,
+    only from burst to burst. `tones` holds (Hz, dB), and `noise_band` is (Hz, width in Hz, dB).
     """
     rng, rate = np.random.default_rng(seed), layout.sample_rate
     x = np.pad(x, [(0, 0), (777, 999)])
@@ -71,9 +73,9 @@ def impaired(
         if doppler_hz and gain:
             gain = gain * jakes(rng, doppler_hz / rate, time.size)
         if spin_hz:
-            gain = gain * np.exp(
-                2j * np.pi * spin_hz * [[1, -0.8], [-1, 0.4]][antenna][path] * time
-            )
+            bursts = (np.arange(time.size) - 777 + layout.margin) // layout.samples
+            when = (777 + bursts * layout.samples + layout.span / 2) / rate if held else time
+            gain = gain * np.exp(2j * np.pi * spin_hz * _SPINS[antenna][path] * when)
         y = y + gain * np.roll(x[antenna], delays[path])
     y = stretched(y[None], clock_ppm) if clock_ppm else y[None]
     level, noise = 10 ** (-layout.backoff_db / 20), layout.noise_voltage(snr_db)
