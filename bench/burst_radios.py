@@ -17,9 +17,10 @@ import smnuc
 from smnuc.burst.link import receive_stream
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from burst_channel import random_taps, through
 from burst_faults import impaired, nuc_layout
 
-BURSTS, TARGET = 100, 0.1
+BURSTS, TARGET = 60, 0.1
 WIDE, TRACKING = {"prb": 106}, {"tracking": True}
 SINGLE = {"mode": "single-carrier", "tracking": True}
 # Each waveform's first row is its reference. "sent" is a fault of each transmit antenna.
@@ -48,15 +49,19 @@ ROWS = [
     (SINGLE, {"echo": 0.4}),
     (SINGLE, {"tones": [(2e5, -5)]}),
 ]
+# The usual case, and the shipped table whose peak lies furthest above that of sm.
+AMPLIFIED = [("sm", 2, 16), ("nuc", 2, 16), ("sm", 4, 9), ("nuc-free", 4, 9)]
 
 
-def threshold_db(layout, low, high, bursts=BURSTS, sent=None, adc_bits=None, **faults):
+def threshold_db(
+    layout, low, high, bursts=BURSTS, sent=None, adc_bits=None, air=impaired, **faults
+):
     """Bisect to 0.1 dB on common random numbers; infinite if `high` is not enough."""
     x = smnuc.transmit_bursts(layout, smnuc.random_payloads(layout, bursts))
     x = smnuc.impair(x, sent, layout.sample_rate) if sent else x
     # The samples are linear in the noise's voltage.
-    clean = impaired(layout, x, 300, **faults)
-    noise, top = (impaired(layout, x, 0, **faults) - clean).astype(np.complex64), high
+    clean = air(layout, x, 300, **faults)
+    noise, top = (air(layout, x, 0, **faults) - clean).astype(np.complex64), high
     while high - low > 0.1:
         middle = (low + high) / 2
         y = clean.astype(np.complex64) + np.float32(10 ** (-middle / 20)) * noise
@@ -70,11 +75,11 @@ def threshold_db(layout, low, high, bursts=BURSTS, sent=None, adc_bits=None, **f
 def loss():
     print(f"nuc, Nt 2, MCS 16: SNR in dB at a BLER of {TARGET}, and the loss")
     for waveform, faults in ROWS:
-        layout, bursts = nuc_layout(**waveform), 50 if waveform in (WIDE, SINGLE) else BURSTS
+        layout, bursts = nuc_layout(**waveform), 30 if waveform in (WIDE, SINGLE) else BURSTS
         if "spin_hz" in faults:  # against the same channels, held still during each burst
             reference = threshold_db(layout, 9, 21, bursts, held=True, **faults)
         if not faults:
-            reference = snr_db = threshold_db(layout, 9, 15, bursts)
+            reference = snr_db = threshold_db(layout, 9, 21, bursts)
         else:
             snr_db = threshold_db(layout, reference - 0.74, reference + 2.36, bursts, **faults)
         shown = {key: changed(value) for key, value in faults.items()}
@@ -88,22 +93,22 @@ def changed(value):
 
 
 def amplifier():
-    print("Nt 2, MCS 16: the SNR in dB that a linear amplifier needs; and, at each back-off of")
-    print("the input's mean power, the saturated power over the noise that a Rapp amplifier needs")
-    for mode, backoffs_db in (("ofdm", (-3, -1.5, 0)), ("single-carrier", (0, 2, 4))):
-        for name in ("sm", "nuc"):
-            table = smnuc.scheme(name, 2, 16)
-            layout = smnuc.BurstLayout(smnuc.Frame(16), table, smnuc.Waveform(mode))
-            linear, needed = threshold_db(layout, 9, 21, 20), []
-            for backoff_db in backoffs_db:
+    def air(layout, x, snr_db):
+        return through(layout, x, random_taps(layout), snr_db, 777, 2e3)
+
+    print("The SNR in dB that a linear amplifier needs; and, at each back-off of the input's mean")
+    print("power, the saturated power over the noise that a Rapp amplifier needs")
+    for mode in ("ofdm", "single-carrier"):
+        for name, nt, mcs in AMPLIFIED:
+            table = smnuc.scheme(name, nt, mcs)
+            layout = smnuc.BurstLayout(smnuc.Frame(mcs), table, smnuc.Waveform(mode))
+            linear, needed = threshold_db(layout, 0, 25, 20, air=air), []
+            for backoff_db in (-4, -2, 0, 2, 4):
                 limit = smnuc.Impairments(saturation_db=backoff_db - layout.backoff_db)
-                snr_db = threshold_db(layout, linear, linear + 12, 20, sent=limit)
-                needed.append(f"{backoff_db:g} dB: {snr_db + backoff_db:.1f}")
-            print(
-                f"{mode:15}{name:4} PAPR {table.papr_db:.1f} linear {linear:.1f} ",
-                *needed,
-                flush=True,
-            )
+                snr_db = threshold_db(layout, linear, linear + 12, 20, limit, air=air)
+                needed.append(f"{backoff_db} dB: {snr_db + backoff_db:.1f},")
+            case = f"{mode} {name} Nt {nt} MCS {mcs} PAPR {table.papr_db:.1f}"
+            print(f"{case}: linear {linear:.1f};", *needed, flush=True)
 
 
 def false(seconds=60):

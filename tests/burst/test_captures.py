@@ -128,19 +128,19 @@ def test_the_resampler_keeps_a_tone_however_the_stream_is_cut(ratio, share, cuts
 def test_memory_does_not_grow_with_the_capture():
     def peak_bytes(plays):
         save_raw(np.tile(received(), plays), "a.ci8", "i1")
-        sizes, shares = [], []
+        sizes, lines = [], []
         tracemalloc.start()
         done = smnuc.decode_capture(
             "a.ci8",
             LAYOUT,
             write=lambda payload: sizes.append(len(payload)),
-            progress=shares.append,
+            progress=lines.append,
         )
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert len(sizes) == len(done.bursts) == 4 * plays and not done.payloads
         assert done.bursts[-1]["sequence"] == 3
-        assert shares == sorted(shares) and shares[-1] == 1
+        assert len(lines) > 2 and "#] 100%" in lines[-1]
         return peak
 
     # Held whole, the second capture's further samples would take 18 MB.

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from smnuc.burst.blocks import DEFAULT_MAX_OFFSET_HZ
 from smnuc.burst.dataset import Dataset, open_datasets
 from smnuc.burst.diagnosis import CLIPPED_SHARE
 from smnuc.burst.layout import HEADER_BYTES, BurstLayout
-from smnuc.burst.link import final_words, run_receiver
+from smnuc.burst.link import Samples, final_words, run_receiver
 from smnuc.burst.measured import ChannelLog, save_channel
 from smnuc.burst.on_air import Find, bursts_on_air
 from smnuc.burst.recording import NEWEST_VERSION, fingerprint
@@ -27,7 +27,12 @@ from smnuc.formats.tables.document import from_document
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 
+_BAR = 30
 _log = logging.getLogger(__name__)
+
+
+def _no_channel() -> NDArray[np.complex64]:
+    return np.zeros((0, 1, 1, 1), np.complex64)
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class DecodedCapture:
             `mcs_table`, `blocks`, `errors` and `bler`. An unknown table's name is None.
         channel: the gain from each transmit antenna's samples to the capture's, with shape
             (bursts, subcarriers, nr, nt). The single carrier has one row, its main tap.
-        channel_step: that holds every so-manyth burst, to stay within 2^19 values.
+        channel_step: `channel` holds one burst in so many, to stay within 2^19 values.
         noise_db: the median noise of each receive antenna; Es/N0 is |channel|^2 over it.
         findings: sentences on why nothing was found or decoded, or on clipping.
     """
@@ -53,9 +58,7 @@ class DecodedCapture:
     blocks: int
     errors: int
     tables: list[dict[str, Any]] = field(default_factory=list)
-    channel: NDArray[np.complex64] = field(
-        default_factory=lambda: np.zeros((0, 1, 1, 1), np.complex64), repr=False, compare=False
-    )
+    channel: NDArray[np.complex64] = field(default_factory=_no_channel, repr=False, compare=False)
     channel_step: int = 1
     noise_db: list[float] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
@@ -180,7 +183,7 @@ def decode_capture(
     max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
     blocks: int | None = None,
     write: Callable[[bytes], Any] | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> DecodedCapture:
     """Decode a capture; each of its channels is a receive antenna.
 
@@ -193,7 +196,7 @@ def decode_capture(
             and idle time does not. Without that recording, the bursts found count.
         write: takes each payload as it arrives. None is then kept, and the reports stay on disk,
             so that memory does not grow with the capture.
-        progress: is told the share of the capture that has been read, from 0 to 1.
+        progress: is given a line of text with a bar, as the capture is read.
     """
     capture = path if isinstance(path, Capture) else Capture(path)
     with naming(capture.path):
@@ -211,9 +214,13 @@ def decode_capture(
         "channels": channels.add,
     }
 
-    def chunks() -> Any:
+    def show(share: float) -> None:
+        if progress:
+            progress(f"[{'#' * int(_BAR * share):{_BAR}}] {share:.0%}, {len(tally.reports)} bursts")
+
+    def chunks() -> Iterator[Samples]:
         with naming(capture.path):
-            yield from stream.chunks(progress)
+            yield from stream.chunks(show)
 
     block = run_receiver(layout, chunks(), stream.nr, handlers, receiver, max_offset_hz)
     findings, found = final_words(block), len(tally.reports)

@@ -163,7 +163,7 @@ class radio_impairments(gr.hier_block2):
 def impair(
     samples: ArrayLike, impairments: Impairments, sample_rate: float, seed: int = 1
 ) -> Samples:
-    """Samples of shape (n,) or (antennas, n) through `radio_impairments`, at `sample_rate` in Hz.
+    """Samples of shape (n,) or (antennas, n) through `impairments`, at `sample_rate` in Hz.
 
     The antennas share one oscillator, and each has its own noise. A clock offset changes n.
     """

@@ -22,7 +22,6 @@ from smnuc.model.receiver import Receiver
 _CAPTURE = {"capture_rate": "rate", "datatype": "datatype", "channels": "channels"}
 _CAPTURE |= {"offset_hz": "offset_hz", "swap_iq": "swap_iq"}
 _RANGES = ("snr_db", "evm_db", "carrier_offset_hz", "clock_offset_ppm", "iterations")
-_BAR = 30
 
 
 @contextmanager
@@ -96,13 +95,16 @@ def decode(given: Mapping[str, Any], sent: str | BurstLayout | None, receiver: R
         counts["bytes"] += len(payload)
         write(payload)
 
-    def show(share: float) -> None:
-        progress(f"[{'#' * int(_BAR * share):{_BAR}}] {share:.0%}, {counts['payloads']} payloads")
-
     search = {name: given[name] for name in ("max_offset_hz",) if name in given}
     with _writing(given.get("output")) as write, Progress() as progress:
         done = decode_capture(
-            capture, sent, receiver, blocks=given.get("bursts"), write=keep, progress=show, **search
+            capture,
+            sent,
+            receiver,
+            blocks=given.get("bursts"),
+            write=keep,
+            progress=progress,
+            **search,
         )
     report: dict[str, Any] = {"blocks": done.blocks, "errors": done.errors, "bler": done.bler}
     report |= {"found": len(done.bursts), **counts, "tables": done.tables}
@@ -117,7 +119,6 @@ def decode(given: Mapping[str, Any], sent: str | BurstLayout | None, receiver: R
                 "%s holds one burst in %d", given["channel_out"], done.channel_step
             )
     if "plot" in given:
-        from smnuc.plots import save_figure
-        from smnuc.plots.capture import capture_figure
+        from smnuc.plots import capture_figure, save_figure
 
         save_figure(capture_figure(done), given["plot"])

@@ -1,5 +1,6 @@
 """Figures, as matplotlib `Figure` objects. They need the `plot` extra, but no display."""
 
+from smnuc.plots.capture import capture_figure
 from smnuc.plots.constellations import constellation_figure
 from smnuc.plots.curves import ber_figure, bler_figure, throughput_figure
 from smnuc.plots.figures import check_figure_path, save_figure
@@ -12,6 +13,7 @@ __all__ = [
     "ber_figure",
     "bler_figure",
     "capacity_figure",
+    "capture_figure",
     "check_figure_path",
     "constellation_figure",
     "exit_figure",

@@ -63,7 +63,7 @@ def _draw_tables(axes: Any, tables: list[dict[str, Any]]) -> None:
 
 
 def capture_figure(capture: Any) -> Any:
-    """A `DecodedCapture`'s SNR, EVM, offsets and channel by burst, and its BLER by table.
+    """SNR, EVM, offsets and channel by burst, and BLER by table, of `capture`, a `DecodedCapture`.
 
     Of a long capture, evenly spaced bursts are drawn; of many antennas, the first 8 paths.
     """
