@@ -103,6 +103,22 @@ def test_the_other_blocks_wired_by_hand_give_the_counts_of_smnuc_bler():
     assert counts(graph, f"--snr-db={snr_db}") == (100, point.blocks)
 
 
+def test_nuc_auto_is_the_table_of_the_receiver_that_its_variable_names():
+    graph, receiver = example(), Receiver(turbo=20)
+    put(graph, "receiver", "variable_smnuc_receiver", turbo=20)
+    put(graph, "signal_set", scheme="nuc-auto", frame="frame", receiver="receiver")
+    put(graph, "decoder", "smnuc_sm_receiver", receiver="receiver")
+    unused = ("demapper", "sent_in", "sent_out")
+    graph["blocks"] = [block for block in graph["blocks"] if block["name"] not in unused]
+    wires = """source 0 encoder 0, encoder 0 mapper 0, mapper 0 channel 0, mapper 1 channel 1,
+        channel 0 decoder 0, channel 1 decoder 1, source 0 counter 0, decoder 0 counter 1"""
+    graph["connections"] = [wire.split() for wire in wires.split(",")]
+    link = Link(smnuc.auto_table(2, Frame(16), receiver=receiver), Frame(16), receiver=receiver)
+    (point,) = smnuc.bler(link, [9.1])
+    assert 100 < point.blocks < 2000
+    assert counts(graph, "--snr-db", 9.1) == (100, point.blocks)
+
+
 @pytest.mark.parametrize(
     ("name", "nt", "settings", "snr_db"),
     [("alamouti", 2, {}, -1.5), ("gsm", 5, {"active": 3}, 7.6)],
