@@ -49,12 +49,13 @@ ROWS = [
     (SINGLE, {"echo": 0.4}),
     (SINGLE, {"tones": [(2e5, -5)]}),
 ]
-# The usual case, and the shipped table whose peak lies furthest above that of sm.
-AMPLIFIED = [("sm", 2, 16), ("nuc", 2, 16), ("sm", 4, 9), ("nuc-free", 4, 9)]
+# Scheme, Nt, MCS and rounds: the usual case, and two whose peaks lie well above that of sm.
+AMPLIFIED = [("sm", 2, 16, 0), ("nuc", 2, 16, 0), ("sm", 4, 9, 0), ("nuc-free", 4, 9, 0)]
+AMPLIFIED += [("sm", 2, 16, 20), ("nuc-auto", 2, 16, 20)]
 
 
 def threshold_db(
-    layout, low, high, bursts=BURSTS, sent=None, adc_bits=None, air=impaired, **faults
+    layout, low, high, bursts=BURSTS, sent=None, adc_bits=None, air=impaired, turbo=0, **faults
 ):
     """Bisect to 0.1 dB on common random numbers; infinite if `high` is not enough."""
     x = smnuc.transmit_bursts(layout, smnuc.random_payloads(layout, bursts))
@@ -67,7 +68,8 @@ def threshold_db(
         y = clean.astype(np.complex64) + np.float32(10 ** (-middle / 20)) * noise
         if adc_bits:
             y = smnuc.impair(y, smnuc.Impairments(adc_bits=adc_bits), layout.sample_rate)
-        lost = bursts - len(smnuc.receive_bursts(layout, y).payloads)
+        reception = smnuc.receive_bursts(layout, y, receiver=smnuc.Receiver(turbo=turbo))
+        lost = bursts - len(reception.payloads)
         low, high = (middle, high) if lost > TARGET * bursts else (low, middle)
     return np.inf if high == top else (low + high) / 2
 
@@ -99,15 +101,15 @@ def amplifier():
     print("The SNR in dB that a linear amplifier needs; and, at each back-off of the input's mean")
     print("power, the saturated power over the noise that a Rapp amplifier needs")
     for mode in ("ofdm", "single-carrier"):
-        for name, nt, mcs in AMPLIFIED:
-            table = smnuc.scheme(name, nt, mcs)
+        for name, nt, mcs, turbo in AMPLIFIED:
+            table = smnuc.scheme(name, nt, mcs, receiver=smnuc.Receiver(turbo=turbo))
             layout = smnuc.BurstLayout(smnuc.Frame(mcs), table, smnuc.Waveform(mode))
-            linear, needed = threshold_db(layout, 0, 25, 20, air=air), []
+            linear, needed = threshold_db(layout, 0, 25, 20, air=air, turbo=turbo), []
             for backoff_db in (-4, -2, 0, 2, 4):
                 limit = smnuc.Impairments(saturation_db=backoff_db - layout.backoff_db)
-                snr_db = threshold_db(layout, linear, linear + 12, 20, limit, air=air)
+                snr_db = threshold_db(layout, linear, linear + 12, 20, limit, air=air, turbo=turbo)
                 needed.append(f"{backoff_db} dB: {snr_db + backoff_db:.1f},")
-            case = f"{mode} {name} Nt {nt} MCS {mcs} PAPR {table.papr_db:.1f}"
+            case = f"{mode} {name} Nt {nt} MCS {mcs} turbo {turbo} PAPR {table.papr_db:.1f}"
             print(f"{case}: linear {linear:.1f};", *needed, flush=True)
 
 
