@@ -187,7 +187,8 @@ def test_tables_that_take_turns_are_counted_and_drawn_apart(cli):
     cli("record --header --prb 6 --scheme sm --table mine.json --mcs-list 2,27 --bursts 12 -o t")
     x = [np.fromfile(f"t-tx{k}.sigmf-data", np.complex64) for k in range(2)]
     save_raw(through(LAYOUT, x, random_taps(LAYOUT), 14), "a.cf32")
-    report = cli("record --decode a.cf32 --sent t --plot a.svg --json").json
+    report = cli("record --decode a.cf32 --sent t --plot a.svg --figure-size single --json").json
+    assert 'width="252pt"' in Path("a.svg").read_text()  # 3.5 in
     rows = [(row["table"], row["mcs"], row["blocks"], row["errors"]) for row in report["tables"]]
     assert rows == [("$mine_{", 2, 3, 0), ("sm", 2, 3, 0), ("$mine_{", 27, 3, 3), ("sm", 27, 3, 3)]
     assert all(text in Path("a.svg").read_text() for text in ("EVM", "mine_{, MCS 27", "3 of 3"))

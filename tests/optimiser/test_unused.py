@@ -1,7 +1,7 @@
 import pytest
 
 from smnuc import Channel, Design, Frame, Receiver
-from smnuc.optimiser.task import Task
+from smnuc.optimiser.search import search
 
 PILOTS_AND_HARQ = Receiver(estimator="pilots", harq=2)
 
@@ -33,5 +33,9 @@ PILOTS_AND_HARQ = Receiver(estimator="pilots", harq=2)
     ],
 )
 def test_a_design_names_the_settings_that_change_nothing(settings, named, caplog):
-    Task(Design(2, Frame(4), **settings))
+    def stop(*_):
+        raise TimeoutError
+
+    with pytest.raises(TimeoutError):  # at the first word of progress
+        search(Design(2, Frame(4), **settings), stop, stop)
     assert [message.split(" ha")[0] for message in caplog.messages] == named

@@ -14,18 +14,21 @@ from smnuc.burst.formats import BurstFormat
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.waveform import MODES, Waveform
 from smnuc.cli import options
+from smnuc.cli.figure_options import figure_options_from
 from smnuc.cli.output import print_json, printable
 from smnuc.cli.selection import Selection
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
 from smnuc.model.settings import flag_of, names_of
 from smnuc.model.signal_set import SignalSet
+from smnuc.plots import PlotOptions
 from smnuc.schemes import SCHEMES
 
 DEFAULT_BURSTS = 10
 _WAVEFORM = names_of(Waveform)[1:]  # after the mode, whose option is --waveform
 _LAYOUT = (*options.SELECTION, "mcs_list", "waveform", *_WAVEFORM)
 _CAPTURE = ("capture_rate", "datatype", "channels", "offset_hz", "swap_iq")
+_FIGURE = ("size", "title")
 # The options that each job takes besides those of the layout and --bursts.
 _TAKES = {
     "writing a recording": ("output", "payload", "seed", "datatype", "frequency_hz"),
@@ -36,6 +39,7 @@ _TAKES = {
         "max_offset_hz",
         "channel_out",
         "plot",
+        *_FIGURE,
         *_CAPTURE,
         *options.RECEIVER,
     ),
@@ -67,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--swap-iq", action="store_true", help="the capture has I and Q swapped")
     add("--channel-out", metavar="FILE", help="the channel, for --channel-file: .npy, .mat or .csv")
     add("--plot", metavar="FILE", help="draw what the bursts tell: .png, .svg or .pdf")
+    options.add_settings(parser.add_argument_group("figure"), PlotOptions, _FIGURE)
     add = parser.add_argument_group("golden vectors").add_argument
     add("--golden", metavar="FOLDER", help="write bits, samples and LLRs for a test bench")
     add("--snr", type=float, metavar="DB", help="Es/N0 of the demapper's input (default 20)")
@@ -92,7 +97,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _refuse(given: Collection[str], names: Iterable[str], job: str) -> None:
     for name in names:
         if name in given:
-            raise InputError(f"{flag_of(name)} does not apply to {job}")
+            raise InputError(f"{flag_of(name, PlotOptions)} does not apply to {job}")
 
 
 def _selections(selection: Selection, mcs_list: str | None) -> list[Selection]:
@@ -160,7 +165,7 @@ def run(args: argparse.Namespace) -> int:
         from smnuc.cli.record_decode import decode
 
         sent = _layout(selection, given) if given.keys() & _LAYOUT else args.sent
-        decode(given, sent, options.receiver_from(args))
+        decode(given, sent, options.receiver_from(args), figure_options_from(args, "plot" in given))
         return 0
     if args.golden:
         settings = options.given_options(args, ["bursts", "seed", "word_length", "demapper"])

@@ -18,6 +18,7 @@ from smnuc.burst.measured import check_channel_path
 from smnuc.burst.source import Capture
 from smnuc.cli.output import Progress, print_json, print_table, printable
 from smnuc.model.receiver import Receiver
+from smnuc.plots import PlotOptions, capture_figure, check_figure_path, save_figure
 
 _CAPTURE = {"capture_rate": "rate", "datatype": "datatype", "channels": "channels"}
 _CAPTURE |= {"offset_hz": "offset_hz", "swap_iq": "swap_iq"}
@@ -54,8 +55,6 @@ def _check_outputs(given: Mapping[str, Any]) -> None:
     if "channel_out" in given:
         check_channel_path(given["channel_out"])
     if "plot" in given:
-        from smnuc.plots import check_figure_path
-
         check_figure_path(given["plot"])
 
 
@@ -84,7 +83,12 @@ def _print(done: DecodedCapture, report: Mapping[str, Any]) -> None:
     )
 
 
-def decode(given: Mapping[str, Any], sent: str | BurstLayout | None, receiver: Receiver) -> None:
+def decode(
+    given: Mapping[str, Any],
+    sent: str | BurstLayout | None,
+    receiver: Receiver,
+    options: PlotOptions,
+) -> None:
     """Decode, write and print, as the options that were `given` say."""
     settings = {field: given[name] for name, field in _CAPTURE.items() if name in given}
     capture, counts = Capture(given["decode"], **settings), {"payloads": 0, "bytes": 0}
@@ -119,6 +123,4 @@ def decode(given: Mapping[str, Any], sent: str | BurstLayout | None, receiver: R
                 "%s holds one burst in %d", given["channel_out"], done.channel_step
             )
     if "plot" in given:
-        from smnuc.plots import capture_figure, save_figure
-
-        save_figure(capture_figure(done), given["plot"])
+        save_figure(capture_figure(done, options), given["plot"])
