@@ -23,7 +23,8 @@ _READING = (
     "<b>sm</b> is Gray QAM on every antenna; <b>sm-p</b> adds perfect channel feedback, and "
     "<b>sm-p-blind</b> its fixed phases alone. <b>nuc</b> is the paper's family, one constellation "
     "times a gain per antenna; <b>nuc-free</b> moves every point; <b>nuc-id</b> is designed for "
-    "the iterative receiver. <b>siso</b> sends the same payload from one antenna. "
+    "the iterative receiver. <b>siso</b> sends the same payload from one antenna, with plain "
+    "QAM; <code>smnuc compare</code> has one antenna that is designed alike. "
     "<b>sm scaled</b> is sm with per-bit LLR scales, which the nuc tables also carry, and shows "
     "their share of the gain. A * marks a threshold that missed the precision.",
     "The paper states neither its frame nor its decoder, and prints no coordinates. Its gains are "

@@ -91,7 +91,6 @@ def _gains(cases: Sequence[Case]) -> Table:
         "nuc-free over the paper's nuc": [gain_db(case, "nuc-free") for case in cases],
         "the iterative receiver alone over our sm": ours("sm turbo", "sm"),
         "nuc-id over sm, both iterative": ours("nuc-id turbo", "sm turbo"),
-        "nuc-id over siso, both iterative": ours("nuc-id turbo", "siso turbo"),
         "nuc-id over the paper's nuc": [gain_db(case, "nuc-id turbo") for case in cases],
         "nuc-id over the paper's sm-p": [gain_db(case, "nuc-id turbo", "sm-p") for case in cases],
     }
