@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
+from typing import BinaryIO
 
 from smnuc.base.errors import InputError
 
@@ -93,25 +94,33 @@ def make_folder(path: PathLike) -> Path:
     return folder
 
 
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A draft that replaces `path` if the block ends well. A pipe is written directly."""
+    if _is_stream(Path(path)):
+        with Path(path).open("wb") as file:
+            yield file
+        return
+    target = Path(path).resolve()
+    draft = target.parent / f".smnuc-{secrets.token_hex(6)}.tmp"
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace `path` with `content`: a reader sees the old file or the new one, never a part."""
     data = content.encode() if isinstance(content, str) else content
     _check_not_an_input(path)
     _check_not_a_store(path)
-    target = Path(path).resolve()
-    draft = target.parent / f".smnuc-{secrets.token_hex(6)}.tmp"
     try:
-        if _is_stream(Path(path)):
-            Path(path).write_bytes(data)
-            return
-        try:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(path) as file:
+            file.write(data)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
 

@@ -1,22 +1,20 @@
 """smnuc record --decode: a capture to payloads, a report, its channel and a plot."""
 
 import logging
-import secrets
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from smnuc.base.errors import InputError
-from smnuc.base.files import check_writable, same_file
+from smnuc.base.files import check_writable, replacing, same_file
 from smnuc.burst.capture import DecodedCapture, decode_capture
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.measured import check_channel_path
 from smnuc.burst.source import Capture
-from smnuc.cli.output import Progress, print_json, print_table, printable
+from smnuc.cli.output import Progress, print_json, print_table
 from smnuc.model.receiver import Receiver
 from smnuc.plots import PlotOptions, capture_figure, check_figure_path, save_figure
 
@@ -31,19 +29,9 @@ def _writing(path: str | None) -> Iterator[Callable[[bytes], Any]]:
     if path is None:
         yield len
         return
-    target = Path(path).resolve()
-    if Path(path).exists() and not target.is_file():  # a pipe or a device
-        with Path(path).open("wb") as file:
-            yield file.write
-        return
-    draft = target.with_name(f".smnuc-{secrets.token_hex(6)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            yield file.write
+    with replacing(path) as file:
+        yield file.write
         check_writable(path)  # by now, all files of the capture are known as inputs
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _check_outputs(given: Mapping[str, Any]) -> None:
@@ -69,7 +57,7 @@ def _print(done: DecodedCapture, report: Mapping[str, Any]) -> None:
     if any("header_ok" in burst for burst in done.bursts[:1]):
         rows = [
             [
-                printable(row["table"] or "unknown"),
+                row["table"] or "unknown",
                 *(f"{row[key]:.6g}" for key in ("mcs", "blocks", "errors")),
                 f"{row['bler']:.3g}",
             ]
