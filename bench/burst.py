@@ -23,12 +23,12 @@ TRACKED = [("ofdm", {}), ("ofdm", {"linewidth_hz": 100}), ("ofdm", {"doppler_hz"
 TRACKED += [("single-carrier", {"linewidth_hz": 100}), ("single-carrier", {"echo": 0.4})]
 
 
-def threshold_db(errors, layout, taps, low, high, target=TARGET):
+def threshold_db(errors, layout, taps, low, high):
     """Bisect to 0.05 dB on common random numbers."""
     while high - low > 0.05:
         middle = (low + high) / 2
         count = BLOCKS if high - low < 2 else 20
-        failing = errors(layout, taps, middle, count) > target * count
+        failing = errors(layout, taps, middle, count) > TARGET * count
         low, high = (middle, high) if failing else (low, middle)
     return (low + high) / 2
 

@@ -198,13 +198,12 @@ class _Archive:
 def _from_archive(path: Path) -> list[Dataset]:
     archive = _Archive(path)
     metas, datas = archive.names(_META), archive.names(_DATA)
-    for suffix in [_META] * (not metas) + [_DATA] * (not datas):
-        raise InputError(f"the archive holds no {suffix} file")
-    for collection in archive.names(".sigmf-collection")[:1]:
+    if not (metas and datas):
+        raise InputError(f"the archive holds no {_DATA if metas else _META} file")
+    if collections := archive.names(".sigmf-collection"):
         by_name = {PurePosixPath(name).name: name for name in metas}
-        streams = _streams(_document(archive.open(collection)))
+        streams = _streams(_document(archive.open(collections[0])))
         metas = [by_name[PurePosixPath(name).name.removesuffix(_META) + _META] for name in streams]
-        break
     else:
         if len(metas) > 1:
             _log.warning(

@@ -79,7 +79,7 @@ class BurstLayout:
         self.frame, self.signal_set, self.waveform = frame, signal_set, waveform or Waveform()
         self.is_ofdm = self.waveform.mode == "ofdm"
         self.formats, self.known_formats = make_formats(frame, signal_set, self.waveform, formats)
-        own, self._uses = self.formats[0], frame.channel_uses
+        own = self.formats[0]
         self.payload_bytes, self.cover = own.payload_bytes, own.cover
         self.block_bytes = self.payload_bytes + HEADER_BYTES
         self.pilots = self.header = Pilots(np.zeros(0, int), np.zeros(0, int), np.zeros(0, complex))
@@ -151,7 +151,8 @@ class BurstLayout:
         # A codeword stays on neighbouring subcarriers, and does not wrap to the band's other edge.
         # With a header the cells cannot depend on the table, and with tracking pilots part them.
         apart = self.waveform.header or self.waveform.tracking
-        filled, uses = width - (0 if apart else width % self.signal_set.slots), self._uses
+        uses = self.frame.channel_uses
+        filled = width - (0 if apart else width % self.signal_set.slots)
         rows = math.ceil(uses / filled)
         if self.waveform.tracking:
             rows += int(_TRACKING_SHARE * (self.cells // width + rows + self.signal_set.nt))
@@ -170,7 +171,7 @@ class BurstLayout:
         Each comb is shifted by the golden ratio, so any few symbols cover the band evenly.
         """
         width, nt, cells, antennas = self.row_cells, self.signal_set.nt, [], []
-        spare = rows * width - self._uses
+        spare = rows * width - self.frame.channel_uses
         for row in range(rows):
             count = spare * (row + 1) // rows - spare * row // rows
             turn, shift = divmod(row * 618 % 1000 * nt, 1000)
@@ -182,7 +183,7 @@ class BurstLayout:
         self._set_pilots(cells, antennas)
 
     def _lay_out_single_carrier(self) -> None:
-        nt, uses, waveform = self.signal_set.nt, self._uses, self.waveform
+        nt, uses, waveform = self.signal_set.nt, self.frame.channel_uses, self.waveform
         self.row_cells, self.row_samples = 1, waveform.samples_per_slot
         self.fft_size = self.prefix = 0
         self.sample_rate = waveform.sample_rate or 7.68e6

@@ -100,6 +100,10 @@ def _refuse(given: Collection[str], names: Iterable[str], job: str) -> None:
             raise InputError(f"{flag_of(name, PlotOptions)} does not apply to {job}")
 
 
+def _at_mcs(selection: Selection, mcs: int) -> Selection:
+    return replace(selection, frame_settings={**selection.frame_settings, "mcs": mcs})
+
+
 def _selections(selection: Selection, mcs_list: str | None) -> list[Selection]:
     if mcs_list is None:
         return [selection]
@@ -108,8 +112,7 @@ def _selections(selection: Selection, mcs_list: str | None) -> list[Selection]:
     words = [word.strip() for word in mcs_list.split(",")]
     if not all(word.isdecimal() for word in words):
         raise InputError(f"--mcs-list must be like 4,10,16, not {printable(mcs_list)!r}")
-    settings = ({**selection.frame_settings, "mcs": int(word)} for word in words)
-    return [replace(selection, frame_settings=each) for each in settings]
+    return [_at_mcs(selection, int(word)) for word in words]
 
 
 def _formats_of(selection: Selection, header: bool) -> list[tuple[Frame, SignalSet]]:
@@ -128,9 +131,9 @@ def _formats_of(selection: Selection, header: bool) -> list[tuple[Frame, SignalS
 def _formats(selection: Selection, given: Mapping[str, Any]) -> list[tuple[Frame, SignalSet]]:
     header, formats = "header" in given, []
     if header and "decode" in given and not given.keys() & {"mcs", "mcs_list", "table"}:
-        for each in _selections(selection, ",".join(map(str, range(29)))):
+        for mcs in range(29):
             with suppress(InputError):  # an MCS that the scheme or the frame does not have
-                own = _formats_of(each, header)
+                own = _formats_of(_at_mcs(selection, mcs), header)
                 formats += [pair for pair in own if BurstFormat(*pair, "").payload_bytes > 0]
     return formats or [
         pair

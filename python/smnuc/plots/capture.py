@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from smnuc.base.errors import InputError
-from smnuc.plots.figures import drawing, plain
+from smnuc.plots.figures import SNR_LABEL, drawing, plain
 from smnuc.plots.options import PlotOptions
 
 _MOST_POINTS, _MOST_PATHS = 4000, 8
 _GAIN = "gain over the mean (dB)"
 _ABOVE = {"loc": "lower left", "bbox_to_anchor": (0, 1), "frameon": False, "handlelength": 1}
 _SERIES = {
-    "snr_db": "Es/N0 (dB)",
+    "snr_db": SNR_LABEL,
     "evm_db": "EVM (dB)",
     "carrier_offset_hz": "carrier offset (Hz)",
     "clock_offset_ppm": "clock offset (ppm)",
