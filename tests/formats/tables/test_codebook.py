@@ -1,5 +1,7 @@
 import json
+import re
 import tempfile
+from itertools import permutations
 from pathlib import Path
 
 import h5py
@@ -42,10 +44,10 @@ WRITERS = {
 def load(tmp_path, caplog):
     caplog.set_level("INFO")
 
-    def load(suffix="npz", text=None, **arrays):
+    def load(suffix="npz", text=None, axes=None, **arrays):
         path = tmp_path / f"mine.{suffix}"
         path.write_text(text) if text else WRITERS[suffix](path, arrays)
-        return load_table(path)
+        return load_table(path, axes) if axes else load_table(path)
 
     return load
 
@@ -75,10 +77,10 @@ def test_a_codebook_with_one_antenna_for_each_label_is_a_plain_set(load):
 @pytest.mark.parametrize(
     ("codewords", "cause"),
     [
-        (X.T, r"first axis.*permute\(X, \[3 2 1\]\)"),
-        (scheme("alamouti", 2, order=4).codewords.T, "2 labels on 16 antennas is ambiguous"),
-        (GSM.codewords[:, 0].T, "transpose it"),
-        (GSM.codewords.swapaxes(1, 2), "ambiguous.*swapaxes"),
+        (X.T, "first axis.*--table-axes antenna,slot,label for 32 labels, 2 slot"),
+        (scheme("alamouti", 2, order=4).codewords.T, "ambiguous.*antenna,slot,label"),
+        (GSM.codewords[:, 0].T, "--table-axes antenna,label"),
+        (GSM.codewords.swapaxes(1, 2), "ambiguous.*--table-axes label,antenna,slot"),
         (X[:24], "2, 4, 8, ... labels"),
         (X[None], "has shape"),
         (np.full((8192, 1, 3), 1j), "at most 12 bits, not 13"),
@@ -95,13 +97,90 @@ def test_a_bad_codebook_is_refused_with_file_and_cause(load, suffix, codewords, 
 def test_nt_and_slots_settle_a_doubtful_shape(load, caplog):
     tall = X.swapaxes(1, 2)
     assert load(codewords=tall).slots == 3
-    assert "more slots than antennas" in caplog.text
+    assert "--table-axes label,antenna,slot for 32 labels, 2 slot" in caplog.text
     caplog.clear()
     assert load(codewords=tall, nt=2, slots=3).slots == 3
-    assert "more slots" not in caplog.text
+    assert "--table-axes" not in caplog.text
     assert load("mat", codewords=X[:, :, 0], nt=1, slots=2).codewords.shape == (32, 2, 1)
     with pytest.raises(InputError, match="slots is 2, but shape"):
         load(codewords=tall, nt=3, slots=2)
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_stated_axes_give_the_same_codebook_from_any_order(load, suffix, caplog):
+    orders = list(permutations(range(3)))
+    # Each MATLAB or HDF5 file takes a process.
+    for order in orders if suffix in ("npz", "json") else orders[3:4]:
+        names = [("label", "slot", "antenna")[at] for at in order]
+        axes = names if order[0] else ", ".join(names)
+        assert load(suffix, axes=axes, codebook=X.transpose(order)) == SET
+    assert "WARNING" not in caplog.text
+
+
+def test_two_stated_axes_make_any_lone_matrix_a_codebook(load):
+    assert load(axes="antenna,label", X=GSM.codewords[:, 0].T) == GSM
+    pairs = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+    assert load(axes="label,slot", X=pairs).codewords.shape == (4, 2, 1)
+    assert load("json", axes="label,antenna", codewords=pairs + 0j).codewords.shape == (4, 1, 2)
+    # MATLAB has dropped the last axis.
+    assert load("mat", axes="slot,label,antenna", X=X[:, :, 0].T).codewords.shape == (32, 2, 1)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "shape", "sizes", "others"),
+    [
+        ("mat", (4, 2, 4), {}, "lsa las sal asl sla als"),
+        ("npz", (4, 2, 4), {"nt": 4, "slots": 2}, "lsa asl"),
+        ("npz", (32, 2, 2), {}, "lsa las"),
+        ("json", (32, 2, 4), {}, "lsa las"),
+        ("npz", (16, 4), {}, "la al"),
+        ("mat", (32, 4), {}, "la ls"),
+        ("npz", (32, 4), {}, ""),
+        ("npz", (32, 2, 12), {}, ""),
+    ],
+)
+def test_a_warning_names_each_order_that_fits(load, caplog, suffix, shape, sizes, others):
+    codewords = np.random.default_rng(0).normal(size=(*shape, 2)) @ [1, 1j]
+    assert load(suffix, codewords=codewords, **sizes).nt == shape[-1]
+    warned = " ".join(r.message for r in caplog.records if r.levelname == "WARNING")
+    assert initials_of_the_orders(warned) == set(others.split())
+
+
+def initials_of_the_orders(message):
+    orders = re.findall(r"--table-axes ([a-z,]+[a-z])", message)
+    return {"".join(axis[0] for axis in order.split(",")) for order in orders}
+
+
+def test_a_refusal_names_each_order_that_fits(load):
+    with pytest.raises(InputError, match="slot,antenna,label for 16 labels, 4 slot") as refusal:
+        load(codewords=np.random.default_rng(0).normal(size=(4, 2, 16, 2)) @ [1, 1j])
+    assert initials_of_the_orders(str(refusal.value)) == set(["sal", "asl", "lsa", "sla"])
+
+
+@pytest.mark.parametrize("suffix", ["json", "npz", "csv"])
+def test_our_own_files_keep_their_order_whatever_is_stated(tmp_path, caplog, suffix):
+    square, path = random_codeword_set(bits=2, slots=4, nt=4), tmp_path / f"t.{suffix}"
+    export_table(square, path)
+    assert load_table(path) == square and "--table-axes" not in caplog.text
+    assert load_table(path, "slot,antenna,label") == square
+    assert "--table-axes has no effect" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("axes", "sizes", "cause"),
+    [
+        ("label,slot,antena", {}, "did you mean 'antenna'"),
+        ("slot,antenna", {}, "must be label with"),
+        ("label,slot,slot", {}, "each once"),
+        (3, {}, "must be like"),
+        ("label,antenna", {}, "does not have the axes label,antenna"),
+        ("slot,antenna,label", {}, "has 3 labels, 32 slot.*give --table-axes label,slot,antenna"),
+        ("label,antenna,slot", {"nt": 3}, "nt is 3, but shape"),
+    ],
+)
+def test_axes_that_do_not_fit_are_refused(load, axes, sizes, cause):
+    with pytest.raises(InputError, match=cause):
+        load(axes=axes, codewords=X, **sizes)
 
 
 def test_two_real_columns_stay_re_and_im_unless_declared_a_codebook(load, caplog):

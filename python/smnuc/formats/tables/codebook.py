@@ -12,70 +12,8 @@ from smnuc.model.arrays import rounded
 from smnuc.model.codewords import MAX_ANTENNAS, MAX_SLOTS, check_shape
 from smnuc.model.signal_set import POWER_TOLERANCE, SignalSet
 
-Shape = tuple[int, ...]
 MAX_VALUES = MAX_LABELS * MAX_SLOTS * MAX_ANTENNAS
-_DECLARE = "save the numbers nt and slots beside it"
-_ORDER = "(labels, slots, antennas)"
 _log = logging.getLogger(__name__)
-
-
-def codebook_shape(shape: Shape, source: str, nt: int | None, slots: int | None) -> Shape:
-    """(labels, slots, antennas) of an array that must be in that order, or have no slot axis.
-
-    Args:
-        nt, slots: what the file says of them, if anything.
-    """
-    full = shape
-    if len(shape) == 2:
-        # MATLAB drops a last axis of length 1.
-        full = (*shape, 1) if nt == 1 else (shape[0], 1, shape[1])
-    try:
-        check_shape(full)
-    except InputError as error:
-        raise InputError(f"{error}{_reordering(full, len(shape))}") from None
-    for name, stated, actual in (("slots", slots, full[1]), ("nt", nt, full[2])):
-        if stated not in (None, actual):
-            raise InputError(f"{name} is {stated}, but shape {shape} as {_ORDER} makes it {actual}")
-    if nt is None:
-        _doubt_order(full, len(shape), source)
-        _log.info("%s: read as %d labels, %d slot(s) and %d antenna(s)", source, *full)
-    return full
-
-
-def _fits(shape: Shape) -> bool:
-    try:
-        check_shape(shape)
-    except InputError:
-        return False
-    return True
-
-
-def _reordering(shape: Shape, axes: int) -> str:
-    """How to mend an array that may be in another tool's order."""
-    if _fits(shape[::-1]):
-        how = "transpose it" if axes == 2 else "save permute(X, [3 2 1]), or X.T in NumPy"
-        return f"; if the labels are its last axis, {how}"
-    if len(shape) == 3 and _fits((shape[0], shape[2], shape[1])):
-        return "; if it is labels x antennas x slots, save X.swapaxes(1, 2)"
-    return ""
-
-
-def _doubt_order(shape: Shape, axes: int, source: str) -> None:
-    """Refuse a shape that is likelier in MATLAB's or WiPhy's order than in ours."""
-    labels, slots, nt = shape
-    if labels < nt and _fits(shape[::-1]):
-        raise InputError(
-            f"{labels} labels on {nt} antennas is ambiguous{_reordering(shape, axes)}; "
-            f"if not, {_DECLARE}"
-        )
-    if slots > nt:
-        doubt = (
-            f"shape {shape} as {_ORDER} has more slots than antennas; if it is labels x antennas x "
-            f"slots, save X.swapaxes(1, 2); if not, {_DECLARE}"
-        )
-        if nt == 1:
-            raise InputError(f"it is ambiguous: {doubt}")
-        _log.warning("%s: %s", source, doubt)
 
 
 def codebook_of_rows(

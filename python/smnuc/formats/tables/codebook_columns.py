@@ -1,14 +1,15 @@
 """Finding a codebook among a file's arrays or columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError
 from smnuc.formats.readers.arrays import describe
+from smnuc.formats.tables.axes import Axes, Stated, arrange
 from smnuc.formats.tables.builder import whole_numbers
-from smnuc.formats.tables.codebook import codebook_shape
 from smnuc.formats.tables.columns import Column
 from smnuc.formats.tables.names import CODEBOOK_NAMES, SLOT_NAMES, Claim, name_key, role_of
 
@@ -21,11 +22,17 @@ def called(columns: Sequence[Column], *keys: str) -> Column | None:
     return found[0] if found else None
 
 
-def codebook_array(columns: Sequence[Column]) -> Column | None:
-    """The variable that is called a codebook, or else a lone array of three axes or more."""
+def codebook_array(columns: Sequence[Column], axes: Axes) -> Column | None:
+    """The variable that is called a codebook, or else the only one that can be.
+
+    That is a lone array of three axes or more, or one that has the stated `axes`.
+    """
     named = [column for column in columns if name_key(column.title) in CODEBOOK_NAMES]
     arrays = [column for column in columns if column.is_numeric and column.values.size > 1]
-    deep = arrays if len(arrays) == 1 and arrays[0].values.ndim > 2 else []
+    if len(axes) == 3:
+        arrays = [column for column in arrays if column.values.ndim == 3] or arrays
+    lone = arrays if len(arrays) == 1 else []
+    deep = [c for c in lone if c.values.ndim > 2 or (axes and not c.is_vector)]
     found = [column for column in named if not column.is_bit_matrix or column.values.ndim > 2]
     found = found or named or deep
     return found[0] if len(found) == 1 else None
@@ -41,14 +48,13 @@ def size_called(columns: Sequence[Column], key: str) -> int | None:
 
 
 def array_codewords(
-    array: Column, columns: Sequence[Column], source: str
+    array: Column, columns: Sequence[Column], source: str, stated: Stated
 ) -> NDArray[np.complex128]:
     """The array as (labels, slots, antennas)."""
     if not array.is_numeric:
         raise InputError(describe(array.title, array.values))
-    nt, slots = size_called(columns, "nt"), size_called(columns, "slots")
-    shape = codebook_shape(array.values.shape, source, nt, slots)
-    return array.values.reshape(shape).astype(np.complex128)
+    stated = replace(stated, nt=size_called(columns, "nt"), slots=size_called(columns, "slots"))
+    return arrange(array.values, stated, source).astype(np.complex128, order="C")
 
 
 def has_several_rows_per_label(columns: Sequence[Column]) -> bool:

@@ -13,8 +13,9 @@ from smnuc.base.errors import InputError, suggestion
 from smnuc.base.files import PathLike, write_atomically
 from smnuc.formats.readers.cells import parse_number
 from smnuc.formats.readers.source import brief, naming
+from smnuc.formats.tables.axes import OWN_ORDER, Axes, Stated, arrange, note_unused
 from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set
-from smnuc.formats.tables.codebook import build_codeword_set, codebook_shape
+from smnuc.formats.tables.codebook import build_codeword_set
 from smnuc.model.codewords import CodewordSet
 from smnuc.model.signal_set import SignalSet
 
@@ -224,13 +225,13 @@ def _checked_members(document: Any) -> dict[str, Any]:
     return members
 
 
-def _shape_of_numbers(key: str, values: Any, nt: int | None, slots: int | None) -> tuple[int, ...]:
+def _shape_of_numbers(key: str, values: Any, stated: Stated) -> tuple[int, ...]:
     """A codebook's shape, without its last axis if that is [re, im]."""
-    shape = _nested_shape(values)
+    shape, nt, slots = _nested_shape(values), stated.nt, stated.slots
     if len(shape) not in (3, 4) or shape[-1] != 2:
         return shape
-    if len(shape) == 4:
-        return shape[:3]
+    if len(shape) == 4 or stated.axes:
+        return shape[: max(len(shape) - 1, len(stated.axes))]
     as_pairs = slots in (None, 1) and nt in (None, shape[1])
     as_antennas = nt in (None, 2) and (slots == shape[1] if slots else nt or shape[1] <= 2)
     if isinstance(values[0][0][0], str) or not as_pairs:
@@ -238,21 +239,26 @@ def _shape_of_numbers(key: str, values: Any, nt: int | None, slots: int | None) 
     if as_antennas:
         raise InputError(
             f"{key} of shape {shape} is ambiguous, since its last axis may be [re, im] or two "
-            "antennas: give nt and slots"
+            "antennas: give nt and slots, or --table-axes label,antenna or label,slot,antenna"
         )
     return shape[:2]
 
 
-def _codeword_set(members: dict[str, Any], source: str, fields: dict[str, Any]) -> SignalSet:
+def _codeword_set(
+    members: dict[str, Any], source: str, fields: dict[str, Any], axes: Axes
+) -> SignalSet:
     key, *others = (key for key in ("codewords", "codebook", *_POINT_KEYS) if key in members)
     if others:
         raise InputError(f"{key} and {others[0]} are both given: keep one")
     nt, slots, order = (
         int(members[name]) if name in members else None for name in ("nt", "slots", "order")
     )
-    shape = _shape_of_numbers(key, members[key], nt, slots)
-    full_shape = codebook_shape(shape, source, nt, slots)
-    codewords = np.reshape(_nested_numbers(key, members[key], shape), full_shape)
+    if "format" in members and len(_nested_shape(members[key])) == 4:  # as `to_document` has it
+        note_unused(axes, source)
+        axes = OWN_ORDER
+    stated = Stated(axes, nt, slots)
+    shape = _shape_of_numbers(key, members[key], stated)
+    codewords = arrange(np.array(_nested_numbers(key, members[key], shape)), stated, source)
     return build_codeword_set(source, codewords, order=order, **fields)
 
 
@@ -268,19 +274,23 @@ def _plain_set(members: dict[str, Any], source: str, fields: dict[str, Any]) -> 
     return build_signal_set(source, **given, **fields)
 
 
-def from_document(document: Any, source: str = "table") -> SignalSet:
+def from_document(document: Any, source: str = "table", axes: Axes = ()) -> SignalSet:
     """The signal set that `to_document` described, a codebook, or a constellation and alpha.
 
     Args:
         source: the file, which notes name. Its stem names a table that has no name.
+        axes: the order of a codebook's axes, in a document that does not name our format.
     """
     members = _checked_members(document)
     check_provenance(members.get("provenance", {}))
     copied = ("feedback", "hop", "provenance", "llr_scales", "bit_assignment")
     fields = {key: members[key] for key in copied if key in members}
     fields["name"] = members.get("name") or Path(source).stem
-    build = _codeword_set if members.keys() & {"codewords", "codebook"} else _plain_set
-    signal_set = build(members, source, fields)
+    if members.keys() & {"codewords", "codebook"}:
+        signal_set = _codeword_set(members, source, fields, axes)
+    else:
+        note_unused(axes, source)
+        signal_set = _plain_set(members, source, fields)
     for key in ("nt", "slots", "bits_per_use", "bits_per_codeword", "order"):
         if key in members and members[key] != (actual := getattr(signal_set, key)):
             raise InputError(f"{key} is {brief(members[key])}, but the points make it {actual}")

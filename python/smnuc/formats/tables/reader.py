@@ -1,7 +1,9 @@
 """Reading a signal set from JSON, delimited text, NumPy, MATLAB or HDF5 files."""
 
+import io
 import logging
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +11,10 @@ import numpy as np
 
 from smnuc.base.errors import InputError
 from smnuc.base.files import PathLike
-from smnuc.formats.readers.arrays import Arrays, read_arrays, strings
+from smnuc.formats.readers.arrays import Arrays, is_from_matlab, read_arrays, strings
 from smnuc.formats.readers.sheet import Sheet
 from smnuc.formats.readers.source import decode_text, naming, read_bytes
+from smnuc.formats.tables.axes import OWN_ORDER, Stated, note_unused, parse_axes
 from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set, label_values, whole_numbers
 from smnuc.formats.tables.codebook import MAX_VALUES, build_codeword_set, codebook_of_rows
 from smnuc.formats.tables.codebook_columns import (
@@ -32,30 +35,42 @@ MAX_FILE_BYTES = 128 * MAX_VALUES  # the largest codebook as text, with its fixe
 _log = logging.getLogger(__name__)
 
 
-def load_table(path: PathLike) -> SignalSet:
+def load_table(path: PathLike, axes: str | Sequence[str] | None = None) -> SignalSet:
     """Read a full signal set, a codebook, or a constellation and alpha, at mean power 1.
 
     The content decides the format. Whatever had to be assumed or was left out is logged as a note,
     and a file that could mean two things raises InputError.
+
+    Args:
+        axes: the order of a codebook's axes, such as "slot,antenna,label" or ("antenna", "label").
+            By default it is "label,slot,antenna", with a warning if another order fits too. Files
+            that name their columns, or that gr-smnuc wrote, keep their own order.
     """
-    source = str(path)
+    source, order = str(path), parse_axes(axes)
     with naming(path), np.errstate(all="ignore"):
         data = read_bytes(path, MAX_FILE_BYTES)
         if (arrays := read_arrays(data, MAX_FILE_BYTES)) is not None:
-            return _from_arrays(arrays, source)
+            stated = Stated(order, padded=is_from_matlab(io.BytesIO(data)))
+            return _from_arrays(arrays, source, stated)
         text = decode_text(data)
         if re.match(r'\s*\{\s*"', text) or Path(path).suffix.lower() == ".json":
-            return from_document(parse_document(text), source)
+            return from_document(parse_document(text), source, order)
+        note_unused(order, source)
         sheet = table_sheet(text, source)
         return _from_columns(text_columns(sheet), source, sheet)
 
 
-def _from_arrays(arrays: Arrays, source: str) -> SignalSet:
-    """A plain table if the arrays make one, unless nt and slots say that they are a codebook."""
+def _from_arrays(arrays: Arrays, source: str, stated: Stated) -> SignalSet:
+    """A plain table if the arrays make one, unless the axes, or nt and slots, say otherwise."""
     columns = [Column(title, array) for title, array in arrays.items()]
-    codebook = codebook_array(columns)
+    codebook = codebook_array(columns, stated.axes)
     if codebook and called(columns, "nt") and called(columns, "slots"):
-        return _from_codebook_array(codebook, columns, source)
+        if called(columns, "conventions") and codebook.values.ndim == 3:  # an export of ours
+            note_unused(stated.axes, source)
+            stated = Stated(OWN_ORDER)
+        return _from_codebook_array(codebook, columns, source, stated)
+    if codebook and codebook.values.ndim == len(stated.axes):
+        return _from_codebook_array(codebook, columns, source, stated)
     # A lone matrix is the whole table, whatever it is called.
     lone = len(columns) == 1 and not columns[0].is_vector
     try:
@@ -63,13 +78,15 @@ def _from_arrays(arrays: Arrays, source: str) -> SignalSet:
     except InputError:
         if codebook is None or (codebook.is_bit_matrix and _has_points(columns)):
             raise
-        return _from_codebook_array(codebook, columns, source)
+        return _from_codebook_array(codebook, columns, source, stated)
+    note_unused(stated.axes, source)
     if codebook and not codebook.is_vector and not (codebook.is_bit_matrix and not lone):
         _log.warning(
-            "%s: this is read as one point for each label; if %s is a codebook, save the numbers "
-            "nt and slots beside it",
+            "%s: this is read as one point for each label; if %s is a codebook, name each of its "
+            "%d axes with --table-axes",
             source,
             codebook,
+            codebook.values.ndim,
         )
     return signal_set
 
@@ -78,8 +95,10 @@ def _has_points(columns: list[Column]) -> bool:
     return any(column.is_complex or is_key_name(column.title) for column in columns)
 
 
-def _from_codebook_array(codebook: Column, columns: list[Column], source: str) -> SignalSet:
-    codewords = array_codewords(codebook, columns, source)
+def _from_codebook_array(
+    codebook: Column, columns: list[Column], source: str, stated: Stated
+) -> SignalSet:
+    codewords = array_codewords(codebook, columns, source, stated)
     fields = {"name": Path(source).stem, "order": size_called(columns, "order")}
     settings = {role.replace("_", ""): role for role in SETTINGS}
     for column in columns:
@@ -87,7 +106,7 @@ def _from_codebook_array(codebook: Column, columns: list[Column], source: str) -
         if key in settings:
             fields[settings[key]] = _value(settings[key], column, source)
         elif key in ("label", "labels") and not column.counts_rows():
-            raise InputError(f"a codebook's labels are its first axis: sort it by {column}")
+            raise InputError(f"a codebook's labels count along its axis: sort it by {column}")
         elif column is not codebook and key not in ("nt", "slots", "order", *DERIVED):
             _log.info("%s: %s is ignored", source, column)
     return build_codeword_set(source, codewords, **fields)
