@@ -40,7 +40,7 @@ asserts:
 - ${ 1 <= nt <= min(16, 12 * frame.prb) }
 - ${ frame.re_per_prb <= 156 }
 - ${ channel.estimation_error == 0 }
-- ${ channel.is_tdl or channel.fading == 'awgn' or channel.coherence >= 168 * frame.prb }
+- ${ channel.is_tdl or channel.fading == 'awgn' or channel.fade_uses() >= 168 * frame.prb }
 
 templates:
     imports: from gnuradio import smnuc

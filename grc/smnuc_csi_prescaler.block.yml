@@ -51,7 +51,7 @@ templates:
 documentation: |-
     The feedback of the scheme sm-p: turns each antenna's stream back by the phase of its channel to the first receive antenna.
 
-    Signal Set: sm-cr needs it here. The block then applies, for each h, the one of its pre-scalings that gives the largest minimum distance.
+    Signal Set: sm-cr and selection need it here. For sm-cr the block applies, for each h, the pre-scaling that gives the largest minimum distance. For selection it moves the symbol to the antenna whose channel is strongest.
 
     Give the MISO Channel these streams and the true h. Give the receiver this block's h, the effective channel.
 

@@ -14,7 +14,7 @@ parameters:
     label: Scheme
     dtype: string
     default: 'sm'
-    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id, nuc-auto, ssk, sm-cr, switched, gsm, gsm-same, qsm, smx, alamouti]
+    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id, nuc-auto, ssk, sm-cr, switched, gsm, gsm-same, qsm, smx, alamouti, selection]
     hide: ${ 'none' if source == 'scheme' else 'all' }
 -   id: nt
     label: Transmit Antennas
@@ -96,11 +96,11 @@ documentation: |-
 
     nuc-auto is the best table for the given Frame (by default that of the MCS), Channel and Receiver, which are the ids of those variables. Unless it ships, the flowgraph's first start designs it. In slow fading it may hop, and then says so.
 
-    ssk has no symbol. sm-cr chooses among Candidates pre-scalings: give it to a CSI Pre-scaler after the mapper. gsm sends a symbol on each of its Active Antennas, and gsm-same one symbol on all of them. qsm sends I and Q from an antenna each, and smx a symbol from every antenna. alamouti takes two slots: give the channel signal_set.slots.
+    ssk has no symbol. sm-cr chooses among Candidates pre-scalings: give it to a CSI Pre-scaler after the mapper, and so too selection, which sends QAM from the antenna with the strongest channel. gsm sends a symbol on each of its Active Antennas, and gsm-same one symbol on all of them. qsm sends I and Q from an antenna each, and smx a symbol from every antenna. alamouti takes two slots: give the channel signal_set.slots.
 
     Add Hopping: the antennas and their phases change with each codeword. switched, which is siso hopping over the antennas, always hops, and so does a table file that says so. The burst blocks and the HARQ Link then hop by themselves. Elsewhere nothing hops without an Antenna Hopper after the mapper and a Hopped Channel before the receiver.
 
-    Transmit Antennas: up to 16 for switched, gsm, gsm-same and smx, 2 for alamouti, and else a power of 2.
+    Transmit Antennas: up to 16 for switched, selection, gsm, gsm-same and smx, 2 for alamouti, and else a power of 2.
 
     Points per Symbol: with 0, the symbols of a slot carry the MCS's own Qm bits together.
 

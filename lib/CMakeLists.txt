@@ -7,6 +7,7 @@ add_library(smnuc-kernels OBJECT
     channel/miso.cc
     channel/pilots.cc
     channel/random.cc
+    channel/selector.cc
     channel/tdl.cc
     link/harq.cc
     nr/bits.cc

@@ -1,4 +1,5 @@
 #include <smnuc/blocks/channel_blocks.h>
+#include <smnuc/channel/selector.h>
 #include <smnuc/sm/randomiser.h>
 
 #include "blocks/support.h"
@@ -164,6 +165,11 @@ csi_prescaler::sptr csi_prescaler::make(const ::smnuc::sm::SignalSet& set, int n
     using Kernel = ::smnuc::sm::Randomiser;
     if (set.prescalings.empty()) return make(set.nt(), nr);
     return gnuradio::make_block_sptr<csi_prescaler_impl<Kernel>>(set.nt(), nr, Kernel(set, nr));
+}
+
+csi_prescaler::sptr csi_prescaler::make_selector(int nt, int nr) {
+    using Kernel = channel::Selector;
+    return gnuradio::make_block_sptr<csi_prescaler_impl<Kernel>>(nt, nr, Kernel(nt, nr));
 }
 
 }  // namespace gr::smnuc

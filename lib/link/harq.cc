@@ -24,8 +24,12 @@ Harq::Harq(const HarqSettings& s)
     const int nt = s.set.nt();
     require(s.fading.nt == nt, "the channel must have the signal set's antennas");
     if (s.hop) hopper_.emplace(nt, s.set.slots, uses_);
-    if (s.feedback && s.set.prescalings.empty()) prescaler_.emplace(nt, nr_);
-    if (!s.set.prescalings.empty()) randomiser_.emplace(s.set, nr_);
+    if (!s.set.prescalings.empty())
+        randomiser_.emplace(s.set, nr_);
+    else if (s.feedback && s.selects_antenna)
+        selector_.emplace(nt, nr_);
+    else if (s.feedback)
+        prescaler_.emplace(nt, nr_);
     if (s.pilots) {
         require(s.pilots->grid.data_uses == uses_ && int(s.pilots->combs.size()) == nt,
                 "the pilots must be planned for this frame and these antennas");
@@ -67,7 +71,7 @@ sm::Observation Harq::with_given_channel(Transmission& air, float noise_variance
     };
     if (hopper_) hop(h_);
     if (hopper_ && !perfect_) hop(air.h);
-    const bool scaled = prescaler_ || randomiser_;
+    const bool scaled = prescaler_ || randomiser_ || selector_;
     const auto scale = [&](auto& kernel) {
         kernel.apply(uses_, x_.rows.data(), (perfect_ ? h_ : air.h).data(), other_x_.rows.data(),
                      other_h_.data());
@@ -75,6 +79,7 @@ sm::Observation Harq::with_given_channel(Transmission& air, float noise_variance
     };
     if (prescaler_) scale(*prescaler_);
     if (randomiser_) scale(*randomiser_);
+    if (selector_) scale(*selector_);
     air.miso.apply(0, uses_, (scaled ? other_x_ : x_).rows.data(), h_.data(), noise_variance,
                    air.y.data());
     if (perfect_ && !scaled) air.h.swap(h_);

@@ -42,6 +42,8 @@ public:
     static sptr make(int nt, int nr = 1);
     // For a set with prescalings it chooses among those instead.
     static sptr make(const ::smnuc::sm::SignalSet& set, int nr = 1);
+    // This one moves the first stream to the antenna with the strongest channel instead.
+    static sptr make_selector(int nt, int nr = 1);
 };
 
 }  // namespace gr::smnuc

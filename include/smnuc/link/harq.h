@@ -6,6 +6,7 @@
 #include <smnuc/channel/hopper.h>
 #include <smnuc/channel/miso.h>
 #include <smnuc/channel/pilots.h>
+#include <smnuc/channel/selector.h>
 #include <smnuc/nr/encoder.h>
 #include <smnuc/sm/mapper.h>
 #include <smnuc/sm/randomiser.h>
@@ -23,6 +24,7 @@ struct HarqSettings {
     bool feedback = false;
     std::optional<channel::PilotPlan> pilots;
     uint64_t seed = 1;
+    bool selects_antenna = false;  // the feedback does that, and leaves the phase alone
 };
 
 struct HarqResult {
@@ -72,6 +74,7 @@ private:
     std::optional<channel::Hopper> hopper_;
     std::optional<channel::Prescaler> prescaler_;
     std::optional<sm::Randomiser> randomiser_;
+    std::optional<channel::Selector> selector_;
     std::optional<channel::PilotInserter> inserter_;
     std::optional<channel::Estimator> estimator_;
 };

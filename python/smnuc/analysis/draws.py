@@ -10,6 +10,7 @@ from smnuc.analysis.fading import fading, hopped, normal
 from smnuc.analysis.lanes import WIDTH
 from smnuc.analysis.prescaling import chosen_prescalings
 from smnuc.analysis.sobol import sobol_points
+from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.signal_set import SignalSet
 
@@ -69,7 +70,8 @@ def draw(
         feedback: the transmitter removes the phase of the estimate at the first receive antenna.
         fades: values of h to draw from, in place of the channel's own.
         slots: draw for codewords of this length, and not for points.
-        prescaled: a set among whose `prescalings` the feedback chooses, leaving the phase alone.
+        prescaled: a set among whose `prescalings` or antennas the feedback chooses, leaving the
+            phase alone.
         hop: each draw has its own shift of the antennas, and its own phases.
     """
     total = max(size * WIDTH, 1 << (count - 1).bit_length())
@@ -113,7 +115,10 @@ def observed(
     (total, nt, nr), error, estimate = h.shape, channel.estimation_error, h
     if error:
         estimate = (1 - error) * h + np.sqrt(error * (1 - error)) * blur.reshape(h.shape)
-    if prescaled is not None:
+    if prescaled is not None and prescaled.selects_antenna:
+        order = np.argsort(-(np.abs(estimate) ** 2).sum(axis=2, keepdims=True), axis=1)
+        h, estimate = (np.take_along_axis(each, order, axis=1) for each in (h, estimate))
+    elif prescaled is not None:
         scaling = chosen_prescalings(prescaled, _in_lanes(estimate))[:, :, None]
         h, estimate = h * scaling, estimate * scaling
     elif feedback:
@@ -134,15 +139,21 @@ def draw_for(
     fades: Complex | None = None,
 ) -> Draws:
     """`draw` for a given set."""
+    if channel.splits_codewords(signal_set.slots):
+        raise InputError(
+            f"the analysis takes h to hold over the {signal_set.slots} slots of a codeword, and "
+            f"coherence_uses {channel.coherence_uses} changes it within one: simulate this link"
+        )
     sizes = (signal_set.nt, signal_set.size, count)
     return draw(channel, *sizes, rng, fades=fades, **manner_of(signal_set))
 
 
 def manner_of(signal_set: SignalSet) -> dict[str, Any]:
     """The arguments of `draw` for a set's slots, its hopping and its use of feedback."""
+    chooses = signal_set.prescalings is not None or signal_set.selects_antenna
     return {
         "slots": None if signal_set.is_plain else signal_set.slots,
         "hop": signal_set.hop,
         "feedback": signal_set.feedback,
-        "prescaled": None if signal_set.prescalings is None else signal_set,
+        "prescaled": signal_set if chooses else None,
     }

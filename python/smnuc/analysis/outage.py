@@ -24,8 +24,8 @@ def fades_slowly(channel: Channel, frame: Frame, slots: int = 1) -> bool:
     """Whether a frame sees too few fades for them to average out."""
     if channel.is_tdl:
         return True
-    few = frame.channel_uses <= PROBES * slots * channel.coherence
-    return few and channel.coherence > 1 and channel.fading != "awgn"
+    fade = channel.fade_uses(slots)
+    return frame.channel_uses <= PROBES * fade and fade > slots and channel.fading != "awgn"
 
 
 def is_slow(channel: Channel, frame: Frame, nt: int, hop: bool = False, slots: int = 1) -> bool:
@@ -62,7 +62,7 @@ class FrameFading:
         self._modes = _grid_modes(channel, frame) if channel.is_tdl else None
         self._fades = np.arange(PROBES)
         if not channel.is_tdl and fades_slowly(channel, frame, slots):
-            self._fades = _probed_uses(frame) // (slots * channel.coherence)
+            self._fades = _probed_uses(frame) // channel.fade_uses(slots)
 
     def white(self, frames: int, rng: np.random.Generator) -> Complex:
         """CN(0, 1), independent between antennas, and as alike between probes as the fading is."""

@@ -84,7 +84,7 @@ def _slow_frames(
     if channel.is_tdl:
         lengths, grid = np.ones(PROBES), FrameFading(channel, frame, nt)
     else:
-        lengths = np.bincount(np.arange(frame.channel_uses) // channel.coherence).astype(float)
+        lengths = np.bincount(np.arange(frame.channel_uses) // channel.fade_uses()).astype(float)
     values = transmissions * lengths.size * nt * channel.nr
     at_once = 1 << max(0, (_VALUES_AT_ONCE // values).bit_length() - 1)
     for _ in range(0, int(max(_SLOW_VALUES / values, _LEAST_FAILED_FRAMES / bler)), at_once):

@@ -30,6 +30,8 @@ def has_union_bound(signal_set: SignalSet, channel: Channel) -> bool:
         return False
     if channel.is_tdl and signal_set.slots > 1:
         return False
+    if channel.splits_codewords(signal_set.slots) and channel.coherence_uses > 1:
+        return False
     mean, covariance = replace(channel, angle_deg=0).moments(signal_set.nt)
     alike = not mean.any() and np.allclose(covariance, np.eye(signal_set.nt))
     return alike or not (signal_set.hop or channel.angle_deg == "random")
@@ -46,14 +48,16 @@ class UnionBound:
         spreads, axes = np.linalg.eigh(channel.rx_correlation ** abs(antennas - antennas[:, None]))
         self._branches = Counter(zip(spreads.clip(min=0), axes.sum(axis=0) ** 2, strict=True))
         codewords = signal_set.codewords
+        # How alike the scattered parts of two slots are.
+        alike = np.eye(slots) if channel.splits_codewords(slots) else np.ones((slots, slots))
         first, second, weights = _distinct_pairs(codewords)
         shapes = np.empty((len(weights), 2 * slots))
         for start in range(0, len(weights), _PAIRS_AT_ONCE):
             part = slice(start, start + _PAIRS_AT_ONCE)
             shapes[part] = _shape(
-                codewords[first[part]] - codewords[second[part]], mean, covariance
+                codewords[first[part]] - codewords[second[part]], mean, covariance, alike
             )
-        # Coherence has no part in it, since a mean does not depend on how errors come together.
+        # Longer fades change nothing: a mean does not depend on how errors come together.
         self._shapes, self._weights = _merged(shapes, weights)
         self._weights *= 2 / (signal_set.size * signal_set.bits_per_codeword)
 
@@ -77,7 +81,8 @@ def union_bound(
     """An upper bound on the uncoded BER at Es/N0 = `snr_db`, which is tight at high SNR.
 
     Returns None where there is no such formula: for measured samples, an estimation error or
-    feedback, and where hopping, a random angle or a delay line changes h's statistics within a run.
+    feedback, and where hopping, a random angle or a delay line changes h's statistics within a run,
+    or fades end within some codewords only.
 
     >>> from smnuc import scheme
     >>> round(union_bound(scheme("siso", 1, order=2), 10), 5)  # (1 - sqrt(10 / 11)) / 2
@@ -108,9 +113,10 @@ def _shape(
     differences: NDArray[np.complex128],
     mean: NDArray[np.complex128],
     covariance: NDArray[np.complex128],
+    alike: Floats,
 ) -> Floats:
     """D h as independent Gaussians: their variances, and then their squared means."""
-    spread = differences @ covariance @ differences.conj().transpose(0, 2, 1)
+    spread = alike * (differences @ covariance @ differences.conj().transpose(0, 2, 1))
     if differences.shape[1] == 1:
         return np.column_stack([spread[:, 0].real.clip(min=0), np.abs(differences @ mean) ** 2])
     variances, axes = np.linalg.eigh(spread)

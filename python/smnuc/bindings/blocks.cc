@@ -176,11 +176,13 @@ void bind_channel(py::module_& module) {
     Class<csi_prescaler, gr::sync_block, gr::block>(
         module, "csi_prescaler",
         "Removes the phase of h from each stream and from h, or applies the best of the signal "
-        "set's prescalings.")
+        "set's prescalings, or selects its antenna.")
         .def(py::init([](int nt, int nr, py::object signal_set) {
                  if (signal_set.is_none()) return csi_prescaler::make(nt, nr);
                  const auto set = signal_set_of(signal_set);
                  require(set.nt() == nt, "nt must be that of the signal set");
+                 if (py::bool_(signal_set.attr("selects_antenna")))
+                     return csi_prescaler::make_selector(nt, nr);
                  return csi_prescaler::make(set, nr);
              }),
              "nt"_a, "nr"_a = 1, "signal_set"_a = py::none());

@@ -1,6 +1,7 @@
 // The kernels on flat arrays. smnuc/kernels.py gives them shapes and documents them; sizes are
 // checked here too, since a wrong one would reach memory.
 #include <smnuc/channel/miso.h>
+#include <smnuc/channel/selector.h>
 #include <smnuc/nr/encoder.h>
 #include <smnuc/sm/mapper.h>
 #include <smnuc/sm/randomiser.h>
@@ -225,7 +226,9 @@ void bind_channel(py::module_& module) {
         const auto given = set.is_none() ? sm::SignalSet{} : signal_set_of(set);
         require(set.is_none() || given.nt() == nt,
                 "x must have a row for each of the set's antennas");
-        if (given.prescalings.empty())
+        if (!set.is_none() && py::bool_(set.attr("selects_antenna")))
+            apply(channel::Selector(nt, nr));
+        else if (given.prescalings.empty())
             apply(channel::Prescaler(nt, nr));
         else
             apply(sm::Randomiser(given, nr));

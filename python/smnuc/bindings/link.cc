@@ -53,6 +53,7 @@ link::HarqSettings harq_of(py::object frame, py::object signal_set, py::object c
     settings.transmissions = receiver.attr("harq").cast<int>();
     settings.hop = py::bool_(signal_set.attr("hop"));
     settings.feedback = py::bool_(signal_set.attr("feedback"));
+    settings.selects_antenna = py::bool_(signal_set.attr("selects_antenna"));
     if (has_pilots(receiver)) settings.pilots = pilot_plan_of(frame, nt, whole.attr("air_channel"));
     settings.seed = seed;
     return settings;

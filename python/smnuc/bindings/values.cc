@@ -73,7 +73,7 @@ channel::FadingSettings fading_of(int nt, py::handle value, int slots, int prb,
     channel::FadingSettings settings;
     settings.nt = nt;
     settings.nr = channel.attr("nr").cast<int>();
-    settings.coherence = channel.attr("coherence").cast<size_t>() * slots;
+    settings.coherence = channel.attr("fade_uses")(slots).cast<size_t>();
     settings.rician_k = channel.attr("fading").cast<std::string>() == "awgn"
                             ? INFINITY
                             : channel.attr("rician_k").cast<float>();

@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     look = figure_options_from(args, args.plot is not None)
     if args.plot is not None and look.snr_axis == "ebn0" and not all(frames):
         raise InputError("Eb/N0 is per payload bit, so --snr-axis ebn0 needs --mcs")
-    of_frames = ["coherence", "delay_spread_ns", "doppler_hz", "scs_khz"]
+    of_frames = ["coherence", "coherence_uses", "delay_spread_ns", "doppler_hz", "scs_khz"]
     options.note_ignored(given, of_frames, "on capacity, which is a mean over the fading")
     for sentence in idle_settings(channel, max(each.nt for each in signal_sets)):
         logging.getLogger(__name__).warning("%s", sentence)

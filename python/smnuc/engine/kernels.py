@@ -310,7 +310,8 @@ def prescale(
 ) -> tuple[Samples, Samples]:
     """Remove the phase of h at the first receive antenna; return the new x and the effective h.
 
-    For a `signal_set` with prescalings, apply the best of those instead.
+    For a `signal_set` with prescalings, apply the best of those instead. For one that selects its
+    antenna, swap the first antenna with the strongest.
 
     Both keep their shapes, (Nt, n) and (n, Nr, Nt).
     """

@@ -56,6 +56,8 @@ class Channel:
         spacing: of the transmit antennas, in wavelengths.
         delay_spread_ns: scales "tdl-a" to "tdl-e".
         doppler_hz, scs_khz: a TDL channel's largest Doppler shift, and the subcarrier spacing.
+        coherence_uses: in place of `coherence`, the length of a fade in channel uses, for every
+            signal set alike. 1 gives each slot of a codeword its own h, and 0 is for not given.
 
     >>> Channel(antenna_gains_db=(0, -3)).amplitudes(nt=2).round(2).tolist()
     [1.15, 0.82]
@@ -68,7 +70,9 @@ class Channel:
         ),
     )
     nr: int = field(default=1, metadata=option(int, "receive antennas, 1 to 8"))
-    coherence: int = field(default=1, metadata=option(int, "block fading length", metavar="USES"))
+    coherence: int = field(
+        default=1, metadata=option(int, "length of a fade, in codewords", metavar="N")
+    )
     rician_k: float = field(default=0.0, metadata=option(float, "Rician K, linear", metavar="K"))
     correlation: float = field(
         default=0.0, metadata=option(float, "between neighbouring transmit antennas", metavar="RHO")
@@ -99,6 +103,9 @@ class Channel:
     scs_khz: int = field(
         default=15, metadata=option(int, "subcarrier spacing, in a TDL channel", metavar="KHZ")
     )
+    coherence_uses: int = field(
+        default=0, metadata=option(int, "length of a fade, in channel uses", metavar="N")
+    )
 
     def __post_init__(self) -> None:
         if not isinstance(self.antenna_gains_db, tuple | list | np.ndarray):
@@ -107,6 +114,7 @@ class Channel:
             "fading": check_choice("fading", self.fading, FADINGS),
             "nr": check_int("nr", self.nr, 1, 8),
             "coherence": check_int("coherence", self.coherence, 1, 2**31 - 1),
+            "coherence_uses": check_int("coherence_uses", self.coherence_uses, 0, 2**31 - 1),
             "rician_k": check_float("rician_k", self.rician_k, 0, 1e6),
             "correlation": check_float("correlation", self.correlation, -1, 1),
             "rx_correlation": check_float("rx_correlation", self.rx_correlation, -1, 1),
@@ -147,12 +155,14 @@ class Channel:
             "rayleigh": of_the_grid,
             "awgn": ("rician_k", *spatial, *of_the_grid),
             "measured": ("rician_k", *spatial, "angle_deg", "spacing", *of_the_grid),
-        }.get(self.fading, ("coherence", "rician_k"))
+        }.get(self.fading, ("coherence", "coherence_uses", "rician_k"))
         if self.fading in tdl.FIXED_PROFILES:
             unused += ("delay_spread_ns",)
         for name in unused:
             if getattr(self, name) != getattr(Channel, name):
                 raise InputError(f"{name} does not apply to {self.fading} channels")
+        if self.coherence_uses and self.coherence != 1:
+            raise InputError("give the length of a fade as coherence or coherence_uses, not both")
         if self.fading in tdl.SCALED_PROFILES and not self.delay_spread_ns:
             raise InputError(f"{self.fading} needs delay_spread_ns")
         if self.scs_khz not in SUBCARRIER_SPACINGS_KHZ:
@@ -161,6 +171,18 @@ class Channel:
     @property
     def is_tdl(self) -> bool:
         return self.fading in tdl.PROFILES
+
+    def fade_uses(self, slots: int = 1) -> int:
+        """The channel uses for which flat fading holds, under codewords of `slots`.
+
+        >>> Channel(coherence=3).fade_uses(2), Channel(coherence_uses=3).fade_uses(2)
+        (6, 3)
+        """
+        return self.coherence_uses or self.coherence * slots
+
+    def splits_codewords(self, slots: int) -> bool:
+        """Whether a flat fade can end within a codeword of `slots`."""
+        return self.fading != "awgn" and self.fade_uses(slots) % slots != 0
 
     @property
     def nominal_delay_spread_ns(self) -> float:

@@ -79,8 +79,8 @@ class CodewordSet(SignalSet):
         for name in ("constellation", "alpha", "prescalings"):
             if getattr(self, name) is not None:
                 raise InputError(f"{name} applies only to a set with one active antenna")
-        if self.feedback:
-            raise InputError("feedback applies only to a set with one active antenna")
+        if self.feedback and (self.slots > 1 or self.active_antennas > 1):
+            raise InputError("feedback applies only to a set with one active antenna and one slot")
         self._freeze("llr_scales", "bit_assignment")
         self._check_receiver_fields()
 

@@ -20,6 +20,7 @@ Settings = dict[str, Any]
 # The scrambling identities change no statistic, and the fast receiver suits the same tables.
 _WITHOUT_EFFECT = ("n_rnti", "n_id", "fast")
 _MOST_VALUES_NAMED = 4
+_OWN = "an own channel"
 
 
 def designed_mcs(signal_sets: Iterable[SignalSet], given: Mapping[str, Any]) -> list[Settings]:
@@ -82,23 +83,35 @@ def mismatch_warnings(uses: Iterable[tuple[SignalSet, Settings]]) -> list[str]:
     """One sentence for each name among the tables that are used otherwise than designed."""
     found: dict[str, dict[str, list[tuple[Any, Any]]]] = {}
     for signal_set, used in uses:
-        for key, pair in _differences(designed_for(signal_set), used).items():
+        designed, used = (_in_codewords(s, signal_set) for s in (designed_for(signal_set), used))
+        for key, pair in _differences(designed, used).items():
             found.setdefault(signal_set.name, {}).setdefault(key, []).append(pair)
     sentences = []
     for name, differences in found.items():
-        designed, used_with = (
+        designed_with, used_with = (
             ", ".join(_option(key, [p[side] for p in pairs]) for key, pairs in differences.items())
             for side in (0, 1)
         )
         sentence = (
-            f"{name} was designed for {designed}, and is used with {used_with}: it may do worse "
-            "than a table designed for this link"
+            f"{name} was designed for {designed_with}, and is used with {used_with}: it may do "
+            "worse than a table designed for this link"
         )
         sentences.append("".join(letter if letter.isprintable() else " " for letter in sentence))
     return sentences
 
 
+def _in_codewords(settings: Settings, signal_set: SignalSet) -> Settings:
+    """A fade of whole codewords has two spellings, which must not count as a difference."""
+    uses = settings.get("coherence_uses")
+    if type(uses) is not int or not uses or uses % signal_set.slots:
+        return settings
+    return settings | {"coherence": uses // signal_set.slots, "coherence_uses": 0}
+
+
 def _differences(designed: Settings, used: Settings) -> dict[str, tuple[Any, Any]]:
+    if "own_channel" in used:  # of which only the receiver's share is in the settings
+        unknown = Channel().describe().keys() - {"nr", "estimation_error"}
+        used = {key: used[key] for key in used.keys() - unknown} | {"fading": _OWN}
     differences = {
         key: (value, used[key]) for key, value in designed.items() if used.get(key, value) != value
     }
@@ -126,6 +139,8 @@ def _shown(value: Any) -> str:
 
 def _option(key: str, values: list[Any]) -> str:
     """A setting as its command-line option, with the distinct values that it takes."""
+    if key == "fading" and _OWN in values:
+        return _OWN
     shown = list(dict.fromkeys(map(_shown, values)))
     more = ["..."] if len(shown) > _MOST_VALUES_NAMED else []
     flag = "--channel-file of hash" if key == "samples_sha256" else flag_of(key, Channel)

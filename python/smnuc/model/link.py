@@ -51,11 +51,24 @@ def set_settings(signal_set: SignalSet, others: dict[str, Any]) -> dict[str, Any
 def described_set(signal_set: SignalSet) -> dict[str, Any]:
     """What results say of a signal set, besides its `set_settings`."""
     described: dict[str, Any] = {"scheme": signal_set.name, "hop": signal_set.hop}
+    described["antennas_used"] = signal_set.antennas_used
     if not signal_set.is_plain:
         described["active"] = signal_set.active_antennas
     if signal_set.prescalings is not None:
         described["candidates"] = len(signal_set.prescalings)
     return described
+
+
+def rf_chains(signal_set: SignalSet, channel: Channel) -> int:
+    """The RF chains that the set needs in this channel.
+
+    A TDL channel acts on an OFDM grid. Its subcarriers are sent together, so no switch can share
+    one chain among the antennas.
+    """
+    if not channel.is_tdl:
+        return signal_set.rf_chains
+    roams = signal_set.hop or signal_set.selects_antenna
+    return signal_set.nt if roams else signal_set.antennas_used
 
 
 def check_kinds(owner: Any, **kinds: type) -> None:
@@ -64,7 +77,9 @@ def check_kinds(owner: Any, **kinds: type) -> None:
             raise InputError(f"{name} must be a {kind.__name__}, not {getattr(owner, name)!r}")
 
 
-def check_pilots(frame: Frame, nt: int, channel: Channel, coherent_uses: int) -> None:
+def check_pilots(
+    frame: Frame, nt: int, channel: Channel, coherent_uses: int, slots: int = 1
+) -> None:
     """Refuse what pilots cannot serve. Flat fading must hold for `coherent_uses`."""
     if not tdl.grid_symbols(frame.prb, frame.channel_uses)[1]:
         raise InputError(
@@ -75,7 +90,8 @@ def check_pilots(frame: Frame, nt: int, channel: Channel, coherent_uses: int) ->
         raise InputError(f"pilots need a subcarrier for each of the {nt} antennas: raise prb")
     if channel.estimation_error:
         raise InputError("pilots make their own error, so they do not go with estimation_error")
-    if not channel.is_tdl and channel.fading != "awgn" and channel.coherence < coherent_uses:
+    flat = not channel.is_tdl and channel.fading != "awgn"
+    if flat and channel.fade_uses(slots) < coherent_uses:
         raise InputError(
             "pilots cannot follow flat fading that changes within a frame: take a TDL channel, or "
             f"a coherence of {coherent_uses} or more"
@@ -119,7 +135,8 @@ class Link:
             cause = "own parts" if self.own else "rv, since it sends versions 0, 2, 3 and 1"
             raise InputError(f"harq does not go with {cause}")
         if self.receiver.estimator == "pilots":
-            check_pilots(self.frame, self.signal_set.nt, self.channel, self.channel_uses)
+            nt, slots = self.signal_set.nt, self.signal_set.slots
+            check_pilots(self.frame, nt, self.channel, self.channel_uses, slots)
             if self.signal_set.feedback:
                 raise InputError("a set with feedback needs h before it sends, so not pilots")
             if self.own.channel or self.own.detector:
@@ -135,7 +152,7 @@ class Link:
     def air_channel(self) -> Channel:
         """The channel over those: a fade that holds for the payload holds for its pilots too."""
         if self.receiver.estimator == "pilots" and not self.channel.is_tdl:
-            return replace(self.channel, coherence=self.air_uses)
+            return replace(self.channel, coherence=self.air_uses, coherence_uses=0)
         return self.channel
 
     @property

@@ -65,14 +65,16 @@ class OwnParts:
         """The name and the hash of each part that is replaced, as they were when this was made."""
         return dict(self._identity)
 
-    def check(self, signal_set: SignalSet, channel: Channel, coherence: int = 1) -> None:
+    def check(self, signal_set: SignalSet, channel: Channel, any_coherence: bool = False) -> None:
         """Refuse the settings that a replaced channel would leave without effect."""
         if self.channel is None:
             return
         if signal_set.feedback:
             raise InputError("a set with feedback needs h before it sends, so not an own channel")
         told = replace(Channel(), nr=channel.nr, estimation_error=channel.estimation_error)
-        if channel != replace(told, coherence=coherence):
+        if any_coherence:
+            told = replace(told, coherence=channel.coherence, coherence_uses=channel.coherence_uses)
+        if channel != told:
             raise InputError("beside an own channel, only nr and estimation_error have an effect")
 
 

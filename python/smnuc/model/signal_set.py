@@ -59,7 +59,8 @@ class SignalSet:
             With shape (S, b), the channel uses of a code block are cut into S equal slices and
             its rate-matched bits into S b consecutive segments. Slice s carries segment
             `bit_assignment[s, i]` on position i. NR's interleaver is `i S + s`.
-        feedback: the transmitter knows h and removes its phase, as in `sm-p`.
+        feedback: the transmitter knows h and removes its phase, as in `sm-p`; but see
+            `selects_antenna`.
         constellation, alpha: for a set of the form `alpha[k] * constellation[m]`, its factors.
         provenance: how the set was made (command, seed, objective, ...), as JSON values. Its
             "mcs", "mcs_table", "frame", "channel" and "receiver" say what it was designed for.
@@ -191,6 +192,19 @@ class SignalSet:
     def active_antennas(self) -> int:
         """The most antennas that send at once."""
         return int(np.count_nonzero(self.codewords, axis=2).max())
+
+    @cached_property
+    def antennas_used(self) -> int:
+        """The antennas that ever send, before any hopping. With selection that is all of them."""
+        return self.nt if self.selects_antenna else int(self.codewords.any(axis=(0, 1)).sum())
+
+    @property
+    def selects_antenna(self) -> bool:
+        """Whether feedback moves each symbol to the antenna whose channel is strongest.
+
+        That is so for a set with feedback whose codewords use only the first of several antennas.
+        """
+        return bool(self.feedback) and self.nt > 1 and not self.codewords[:, :, 1:].any()
 
     @property
     def rf_chains(self) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.link import check_kinds, described_set, identifying, set_settings
+from smnuc.model.link import check_kinds, described_set, identifying, rf_chains, set_settings
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.signal_set import SignalSet
 
@@ -34,13 +34,15 @@ class UncodedLink:
     def __post_init__(self) -> None:
         check_kinds(self, signal_set=SignalSet, channel=Channel, own=OwnParts)
         self.channel.amplitudes(self.signal_set.nt)
-        self.own.check(self.signal_set, self.channel, self.channel.coherence)
+        self.own.check(self.signal_set, self.channel, any_coherence=True)
         if self.own.encoder:
             raise InputError("an uncoded link has no code to replace")
 
     @property
     def _fade_codewords(self) -> int:
-        return min(self.channel.coherence, MOST_FRAME_USES // self.signal_set.slots)
+        """The fewest codewords that end where a fade does."""
+        slots = self.signal_set.slots
+        return min(math.lcm(self.channel.fade_uses(slots), slots), MOST_FRAME_USES) // slots
 
     @property
     def channel_uses(self) -> int:
@@ -84,5 +86,6 @@ class UncodedLink:
         return identifying(self.settings(), [self.channel])
 
     def describe(self) -> dict[str, Any]:
-        sizes = {"bits_per_use": self.bits_per_use, "rf_chains": self.signal_set.rf_chains}
+        chains = rf_chains(self.signal_set, self.channel)
+        sizes = {"bits_per_use": self.bits_per_use, "rf_chains": chains}
         return described_set(self.signal_set) | sizes | self.settings()

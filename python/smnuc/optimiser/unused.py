@@ -44,7 +44,7 @@ def unused_settings(design: Design) -> list[str]:
     if not design.for_outage:
         note(f"{reason}, except on the exit objective in slow fading", "target_bler")
     if design.used_objective != "exit":
-        for name in ("coherence", "delay_spread_ns", "doppler_hz", "scs_khz"):
+        for name in ("coherence", "coherence_uses", "delay_spread_ns", "doppler_hz", "scs_khz"):
             if getattr(design.channel, name) != getattr(default.channel, name):
                 notes.append(f"{flag_of(name)} has no effect on this objective {reason}")
     if one_round:

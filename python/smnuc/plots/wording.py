@@ -19,6 +19,7 @@ _WORDS = {
     "re_per_prb": ("{} RE per PRB", "resource elements per PRB"),
     "fading": ("{}", "channel"),
     "coherence": ("coherence {}", "coherence (codewords)"),
+    "coherence_uses": ("fades of {} uses", "coherence (channel uses)"),
     "rician_k": ("K = {}", "Rician K (linear)"),
     "correlation": ("correlation {}", "transmit correlation"),
     "rx_correlation": ("receive correlation {}", "receive correlation"),
@@ -46,6 +47,7 @@ _SPECIAL = {
     ("turbo", "0"): "",
     ("harq", "1"): "",
     ("delay_spread_ns", "0"): "",
+    ("coherence_uses", "0"): "",
     ("angle_deg", "random"): "any angle",
 }
 

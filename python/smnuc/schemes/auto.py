@@ -45,12 +45,15 @@ class AutoLink:
         if not isinstance(self.hop, bool | np.bool_):
             raise InputError(f"hop must be true or false, not {self.hop!r}")
         self.channel.amplitudes(int(self.nt))
+        channel = self.channel
+        if channel.coherence_uses:  # a codeword of these sets is one channel use
+            channel = replace(channel, coherence=channel.coherence_uses, coherence_uses=0)
         tidy: dict[str, Any] = {
             "nt": int(self.nt),
             "hop": bool(self.hop),
             "frame": replace(self.frame, n_rnti=Frame.n_rnti, n_id=Frame.n_id),
             "receiver": replace(self.receiver, fast=False),
-            "channel": channel_of_one_antenna(self.channel) if self.nt == 1 else self.channel,
+            "channel": channel_of_one_antenna(channel) if self.nt == 1 else channel,
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)

@@ -38,6 +38,7 @@ SCHEMES = (
     "sm-cr",
     "switched",
     *CODEWORD_SCHEMES,
+    "selection",
 )
 """The names that `scheme` takes."""
 DEFAULT_CANDIDATES = 16
@@ -90,9 +91,10 @@ def scheme(
         if (table := shipped_table(link)) is None:
             raise InputError(f"no {name} table is shipped for this link; auto_table designs one")
         return table
-    if name == "switched":
-        single = scheme("siso", 2, mcs, mcs_table, order, bits_per_use=bits_per_use)
-        return replace(widened(single, nt), name=name, hop=True)
+    if name in ("switched", "selection"):
+        single = widened(scheme("siso", 2, mcs, mcs_table, order, bits_per_use=bits_per_use), nt)
+        selects = name == "selection"
+        return replace(single, name=name, hop=bool(hop) or not selects, feedback=selects)
     if hop:
         settings = (mcs, mcs_table, order, active, candidates, bits_per_use)
         return replace(scheme(name, nt, *settings), hop=True)

@@ -1,5 +1,6 @@
 """One antenna of several: the simplest rival of spatial modulation."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,28 +12,40 @@ from smnuc.model.samples import prepare_samples
 from smnuc.model.signal_set import SignalSet
 
 
-def widened(signal_set: SignalSet, nt: int, first: int = 0) -> SignalSet:
-    """The set on `nt` antennas, from the `first` on. The others are silent."""
-    last = check_int("Nt", nt, 1, MAX_ANTENNAS) - signal_set.nt - first
-    codewords = np.pad(signal_set.codewords, ((0, 0), (0, 0), (first, last)))
-    kept = ("name", "llr_scales", "bit_assignment", "provenance", "hop")
+def placed(signal_set: SignalSet, nt: int, antennas: Sequence[int]) -> SignalSet:
+    """The set on the given ones of `nt` antennas. The others are silent."""
+    codewords = np.zeros((signal_set.size, signal_set.slots, nt), np.complex128)
+    codewords[:, :, antennas] = signal_set.codewords
+    kept = ("name", "llr_scales", "bit_assignment", "provenance", "hop", "feedback")
     fields = {key: getattr(signal_set, key) for key in kept}
     return SignalSet.from_codewords(codewords, signal_set.order, **fields)
 
 
-def antennas_used(signal_set: SignalSet) -> int:
-    """The antennas that ever send, before any hopping."""
-    return int(signal_set.codewords.any(axis=(0, 1)).sum())
+def widened(signal_set: SignalSet, nt: int, first: int = 0) -> SignalSet:
+    """The set on `nt` antennas, from the `first` on."""
+    nt = check_int("Nt", nt, 1, MAX_ANTENNAS)
+    return placed(signal_set, nt, range(first, first + signal_set.nt))
+
+
+def fitted(signal_set: SignalSet, nt: int, channel: Channel) -> SignalSet:
+    """A set with fewer antennas, on the strongest of a channel's `nt` if those differ."""
+    if signal_set.nt >= nt or has_equal_antennas(channel):
+        return signal_set
+    return placed(signal_set, nt, sorted(by_strength(channel, nt)[: signal_set.nt]))
 
 
 def has_equal_antennas(channel: Channel) -> bool:
     return channel.samples is None and not channel.antenna_gains_db
 
 
-def strongest_antenna(channel: Channel, nt: int) -> int:
-    """The first of those with the most mean power."""
+def by_strength(channel: Channel, nt: int) -> list[int]:
+    """The antennas by falling mean power, and equals in their own order."""
     powers = 1.0 if channel.samples is None else prepare_samples(channel.samples).powers
-    return int(np.argmax(np.round(channel.amplitudes(nt) ** 2 * powers, 6)))
+    return np.argsort(-np.round(channel.amplitudes(nt) ** 2 * powers, 6), kind="stable").tolist()
+
+
+def strongest_antenna(channel: Channel, nt: int) -> int:
+    return by_strength(channel, nt)[0]
 
 
 def channel_of_one_antenna(channel: Channel, antenna: int = 0) -> Channel:

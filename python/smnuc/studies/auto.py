@@ -10,7 +10,6 @@ from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes.auto import AUTO, AutoLink, shipped_table
-from smnuc.schemes.single import antennas_used
 from smnuc.studies.table_cache import TableCache
 
 logger = logging.getLogger(__name__)
@@ -43,7 +42,7 @@ def auto_table(
     """
     link = AutoLink(nt, frame, channel or Channel(), receiver or Receiver(), hop)
     table = table_of(link, check_jobs(jobs), progress or (lambda text: None))
-    if (used := antennas_used(table)) < link.nt:
+    if (used := table.antennas_used) < link.nt:
         logger.warning(
             "%s for Nt %d, MCS %d uses %s%s: no table that it found did better with more",
             *(AUTO, link.nt, frame.mcs, "one antenna" if used == 1 else f"{used} antennas"),

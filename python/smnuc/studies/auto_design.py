@@ -21,7 +21,6 @@ from smnuc.optimiser.shortlist import Keeper, Shortlist
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
 from smnuc.schemes.auto import AUTO, AutoLink
 from smnuc.schemes.single import (
-    antennas_used,
     has_equal_antennas,
     strongest_antenna,
     widened,
@@ -157,7 +156,7 @@ def _recorded(link: AutoLink, winner: BlerPoint, jobs: int) -> SignalSet:
         "command": auto_command_line(link),
         "version": __version__,
         "start": table.provenance["start"],
-        "antennas_used": antennas_used(table),
+        "antennas_used": table.antennas_used,
         "target_bler": TARGET_BLER,
         "mcs": frame.mcs,
         "mcs_table": frame.mcs_table,

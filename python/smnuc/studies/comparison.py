@@ -14,11 +14,10 @@ from smnuc.campaign.crossing import Threshold, ThresholdSearch
 from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.link import Link, check_seed
+from smnuc.model.link import Link, check_seed, rf_chains
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes import SCHEMES
-from smnuc.schemes.single import antennas_used
 from smnuc.studies.rivals import DESIGNED, RIVALS, Rivals
 
 logger = logging.getLogger(__name__)
@@ -125,9 +124,8 @@ def compare(
 def _row(threshold: Threshold, shannon_db: float | None) -> dict[str, Any]:
     signal_set, snr_db = threshold.link.signal_set, threshold.snr_db
     return threshold.describe() | {
-        "rf_chains": signal_set.rf_chains,
+        "rf_chains": rf_chains(signal_set, threshold.link.channel),
         "feedback": bool(signal_set.feedback),
-        "antennas_used": antennas_used(signal_set),
         "papr_db": max(0.0, round(signal_set.papr_db, 3)),
         "peak_snr_db": None if snr_db is None else round(snr_db + signal_set.papr_db, 3),
         "gap_db": None if snr_db is None or shannon_db is None else round(snr_db - shannon_db, 3),

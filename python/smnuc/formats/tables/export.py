@@ -149,9 +149,10 @@ def _content(signal_set: SignalSet, format: str, fixed: FixedPoint | None) -> st
 
 def _conventions(signal_set: SignalSet) -> str:
     if not signal_set.is_plain:
+        moved = " Feedback moves each symbol from the first antenna to the strongest."
         return (
             f"codewords[label, slot, antenna], each counted from 0. {_BIT_ORDER} The mean energy "
-            "of a slot, summed over the antennas, is 1."
+            f"of a slot, summed over the antennas, is 1.{moved * signal_set.selects_antenna}"
         )
     if signal_set.prescalings is not None:
         return (
