@@ -238,3 +238,47 @@ def test_names_and_the_order_of_rows_and_columns_do_not_matter(
     rows = pd.DataFrame(dict(columns)).sample(frac=1, random_state=random.randrange(99))
     rows.to_csv(path, sep=marks[0], decimal=marks[1], index=False)
     assert load_table(path).digest == table.digest
+
+
+@pytest.mark.parametrize("delimiter", [" ", "\t", ", "])
+@pytest.mark.parametrize(
+    "comment",
+    ["# point re im", "#Symbol\tI\t\tQ", "% I Q values", "# constellation points normalised"],
+)
+def test_a_comment_with_more_words_than_columns_names_none(load, comment, delimiter):
+    assert_same(load(f"{comment}\n" + savetxt(PAIRS, delimiter=delimiter)), LIST)
+
+
+def test_a_longer_comment_that_says_other_than_re_and_im_is_not_passed_over(load):
+    assert_same(load("# im re normalised\n" + savetxt(PAIRS[:, ::-1])), LIST)
+    for comment in ("# Symbol Q I", "# point magnitude phase_deg"):
+        with pytest.raises(InputError):
+            load(f"{comment}\n" + savetxt(PAIRS))
+
+
+# Its entropy is 1/2 + 2/4 + 2 (4/16) + 4 (5/32) = 2.125 bits.
+SHARES = np.array([16, 8, 2, 2, 1, 1, 1, 1, *[0] * 8]) / 32
+BOOK = np.random.default_rng(2).normal(size=(16, 2, 12)) + 0j
+SHAPED = {
+    "text": savetxt(np.c_[PAIRS, SHARES], header="re im probability", comments=""),
+    "per cent": savetxt(np.c_[100 * SHARES, PAIRS], header="P(x) I Q"),
+    "any name": {"points": X, "shaping": SHARES},
+    "codebook": {"codebook": BOOK, "pmf": SHARES},
+    "rows of a codebook": savetxt(
+        [[n, t, 0, BOOK[n, t, 0].real, 1, SHARES[n]] for n, t in np.ndindex(16, 2)],
+        header="label slot antenna re im prob",
+    ),
+}
+
+
+@pytest.mark.parametrize("way", SHAPED)
+def test_probabilities_get_a_warning_with_their_entropy(load, caplog, way):
+    assert load(SHAPED[way]).size == 16
+    (warning,) = [r.message for r in caplog.records if "equally often" in r.message]
+    assert "carry 4 bits" in warning and "entropy would be 2.1" in warning
+    assert "WARNING" in caplog.text
+
+
+def test_equal_probabilities_and_other_columns_get_no_warning(load, caplog):
+    load(savetxt(np.c_[PAIRS, [1 / 16] * 16, abs(X)], header="re im p energy"))
+    assert "'p' is ignored" in caplog.text and "WARNING" not in caplog.text

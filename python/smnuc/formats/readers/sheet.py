@@ -39,12 +39,14 @@ class Sheet:
 
     Attributes:
         titles: the lines above them that were skipped, comments apart.
+        commented: whether the header was taken from a comment.
     """
 
     header: list[str] | None
     rows: list[Row]
     delimiter: str
     titles: tuple[str, ...] = ()
+    commented: bool = False
 
     @property
     def width(self) -> int:
@@ -205,22 +207,28 @@ def _aligned(header: list[str], rows: list[Row]) -> list[str]:
 
 
 def read_sheet(
-    text: str, is_name: NameTest, max_rows: int, is_key_name: NameTest | None = None
+    text: str,
+    is_name: NameTest,
+    max_rows: int,
+    is_key_name: NameTest | None = None,
+    comments: bool = True,
 ) -> Sheet:
     """Split text into rows, skipping titles, comments and blank rows.
 
     Args:
         is_name: tells the caller's column names from other text.
         is_key_name: tells the names of which a header has at least one; by default, any.
+        comments: whether the header may be a comment.
     """
-    lines = _lines(text, max_rows)
+    lines = [line for line in _lines(text, max_rows) if comments or not _COMMENT.match(line[1])]
     last = [line for line in lines[-50:] if not _COMMENT.match(line[1])]
     delimiter = _guess_delimiter(last)
     sample = (split_line(line[: 4 * _SAMPLE_LENGTH], delimiter) for _, line in last)
     widths = {len(cells) for cells in sample if any(map(is_number, cells[:100]))}
-    header, above = None, []
+    header, above, commented = None, [], False
     if found := _find_header(lines, is_name, is_key_name or is_name, widths):
         start, delimiter, header = found
+        commented = bool(_COMMENT.match(lines[start][1]))
         above, lines = lines[:start], lines[start + 1 :]
     lines = [line for line in lines if not _COMMENT.match(line[1])]
     above = [line for line in above if not _COMMENT.match(line[1])]
@@ -251,4 +259,5 @@ def read_sheet(
             hint = "; decimal commas need ';' between cells" if delimiter == "," else ""
             raise InputError(f"line {number} has {len(cells)} cells, not {width}{hint}")
         cells += [""] * (width - len(cells))
-    return Sheet(header, rows, delimiter, tuple(line.strip(" \t,;|") for _, line in above))
+    titles = tuple(line.strip(" \t,;|") for _, line in above)
+    return Sheet(header, rows, delimiter, titles, commented)

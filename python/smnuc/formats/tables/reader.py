@@ -26,6 +26,7 @@ from smnuc.formats.tables.codebook_columns import (
 )
 from smnuc.formats.tables.columns import Column
 from smnuc.formats.tables.document import check_provenance, from_document, parse_document
+from smnuc.formats.tables.ignored import note_ignored
 from smnuc.formats.tables.names import DERIVED, SETTINGS, SLOT_NAMES, is_key_name, name_key
 from smnuc.formats.tables.roles import assign_roles
 from smnuc.formats.tables.text_columns import table_sheet, text_columns
@@ -108,7 +109,7 @@ def _from_codebook_array(
         elif key in ("label", "labels") and not column.counts_rows():
             raise InputError(f"a codebook's labels count along its axis: sort it by {column}")
         elif column is not codebook and key not in ("nt", "slots", "order", *DERIVED):
-            _log.info("%s: %s is ignored", source, column)
+            note_ignored(column, len(codewords), source)
     return build_codeword_set(source, codewords, **fields)
 
 

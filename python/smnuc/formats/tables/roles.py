@@ -8,6 +8,7 @@ from smnuc.base.errors import InputError, suggestion
 from smnuc.formats.readers.arrays import describe
 from smnuc.formats.readers.cells import is_placeholder
 from smnuc.formats.tables.columns import Column, bit_matrix, guess_roles
+from smnuc.formats.tables.ignored import note_ignored
 from smnuc.formats.tables.names import (
     DERIVED,
     KNOWN_NAMES,
@@ -57,7 +58,7 @@ def assign_roles(columns: list[Column], source: str) -> dict[str, Column]:
     for column in unused:
         _check_ignorable(column, roles, count)
     for column in unused:
-        _log.info("%s: %s is ignored", source, column)
+        note_ignored(column, count, source, roles.get("labels"))
     return roles
 
 

@@ -11,7 +11,7 @@ from smnuc.formats.readers.source import listed
 from smnuc.formats.tables.builder import MAX_LABELS
 from smnuc.formats.tables.codebook import MAX_VALUES
 from smnuc.formats.tables.columns import Column, parse_label
-from smnuc.formats.tables.names import is_key_name, is_name
+from smnuc.formats.tables.names import is_key_name, is_name, role_of
 
 _log = logging.getLogger(__name__)
 
@@ -65,10 +65,30 @@ def text_columns(sheet: Sheet) -> list[Column]:
     return [*index, Column("the row" if len(values) == 1 else "", values, places[len(index) :])]
 
 
+def _is_only_a_comment(sheet: Sheet) -> bool:
+    """Whether the header is a comment with more words than there are columns, as in AFF3CT.
+
+    It stays the header if it names the columns and then adds a remark, or if it says that they are
+    not the re and im that unnamed columns are taken for.
+    """
+    if not (sheet.commented and sheet.header) or any(row[-1] for _, row in sheet.rows):
+        return False
+    width = max(place + 1 for _, row in sheet.rows for place, cell in enumerate(row) if cell)
+    roles = [(role_of(name) or ("",))[0] for name in sheet.header]
+    parts = [role.removeprefix("points_") for role in roles if role.startswith("points_")]
+    if parts not in ([], ["re", "im"]) or any(role.startswith("alpha") for role in roles):
+        return False
+    return width <= 2 or any(map(is_name, sheet.header[width:]))
+
+
 def table_sheet(text: str, source: str) -> Sheet:
     if (lines := text.count("\n")) > 2 * MAX_VALUES:  # before they are split
         raise InputError(f"{lines} rows is over the limit of {MAX_VALUES}")
-    sheet = _with_header(read_sheet(text, is_name, MAX_VALUES, is_key_name), source)
+    sheet = read_sheet(text, is_name, MAX_VALUES, is_key_name)
+    if _is_only_a_comment(sheet):
+        _log.info("%s: a comment has more words than there are columns, so it names none", source)
+        sheet = read_sheet(text, is_name, MAX_VALUES, is_key_name, comments=False)
+    sheet = _with_header(sheet, source)
     if sheet.width > MAX_LABELS + 1:
         raise InputError(f"{sheet.width} columns is over the limit of {MAX_LABELS}")
     if sheet.titles:
