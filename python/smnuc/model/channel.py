@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from smnuc.base.errors import InputError, check_choice, check_float, check_int
 from smnuc.model import tdl
 from smnuc.model.samples import MAX_SAMPLE_VALUES as MAX_SAMPLE_VALUES
-from smnuc.model.samples import prepare_samples
+from smnuc.model.samples import prepare_samples, warn_of_zeros
 from smnuc.model.settings import numbers, option
 
 FADINGS = ("rayleigh", "awgn", "measured", *tdl.PROFILES)
@@ -134,6 +134,7 @@ class Channel:
             )
         if self.samples is not None:
             samples, digest, _ = prepare_samples(self.samples)
+            warn_of_zeros(self.samples)
             if self.fading not in ("rayleigh", "measured"):
                 raise InputError(f"the {self.fading} channel takes no measured samples")
             if self.nr not in (1, samples.shape[1]):

@@ -1,6 +1,7 @@
 """Measured channel samples: checked, scaled and hashed once, and shared by all who use them."""
 
 import hashlib
+import logging
 import math
 import weakref
 from typing import Any, NamedTuple
@@ -23,6 +24,26 @@ class Samples(NamedTuple):
 
 _in_use: "weakref.WeakValueDictionary[str, NDArray[np.complex64]]" = weakref.WeakValueDictionary()
 _powers: dict[str, NDArray[np.float64]] = {}
+_counted: "weakref.WeakValueDictionary[int, NDArray[Any]]" = weakref.WeakValueDictionary()
+
+
+def warn_of_zeros(samples: Any, source: str = "the measured channel") -> None:
+    """Count the samples in which every coefficient is 0, once for each array."""
+    if any(known is samples for known in (*_in_use.values(), *_counted.values())):
+        return
+    values = np.asarray(samples)
+    _counted[id(values)] = values
+    pieces = (values[first : first + _ROWS] for first in range(0, len(values), _ROWS))
+    zeros = sum(np.count_nonzero(~rows.reshape(len(rows), -1).any(axis=1)) for rows in pieces)
+    if zeros:
+        logging.getLogger(__name__).warning(
+            "%s: %d of %d samples are 0 at every antenna, as where a ray tracer finds no path. "
+            "Nothing arrives there at any SNR, which may give an error floor: leave them out, "
+            "unless that outage is meant",
+            source,
+            zeros,
+            len(values),
+        )
 
 
 def prepare_samples(samples: Any) -> Samples:

@@ -3,6 +3,7 @@
 import io
 import logging
 import tracemalloc
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from smnuc import InputError, load_channel_samples
+from smnuc import Channel, InputError, load_channel_samples
 
 INPUTS = Path(__file__).parents[2] / "data" / "inputs"
 MIMO = np.random.default_rng(0).normal(size=(20, 4, 4)).view(complex)  # n = 20, Nr = 4, Nt = 2
@@ -121,6 +122,41 @@ def test_paths_are_added(load, caplog):
     paths = np.concatenate([GAINS, 0.5j * GAINS], axis=1)
     np.testing.assert_allclose(load(paths), (1 + 0.5j) * MIMO)
     assert "the 2 paths are added" in caplog.text
+
+
+@pytest.mark.parametrize("tones", [1, 5])
+def test_packets_by_tones_get_the_option_that_reads_them(load, caplog, tones):
+    load(MIMO.reshape(-1, tones, 4, 2))
+    (warning,) = [record.message for record in caplog.records if record.levelno == logging.WARNING]
+    assert "--channel-axes n,n,nr,nt fits too, with Nr = 4 and Nt = 2" in warning
+
+
+@pytest.mark.parametrize(
+    ("shape", "axes"), [((20, 30, 2, 16), "n,n,nr,nt"), ((20, 30, 2), "n,n,nt")]
+)
+def test_a_refused_shape_gets_the_option_that_reads_it(load, shape, axes):
+    with pytest.raises(InputError, match=f"give --channel-axes {axes}$"):
+        load(np.ones(shape, complex))
+
+
+def test_samples_without_a_path_are_counted_once(load, caplog):
+    h = MIMO.copy()
+    h[0, 0] = 0
+    Channel(samples=load(h))
+    assert "WARNING" not in caplog.text
+    h[[3, 4, 19]] = 0
+    replace(Channel(samples=load(h)), coherence=2)
+    assert caplog.text.count("3 of 20 samples are 0") == 1
+    Channel(samples=h[:10])
+    assert "2 of 10 samples are 0" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "head", ["! two antennas\n# GHz S RI R 50", "#hz s db r 50.0 ! VNA", "[Version] 2.0\n#"]
+)
+def test_a_touchstone_file_is_refused_by_name(load, head):
+    with pytest.raises(InputError, match=r"mine: this is a Touchstone file.*skrf\.Network"):
+        load(f"{head}\n2.4 0.1 0 0.5 0.2 0.5 0.2 0.1 0\n2.5 0.1 0 0.4 0.3 0.4 0.3 0.1 0\n")
 
 
 def test_path_gains_whose_last_axis_matlab_dropped_have_one_receive_antenna(load):

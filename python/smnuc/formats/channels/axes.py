@@ -15,8 +15,10 @@ Axes = tuple[str, ...]
 PATH_GAINS: Axes = ("n", "path", "nt", "nr")  # as MATLAB's channel objects return them
 _SAMPLES_FIRST: Axes = ("n", "nr", "nt")
 _SAMPLES_LAST: Axes = ("nr", "nt", "n")
+# Such as packets by tones. These are offered, and never assumed.
+_TWO_SAMPLE_AXES: list[Axes] = [("n", "n", "nt"), ("n", "n", "nr", "nt"), ("nr", "nt", "n", "n")]
 _MOST = {"nr": 8, "nt": 16}
-_HINT = "state the channel's axes, such as 'n,nr,nt', 'nr,nt,n' or 'n,path,nt,nr'"
+_HINT = "state its axes with --channel-axes, such as n,nr,nt, nr,nt,n or n,path,nt,nr"
 _log = logging.getLogger(__name__)
 
 
@@ -32,7 +34,22 @@ def parse_axes(axes: str | None) -> Axes:
 
 
 def _fits(shape: tuple[int, ...], axes: Axes) -> bool:
-    return all(size <= _MOST.get(axis, size) for axis, size in zip(axes, shape, strict=True))
+    return len(axes) == len(shape) and all(
+        size <= _MOST.get(axis, size) for axis, size in zip(axes, shape, strict=True)
+    )
+
+
+def _options(shape: tuple[int, ...], orders: list[Axes]) -> str:
+    """A clause for each order, with the option that chooses it."""
+    clauses = []
+    for axes in orders:
+        sizes = dict(zip(axes, shape, strict=True))
+        clauses.append(
+            f"--channel-axes {','.join(axes)} fits too, with Nr = {sizes.get('nr', 1)} and "
+            f"Nt = {sizes.get('nt', 1)}"
+            + (", and takes each place on the two n as a sample" if axes.count("n") > 1 else "")
+        )
+    return "; ".join(clauses)
 
 
 def _likely_orders(shape: tuple[int, ...]) -> list[Axes]:
@@ -45,15 +62,18 @@ def _likely_orders(shape: tuple[int, ...]) -> list[Axes]:
         _SAMPLES_LAST,
         PATH_GAINS,
     ]
-    orders = [axes for axes in usual if len(axes) == len(shape) and _fits(shape, axes)]
+    orders = [axes for axes in usual if _fits(shape, axes)]
+    offered = [axes for axes in _TWO_SAMPLE_AXES if _fits(shape, axes)]
     if not orders:
+        options = " or ".join(f"--channel-axes {','.join(axes)}" for axes in offered)
         raise InputError(
-            f"shape {shape} fits no usual order of axes, with nr up to 8 and nt up to 16: {_HINT}"
+            f"shape {shape} fits no usual order of axes, with nr up to 8 and nt up to 16: "
+            + (f"if two of its axes count samples, give {options}" if offered else _HINT)
         )
     # In (2, 2, 10), the last axis cannot be the antennas of any link.
     if len(shape) == 3 and shape[2] not in ANTENNA_COUNTS and shape[2] == max(shape):
         orders.reverse()
-    return orders
+    return orders + offered if len(shape) == 4 else orders
 
 
 def arrange(array: NDArray[Any], axes: Axes, source: str, padded: bool = False) -> NDArray[Any]:
@@ -70,7 +90,7 @@ def arrange(array: NDArray[Any], axes: Axes, source: str, padded: bool = False) 
         array = array.ravel()
     if padded:
         array = array.reshape(array.shape + (1,) * (len(axes) - array.ndim))
-    if axes and (len(axes) != array.ndim or not _fits(array.shape, axes)):
+    if axes and not _fits(array.shape, axes):
         raise InputError(
             f"shape {array.shape} does not fit the axes {','.join(axes)}: name each axis, "
             "with nr up to 8 and nt up to 16"
@@ -82,9 +102,9 @@ def arrange(array: NDArray[Any], axes: Axes, source: str, padded: bool = False) 
     if paths > 1:
         note += f"; the {paths} paths are added, which gives the flat channel at the carrier"
     if others:
-        note += f"; {','.join(others[0])} fits too"
+        note += f"; {_options(array.shape, others)}"
     if not axes and (others or array.ndim > 2):
-        note += "; for another order, state the channel's axes"
+        note += "; for another order, state the channel's axes with --channel-axes"
     doubtful = others or (paths > 1 and not axes)
     _log.log(logging.WARNING if doubtful else logging.INFO, "%s: %s", source, note)
     wanted = (*_SAMPLES_FIRST, "path")

@@ -21,6 +21,7 @@ from smnuc.formats.readers.arrays import (
 from smnuc.formats.readers.sheet import read_sheet
 from smnuc.formats.readers.source import brief, decode_text, listed, naming, open_file
 from smnuc.model.channel import MAX_SAMPLE_VALUES
+from smnuc.model.samples import warn_of_zeros
 
 MAX_FILE_BYTES = 16 * MAX_SAMPLE_VALUES + (1 << 20)
 MAX_TEXT_ROWS = 1 << 20
@@ -29,6 +30,13 @@ _log = logging.getLogger(__name__)
 # What the channel may be called among several arrays; the first group has precedence.
 _NAMES = (("h", "samples", "channel"), ("pathgains", "channels", "csi", "hest", "coeff"))
 _PART_NAMES = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
+# Touchstone's option line, such as "# GHz S RI R 50", or the first line of its version 2.
+_OPTION = r"[ \t]*(?:[kmg]?hz|[syzhg]|r[ \t]+[\d.e+-]+)\b"
+_TOUCHSTONE = re.compile(
+    rf"^[ \t]*(?:#(?:{_OPTION}){{0,3}}[ \t]*(?:db|ma|ri)\b(?:{_OPTION}){{0,3}}[ \t]*(?:!|$)"
+    r"|\[version\][ \t]+2)",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 def load_channel_samples(path: PathLike, axes: str | None = None) -> NDArray[np.complex128]:
@@ -52,6 +60,7 @@ def load_channel_samples(path: PathLike, axes: str | None = None) -> NDArray[np.
         power = _mean_power(samples)
     if abs(power - 1) > 1e-3:
         _log.info("%s: the mean power is %.4g, so the channel is scaled to 1", path, power)
+    warn_of_zeros(samples, str(path))
     return samples
 
 
@@ -71,7 +80,14 @@ def _mean_power(samples: NDArray[np.complex128]) -> float:
 def _from_text(file: IO[bytes], axes: Axes, source: str) -> NDArray[Any]:
     if len(data := file.read(MAX_TEXT_BYTES + 1)) > MAX_TEXT_BYTES:
         raise InputError(f"text is limited to {MAX_TEXT_BYTES >> 20} MiB: save it as .npy")
-    sheet = read_sheet(decode_text(data), lambda name: bool(parse_column(name)), MAX_TEXT_ROWS)
+    text = decode_text(data)
+    if _TOUCHSTONE.search(text, endpos=1 << 16) or re.search(r"\.s\d+p$", source.lower()):
+        raise InputError(
+            "this is a Touchstone file, which does not say which ports send and which receive. "
+            "Convert it with scikit-rf, as docs/channels.md shows. From port 1 to port 2, that is: "
+            f"import numpy, skrf; s = skrf.Network({source!r}).s; numpy.save('h.npy', s[:, 1, 0])"
+        )
+    sheet = read_sheet(text, lambda name: bool(parse_column(name)), MAX_TEXT_ROWS)
     samples = from_sheet(sheet, source)
     if samples.ndim == 3:
         return _from_named_columns(samples, axes, source)
