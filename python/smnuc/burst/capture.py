@@ -19,7 +19,7 @@ from smnuc.burst.link import Samples, final_words, run_receiver
 from smnuc.burst.measured import ChannelLog, save_channel
 from smnuc.burst.on_air import Find, bursts_on_air
 from smnuc.burst.recording import NEWEST_VERSION, fingerprint
-from smnuc.burst.source import Capture, CaptureStream
+from smnuc.burst.source import Capture, CaptureStream, paths_of
 from smnuc.burst.stored import Spool
 from smnuc.burst.waveform import Waveform
 from smnuc.formats.readers.source import brief, naming
@@ -177,7 +177,7 @@ def _known(path: PathLike, recordings: list[Dataset], sent: PathLike | BurstLayo
 
 
 def decode_capture(
-    path: PathLike | Capture,
+    path: PathLike | Sequence[PathLike] | Capture,
     sent: PathLike | BurstLayout | None = None,
     receiver: Receiver | None = None,
     max_offset_hz: float = DEFAULT_MAX_OFFSET_HZ,
@@ -188,7 +188,8 @@ def decode_capture(
     """Decode a capture; each of its channels is a receive antenna.
 
     Args:
-        path: a SigMF recording or collection, or a `Capture`, which can describe a raw file.
+        path: a file, a list with a file for each antenna, or a `Capture`, which names the formats
+            and can describe a raw file.
         sent: the transmit recording, or just its layout; by default the capture's own metadata.
         max_offset_hz: the largest carrier offset that is searched.
         blocks: how many bursts were on air during the capture. By default, each play of the
@@ -199,11 +200,10 @@ def decode_capture(
         progress: is given a line of text with a bar, as the capture is read.
     """
     capture = path if isinstance(path, Capture) else Capture(path)
-    with naming(capture.path):
-        recordings = capture.open()
-    layout, fingerprints, carrier_hz = known = _known(capture.path, recordings, sent)
+    name, recordings = ", ".join(map(str, paths_of(capture))), capture.open()
+    layout, fingerprints, carrier_hz = known = _known(name, recordings, sent)
     blocks = None if blocks is None else check_int("bursts", blocks, 1, 2**53)
-    with naming(capture.path):
+    with naming(name):
         stream = CaptureStream(capture, recordings, layout, carrier_hz)
     payloads: list[bytes] = []
     tally = _Tally(known, stream, on_disk=write is not None)
@@ -219,7 +219,7 @@ def decode_capture(
             progress(f"[{'#' * int(_BAR * share):{_BAR}}] {share:.0%}, {len(tally.reports)} bursts")
 
     def chunks() -> Iterator[Samples]:
-        with naming(capture.path):
+        with naming(name):
             yield from stream.chunks(show)
 
     block = run_receiver(layout, chunks(), stream.nr, handlers, receiver, max_offset_hz)
@@ -233,7 +233,7 @@ def decode_capture(
         _log.info("bursts that were not found are not counted: give --sent or --bursts")
         blocks = found
     elif blocks < found:
-        raise InputError(f"{capture.path} holds {found} bursts, more than the {blocks} given")
+        raise InputError(f"{name} holds {found} bursts, more than the {blocks} given")
     return DecodedCapture(
         payloads,
         tally.reports,

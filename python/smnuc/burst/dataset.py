@@ -1,4 +1,4 @@
-"""The metadata and the samples of SigMF recordings, and of raw files.
+"""The metadata and the samples of SigMF recordings.
 
 The sigmf package reads most header bytes as samples and refuses a file that ends inside a sample,
 so the samples are located here, by the specification.
@@ -10,39 +10,44 @@ import re
 import tarfile
 import warnings
 import zipfile
-from bisect import bisect_right
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_float, check_int, import_extra
 from smnuc.base.files import PathLike, as_input
-from smnuc.burst.stored import StoredBytes
+from smnuc.burst.stored import Bytes, Pieces, Run, StoredBytes, stored_file
 from smnuc.formats.readers.source import brief
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _COMPRESSED = (".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
-_DATATYPE = re.compile(r"([cr])(f32|f64|[iu]8|[iu]16|[iu]32)(?:_([lb])e)?")
-_RAW_SUFFIXES = {
-    **dict.fromkeys((".cfile", ".cf32", ".fc32"), "cf32"),
-    **dict.fromkeys((".ci16", ".cs16", ".sc16"), "ci16"),
-    **dict.fromkeys((".ci8", ".cs8", ".sc8"), "ci8"),
-    ".cu8": "cu8",
-}
+DATATYPE = re.compile(r"([cr])(f32|f64|[iu]8|[iu]16|[iu]32)(?:_([lb])e)?")
 _MAX_METADATA_BYTES = 1 << 28
 _MOST = 2**63 - 1
 _log = logging.getLogger(__name__)
 
-Run = tuple[int, int]  # the first byte, and how many
+
+class SampleFormat(NamedTuple):
+    """A sample is one `part`, or two. `full_scale` becomes 1; by default it is the type's own."""
+
+    part: np.dtype[Any]
+    parts: int
+    full_scale: float | None = None
+
+    @property
+    def name(self) -> str:
+        """As in SigMF."""
+        order = {"<": "_le", ">": "_be", "|": ""}[self.part.str[0]]
+        return f"{'rc'[self.parts - 1]}{self.part.kind}{8 * self.part.itemsize}{order}"
 
 
 class Dataset:
     """One recording: its global `fields`, and the bytes of its data file if it has one."""
 
-    def __init__(self, name: PathLike, metadata: Any, data: StoredBytes | None) -> None:
+    def __init__(self, name: PathLike, metadata: Any, data: Bytes | None) -> None:
         self.name, self.fields, self._data = name, dict(metadata["global"]), data
         self._captures = [dict(capture) for capture in metadata.get("captures") or []]
 
@@ -68,23 +73,28 @@ class Dataset:
             for start, hz in self._segments("core:frequency")
         ]
 
-    def samples(self, real: bool = False) -> "SampleReader":
-        """Locate the samples. Real ones are refused unless `real`."""
+    def sample_format(self) -> SampleFormat:
+        """What core:datatype says."""
         datatype = self.fields.get("core:datatype")
-        match = _DATATYPE.fullmatch(str(datatype))
+        match = DATATYPE.fullmatch(str(datatype))
         if match is None:
             raise InputError(f"core:datatype must be one such as cf32_le, not {brief(datatype)}")
-        if match[1] == "r" and not real:
+        order = ">" if match[3] == "b" else "<"
+        part = np.dtype(f"{order}{match[2][0]}{int(match[2][1:]) // 8}")
+        return SampleFormat(part, 1 if match[1] == "r" else 2)
+
+    def samples(self, real: bool = False) -> "SampleReader":
+        """Locate the samples. Real ones are refused unless `real`."""
+        part, parts, _ = sample_format = self.sample_format()
+        if parts == 1 and not real:
             raise InputError(
-                "the samples are real: give their intermediate frequency as --offset-hz"
+                "the samples are real: give their intermediate frequency as --offset-hz. If I and "
+                "Q take turns in them, save them as complex numbers or as two channels"
             )
         if self._data is None:
             raise InputError(f"its {_DATA} file is missing")
-        order = ">" if match[3] == "b" else "<"
-        part = np.dtype(f"{order}{match[2][0]}{int(match[2][1:]) // 8}")
-        parts = 1 if match[1] == "r" else 2
         runs = self._runs(parts * part.itemsize * self.channels)
-        return SampleReader(self._data, part, (self.channels, parts), runs)
+        return SampleReader(Pieces(self._data, runs), sample_format, self.channels)
 
     def _runs(self, sample_bytes: int) -> list[Run]:
         """The stretches of whole samples that lie between the headers."""
@@ -115,43 +125,30 @@ class Dataset:
 class SampleReader:
     """The `count` complex samples of each channel, with an integer's full scale at 1."""
 
-    def __init__(
-        self, data: StoredBytes, part: np.dtype[Any], shape: tuple[int, int], runs: list[Run]
-    ) -> None:
-        self._data, self._part, self._shape, self._runs = data, part, shape, runs
-        self._sample_bytes = part.itemsize * shape[0] * shape[1]
-        self._starts = np.cumsum([0, *(size for _, size in runs)]).tolist()
-        self.count: int = self._starts[-1] // self._sample_bytes
+    def __init__(self, data: Bytes, sample_format: SampleFormat, channels: int) -> None:
+        self._data, self._format, self._channels = data, sample_format, channels
+        self._sample_bytes = sample_format.part.itemsize * sample_format.parts * channels
+        self.count = data.size // self._sample_bytes
 
     def read(self, start: int, count: int) -> NDArray[np.complex64]:
         """Shape (channels, count). NaN and infinite values count as 0."""
-        first, end = start * self._sample_bytes, (start + count) * self._sample_bytes
-        pieces, index = [], bisect_right(self._starts, first) - 1
-        while (begin := self._starts[index]) < end:
-            (place, size), skipped = self._runs[index], max(0, first - begin)
-            pieces.append(self._data.read(place + skipped, min(size, end - begin) - skipped))
-            index += 1
+        part, parts, full_scale = self._format
+        data = self._data.read(start * self._sample_bytes, count * self._sample_bytes)
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.frombuffer(b"".join(pieces), self._part).astype(np.float32)
-        if self._part.kind != "f":
-            full_scale = 2.0 ** (8 * self._part.itemsize - 1)
-            values -= full_scale if self._part.kind == "u" else 0
-            values /= full_scale
+            values = np.frombuffer(data, part).astype(np.float32)
+        if part.kind != "f":
+            full_scale = full_scale or 2.0 ** (8 * part.itemsize - 1)
+            values -= full_scale if part.kind == "u" else 0
         else:
             values[~(np.abs(values) < 1e12)] = 0
-        samples = values.view(np.complex64) if self._shape[1] == 2 else values.astype(np.complex64)
-        return samples.reshape(count, self._shape[0]).T
+        if full_scale:
+            values /= full_scale
+        samples = values.view(np.complex64) if parts == 2 else values.astype(np.complex64)
+        return samples.reshape(count, self._channels).T
 
 
 def _count(fields: dict[str, Any], key: str) -> int:
     return check_int(key, fields.get(key, 0), 0, _MOST)
-
-
-def _stored(path: Path) -> StoredBytes:
-    if not as_input(path).is_file():
-        raise InputError(f"{path} is not a regular file")
-    with ExitStack() as opened:
-        return StoredBytes(opened.enter_context(path.open("rb")), path.stat().st_size, opened)
 
 
 def _document(stored: StoredBytes) -> Any:
@@ -161,9 +158,9 @@ def _document(stored: StoredBytes) -> Any:
 
 
 def _from_metadata(path: Path, sigmf: Any) -> Dataset:
-    metadata = _document(_stored(path))
+    metadata = _document(stored_file(path))
     data_path = sigmf.sigmffile.get_dataset_filename_from_metadata(path, metadata)
-    return Dataset(data_path or path, metadata, _stored(Path(data_path)) if data_path else None)
+    return Dataset(data_path or path, metadata, stored_file(Path(data_path)) if data_path else None)
 
 
 class _Archive:
@@ -231,14 +228,16 @@ def _datasets(path: Path, sigmf: Any) -> list[Dataset]:
     if archive.is_file() and (path == archive or not meta.is_file()):
         return _from_archive(archive)
     if collection.is_file() and (path == collection or not meta.is_file()):
-        files = map(sigmf.sigmffile.get_sigmf_filenames, _streams(_document(_stored(collection))))
+        files = map(
+            sigmf.sigmffile.get_sigmf_filenames, _streams(_document(stored_file(collection)))
+        )
         return [_from_metadata(collection.parent / each["meta_fn"], sigmf) for each in files]
     if meta.is_file():
         return [_from_metadata(meta, sigmf)]
-    # The package describes some other formats, such as WAV, as datasets with a header.
+    # The package describes some other formats, such as Midas BLUE, as datasets with a header.
     converted = sigmf.sigmffile.fromfile(str(path), skip_checksum=True)
     metadata = {"global": converted.get_global_info(), "captures": converted.get_captures()}
-    return [Dataset(path, metadata, _stored(Path(converted.data_file)))]
+    return [Dataset(path, metadata, stored_file(Path(converted.data_file)))]
 
 
 def open_datasets(path: PathLike) -> list[Dataset]:
@@ -267,21 +266,16 @@ def open_datasets(path: PathLike) -> list[Dataset]:
     return datasets
 
 
-def open_raw(path: PathLike, datatype: str | None, channels: int = 1) -> Dataset | None:
-    """A file of samples alone, if `datatype` or its suffix says which; else None."""
-    file = Path(path)
-    if datatype is not None and not _DATATYPE.fullmatch(str(datatype)):
-        raise InputError(
-            f"the datatype must be cf32, ci16, ci8, cu8 or SigMF's, not {brief(datatype)}"
-        )
-    datatype = datatype or _RAW_SUFFIXES.get(file.suffix.lower())
-    is_sigmf = file.name.endswith((_META, ".sigmf", ".sigmf-collection", *_COMPRESSED))
-    if not datatype or is_sigmf or Path(str(path).removesuffix(_DATA) + _META).is_file():
-        return None
-    if not file.exists():
-        raise InputError("there is no such recording")
-    fields = {"core:datatype": datatype, "core:num_channels": channels}
-    try:
-        return Dataset(path, {"global": fields}, _stored(file))
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
+def is_sigmf(path: Path) -> bool:
+    """Whether the name is one of SigMF's, or has a metadata file of its own."""
+    named = path.name.lower().endswith((_META, ".sigmf", ".sigmf-collection", *_COMPRESSED))
+    return named or Path(str(path).removesuffix(_DATA) + _META).is_file()
+
+
+def metadata_naming(path: Path) -> Path | None:
+    """The metadata file of the same stem, if it has this file as its core:dataset."""
+    meta = path.with_suffix(_META)
+    with suppress(ValueError, LookupError, TypeError):  # then it says nothing of this file
+        if meta.is_file() and _document(stored_file(meta))["global"]["core:dataset"] == path.name:
+            return meta
+    return None

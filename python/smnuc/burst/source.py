@@ -1,19 +1,25 @@
 """A capture's samples as the receiver needs them: centred, at its rate, and a piece at a time."""
 
 import logging
+import os
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from smnuc.base.errors import InputError, check_float, check_int
-from smnuc.base.files import PathLike
-from smnuc.burst.dataset import Dataset, open_datasets, open_raw
+from smnuc.base.files import PathLike, same_file
+from smnuc.burst.containers.contained import MAX_ANTENNAS, Request
+from smnuc.burst.containers.opening import open_file
+from smnuc.burst.dataset import DATATYPE, Dataset
 from smnuc.burst.diagnosis import clipped_share
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.resampling import MAX_RATIO, Samples, rate_ratio, resampled
+from smnuc.formats.readers.source import brief, naming
 
 _CHUNK = 1 << 18
 _log = logging.getLogger(__name__)
@@ -21,45 +27,75 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Capture:
-    """A file of received samples, and what its metadata, if it has any, does not say.
+    """A file of received samples, and what its header or metadata, if it has any, does not say.
+
+    The content decides the format. A file with a known header is never read as raw samples, and a
+    `datatype` or `channels` that contradicts the header is refused.
 
     Attributes:
-        path: a SigMF recording, collection or archive, or a raw file.
-        rate: its sample rate in Hz, in place of the metadata's. By default a raw file has the
+        path: a SigMF recording, collection or archive; a file of GNU Radio's File Meta Sink; a WAV,
+            NumPy, MATLAB, HDF5 or CSV file; or raw samples. A list has a file for each antenna,
+            and they must start at the same instant.
+        rate: its sample rate in Hz, from the signal's bandwidth to 1000 times the waveform's rate.
+            By default it is the header's, or the one in a name from gqrx or rtl_433, or else the
             waveform's.
-        datatype: of a raw file: "cf32", "ci16", "ci8", "cu8", or any of SigMF's. By default its
-            suffix tells, as with .cfile or .cu8.
-        channels: how many receive antennas a raw file interleaves.
-        offset_hz: where the signal's centre lies in the capture. By default it is the difference of
-            the two recordings' `core:frequency`, or 0.
+        datatype: of a raw file: "cf32", "ci16", "ci8", "cu8", or any of SigMF's. By default the
+            suffix tells: .cfile, .cf32, .fc32, .ci16, .cs16, .sc16, .ci8, .cs8, .sc8 or .cu8.
+        channels: how many receive antennas the file interleaves. By default its header tells, and
+            a raw file has one. Real columns, as in a stereo WAV file, are pairs of I and Q unless
+            `channels` makes each an antenna.
+        offset_hz: where the signal's centre lies in the capture; real samples need it. By default
+            it is the difference between the frequencies that the transmit recording and each
+            segment of the capture state, if the signal then lies within the capture, or else 0.
         swap_iq: whether I and Q are swapped.
+        variable: which array holds the samples, in a .mat, .npz or HDF5 file that has several.
     """
 
-    path: PathLike
+    path: PathLike | Sequence[PathLike]
     rate: float | None = None
     datatype: str | None = None
-    channels: int = 1
+    channels: int | None = None
     offset_hz: float | None = None
     swap_iq: bool = False
+    variable: str | None = None
 
     def __post_init__(self) -> None:
-        check_int("the capture's channels", self.channels, 1, 8)
+        if self.channels is not None:
+            check_int("the capture's channels", self.channels, 1, MAX_ANTENNAS)
         if self.rate is not None:
             check_float("the capture's rate in Hz", self.rate, 1, 1e12)
         if self.offset_hz is not None:
             check_float("offset_hz", self.offset_hz, -1e12, 1e12)
+        if self.datatype is not None and not DATATYPE.fullmatch(str(self.datatype)):
+            raise InputError(
+                f"the datatype must be cf32, ci16, ci8, cu8 or SigMF's, not {brief(self.datatype)}"
+            )
+        check_int("the number of a capture's files", len(paths_of(self)), 1, MAX_ANTENNAS)
 
     def open(self) -> list[Dataset]:
         """Its recordings."""
-        if raw := open_raw(self.path, self.datatype, int(self.channels)):
-            return [raw]
-        recordings = open_datasets(self.path)
-        stated = str(recordings[0].fields.get("core:datatype")).removesuffix("_le")
-        if self.datatype is not None and self.datatype.removesuffix("_le") != stated:
-            raise InputError(f"its metadata says {stated}, and --datatype is for raw files")
-        if self.channels not in (1, recordings[0].channels):
-            raise InputError("its metadata has other channels, and --channels is for raw files")
-        return recordings
+        paths, recordings = paths_of(self), []
+        channels = None if self.channels is None else int(self.channels)
+        if len(paths) > 1 and channels not in (None, 1):
+            raise InputError("each of several files is an antenna, so leave out --channels")
+        for path in paths:
+            with naming(path):
+                request = Request(Path(path), self.rate, self.datatype, channels, self.variable)
+                recordings.append(open_file(request))
+        for first, second in combinations(recordings, 2):
+            if same_file(first[0].name, second[0].name):
+                raise InputError(f"{first[0].name} is given twice, and is only one antenna")
+        if len(paths) > 1:
+            _log.info("the %d files are read as receive antennas, side by side", len(paths))
+        return [each for found in recordings for each in found]
+
+
+def paths_of(capture: Capture) -> list[PathLike]:
+    """Its file, or the file of each antenna."""
+    paths = capture.path if isinstance(capture.path, list | tuple) else [capture.path]
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(f"a capture is a path or a list of paths, not {brief(capture.path)}")
+    return cast("list[PathLike]", list(paths))
 
 
 def _antennas(
@@ -83,7 +119,8 @@ def _rate(capture: Capture, recordings: list[Dataset], layout: BurstLayout) -> f
         if capture.rate is None and "core:sample_rate" in item.fields
     }
     if len(stated) > 1:
-        raise InputError("its recordings differ in core:sample_rate")
+        rates = " and ".join(f"{rate:.9g}" for rate in sorted(stated))
+        raise InputError(f"its recordings differ in core:sample_rate: they have {rates} Hz")
     if capture.rate is None and not stated:
         _log.info(
             "its rate is taken as the waveform's, %.9g Hz: see --capture-rate", layout.sample_rate
@@ -120,9 +157,8 @@ class CaptureStream:
     ) -> None:
         recordings, self._ideal = _antennas(recordings, layout)
         channels = sum(item.channels for item in recordings)
-        self.nr = check_int(
-            "the number of channels", channels if self._ideal is None else len(self._ideal), 1, 8
-        )
+        channels = channels if self._ideal is None else len(self._ideal)
+        self.nr = check_int("the number of channels", channels, 1, MAX_ANTENNAS)
         self._readers = [item.samples(real=bool(capture.offset_hz)) for item in recordings]
         self._count = min(reader.count for reader in self._readers)
         if any(reader.count > self._count for reader in self._readers):
@@ -131,10 +167,14 @@ class CaptureStream:
         self.ratio = rate_ratio(self.rate, layout.sample_rate)
         self.samples, self.clipped = int(self._count * self.ratio), 0.0
         self._occupied = layout.bandwidth / min(self.rate, layout.sample_rate)
-        self._offsets = self._find_offsets(capture, recordings[0], layout, carrier_hz)
+        self._offsets = self._find_offsets(capture, recordings, layout, carrier_hz)
 
     def _find_offsets(
-        self, capture: Capture, recording: Dataset, layout: BurstLayout, carrier_hz: float | None
+        self,
+        capture: Capture,
+        recordings: list[Dataset],
+        layout: BurstLayout,
+        carrier_hz: float | None,
     ) -> dict[int, float]:
         """The signal's centre in Hz, from each sample on at which it changes."""
         if capture.offset_hz is not None:
@@ -142,12 +182,20 @@ class CaptureStream:
                 raise InputError(f"--offset-hz is outside its band of +-{self.rate / 2:.9g} Hz")
             return {0: capture.offset_hz}
         offsets, room = {0: 0.0}, (self.rate - layout.bandwidth) / 2
-        for start, tuned in recording.tunings() if carrier_hz else ():
+        stated = [found for each in recordings if carrier_hz and (found := each.tunings())]
+        if len({frozenset(hz for _, hz in each) for each in stated}) > 1:
+            raise InputError(
+                "its antennas were tuned to different frequencies: decode each alone, or give the "
+                "signal's place in all of them with --offset-hz"
+            )
+        for start, tuned in stated[0] if stated else ():
             # A larger difference comes from a converter, or a label that nobody set.
             offset = (carrier_hz or 0) - tuned
             offsets[start] = offset if abs(offset) <= room else 0.0
         for offset in sorted(set(offsets.values()) - {0})[:3]:
-            _log.info("by core:frequency the signal lies at %.9g Hz: see --offset-hz", offset)
+            _log.info(
+                "by the stated frequencies the signal lies at %.9g Hz: see --offset-hz", offset
+            )
         return offsets
 
     def _centred(self, progress: Callable[[float], None] | None) -> Iterator[Samples]:

@@ -27,7 +27,7 @@ from smnuc.schemes import SCHEMES
 DEFAULT_BURSTS = 10
 _WAVEFORM = names_of(Waveform)[1:]  # after the mode, whose option is --waveform
 _LAYOUT = (*options.SELECTION, "mcs_list", "waveform", *_WAVEFORM)
-_CAPTURE = ("capture_rate", "datatype", "channels", "offset_hz", "swap_iq")
+_CAPTURE = ("capture_rate", "datatype", "channels", "offset_hz", "swap_iq", "variable")
 _FIGURE = ("size", "title")
 # The options that each job takes besides those of the layout and --bursts.
 _TAKES = {
@@ -62,11 +62,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--payload", metavar="FILE", help="send this file in place of random payloads")
     add("--frequency-hz", type=float, metavar="HZ", help="the carrier, for the metadata")
     add = parser.add_argument_group("decoding").add_argument
-    add("--decode", metavar="CAPTURE", help="a SigMF recording or collection, or a raw file")
+    add(
+        "--decode",
+        action="append",
+        metavar="CAPTURE",
+        help="SigMF, File Meta Sink, WAV, .npy, .mat, CSV or raw; repeat it for a file an antenna",
+    )
     add("--sent", metavar="RECORDING", help="the transmit recording, for settings and payloads")
     add("--max-offset-hz", type=float, metavar="HZ", help="carrier offset to search (default 10e3)")
     add("--capture-rate", type=float, metavar="HZ", help="the capture's sample rate")
     add("--channels", type=int, metavar="N", help="antennas interleaved in a raw file (default 1)")
+    add("--variable", metavar="NAME", help="the capture's array, if its file has several")
     add("--offset-hz", type=float, metavar="HZ", help="where the signal lies in the capture")
     add("--swap-iq", action="store_true", help="the capture has I and Q swapped")
     add("--channel-out", metavar="FILE", help="the channel, for --channel-file: .npy, .mat or .csv")

@@ -19,7 +19,7 @@ from smnuc.model.receiver import Receiver
 from smnuc.plots import PlotOptions, capture_figure, check_figure_path, save_figure
 
 _CAPTURE = {"capture_rate": "rate", "datatype": "datatype", "channels": "channels"}
-_CAPTURE |= {"offset_hz": "offset_hz", "swap_iq": "swap_iq"}
+_CAPTURE |= {"offset_hz": "offset_hz", "swap_iq": "swap_iq", "variable": "variable"}
 _RANGES = ("snr_db", "evm_db", "carrier_offset_hz", "clock_offset_ppm", "iterations")
 
 

@@ -8,9 +8,12 @@ import subprocess
 import sys
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
+import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
@@ -20,11 +23,47 @@ from smnuc.formats.readers.source import brief, decode_text
 
 Arrays = dict[str, NDArray[Any]]
 MAX_TEXT_BYTES = 32 << 20
+HEAD_BYTES = 8192
+NPY_MAGIC = npy.MAGIC_PREFIX
 _CHILD_TIMEOUT_S = 60
+_CHILD_BYTES_PER_S = 1 << 21  # slower than any disk
+_CONVERTERS = {"HDF5": "hdf5_to_npz.py", "MATLAB": "mat_to_npz.py"}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _OCTAVE = re.compile(rb"^# Created by Octave|\n# type: [\w ]+\s+# (rows|ndims): ")
 # The readers put this and a description in place of a variable that is no array.
 _UNREAD = "not read: "
+
+
+class NpyHeader(NamedTuple):
+    """What a .npy file says of its array, whose values begin at the byte `first`."""
+
+    shape: tuple[int, ...]
+    fortran_order: bool
+    dtype: np.dtype[Any]
+    first: int
+
+
+def array_format(head: bytes) -> str | None:
+    """The kind of a file that names its arrays: "HDF5", "MATLAB" or, for any zip file, "NumPy"."""
+    # HDF5 starts at 0 or after a user block, which is where MATLAB 7.3 puts its own header.
+    if any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048, 4096)):
+        return "HDF5"
+    if head.startswith(b"MATLAB 7.3 MAT-file"):
+        raise InputError("the MATLAB -v7.3 file is damaged: it has a header but no HDF5 data")
+    if head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI"):
+        return "MATLAB"
+    return "NumPy" if head.startswith((b"PK\3\4", b"PK\5\6")) else None
+
+
+@contextmanager
+def reading_numpy() -> Iterator[None]:
+    """Turn what a damaged .npy or .npz file provokes into an InputError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # NumPy, zipfile and zlib raise a dozen kinds on damaged data.
+        raise InputError(f"the NumPy file is damaged ({str(error)[:80]})") from None
 
 
 def read_arrays(data: bytes | IO[bytes], limit: int) -> Arrays | None:
@@ -48,25 +87,12 @@ def read_arrays(data: bytes | IO[bytes], limit: int) -> Arrays | None:
         if len(text := file.read(MAX_TEXT_BYTES + 1)) > MAX_TEXT_BYTES:
             raise InputError(f"text is limited to {MAX_TEXT_BYTES >> 20} MiB: use save('-v7')")
         return read_octave_text(decode_text(text))
-    # HDF5 starts at 0 or after a user block, which is where MATLAB 7.3 puts its own header.
-    if any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048, 4096)):
-        import_extra("h5py", "hdf5")
-        file = _converted("hdf5_to_npz.py", "HDF5", file, limit)
-    elif head.startswith(b"MATLAB 7.3 MAT-file"):
-        raise InputError("the MATLAB -v7.3 file is damaged: it has a header but no HDF5 data")
-    elif head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI"):
-        file = _converted("mat_to_npz.py", "MATLAB", file, limit)
-    head = _head(file)
-    try:
-        if head.startswith(npy.MAGIC_PREFIX):
-            return _fields("", _read_npy(file, limit))
-        if head.startswith(b"PK") and head[2:4] in (b"\3\4", b"\5\6"):
+    if (kind := array_format(head)) in _CONVERTERS:
+        file = io.BytesIO(convert_to_npz(kind, file, limit))
+    with reading_numpy():
+        if kind:
             return _read_npz(file, limit)
-    except InputError:
-        raise
-    except Exception as error:  # NumPy, zipfile and zlib raise a dozen kinds on damaged data.
-        raise InputError(f"the NumPy file is damaged ({str(error)[:80]})") from None
-    return None
+        return _fields("", _read_npy(file, limit)) if head.startswith(NPY_MAGIC) else None
 
 
 def is_from_matlab(file: IO[bytes]) -> bool:
@@ -100,7 +126,7 @@ def strings(array: NDArray[Any]) -> list[str]:
 
 def _head(file: IO[bytes]) -> bytes:
     file.seek(0)
-    head = file.read(8192)
+    head = file.read(HEAD_BYTES)
     file.seek(0)
     return head
 
@@ -110,10 +136,18 @@ def _fields(name: str, array: NDArray[Any]) -> Arrays:
     return {prefix + field: array[field] for field in array.dtype.names or ()} or {name: array}
 
 
-def _read_npy(file: IO[bytes], limit: int) -> NDArray[Any]:
-    with warnings.catch_warnings(action="ignore"):
+def read_npy_header(file: IO[bytes]) -> NpyHeader:
+    """The header of a .npy file that is at its start."""
+    with reading_numpy(), warnings.catch_warnings(action="ignore"):
         old = npy.read_magic(file) == (1, 0)
-        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+        read = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+        shape, fortran_order, dtype = read(file)
+        return NpyHeader(shape, fortran_order, dtype, file.tell())
+
+
+def _read_npy(file: IO[bytes], limit: int) -> NDArray[Any]:
+    shape, _, dtype, _ = read_npy_header(file)
+    with warnings.catch_warnings(action="ignore"):
         if dtype.hasobject:
             raise InputError("it holds pickled Python objects, which are never loaded")
         item_size = max(1, dtype.itemsize, 16 * (dtype.kind == "c"))
@@ -141,15 +175,25 @@ def _read_npz(file: IO[bytes], limit: int) -> Arrays:
     return arrays
 
 
-def _converted(script: str, kind: str, file: IO[bytes], limit: int) -> IO[bytes]:
+def convert_to_npz(kind: str, file: IO[bytes], limit: int, into: IO[bytes] | None = None) -> bytes:
+    """A file of the kind "MATLAB" or "HDF5", from its start, as the content of a .npz file.
+
+    Args:
+        into: takes the content, so that it is not held in memory. Both files must then be on disk.
+    """
+    if kind == "HDF5":
+        import_extra("h5py", "hdf5")
     # SciPy's reader and libhdf5 can crash on a damaged file, so they get a process of their own.
-    command = [sys.executable, "-P", str(Path(__file__).with_name(script)), str(limit)]
+    command = [sys.executable, "-P", str(Path(__file__).with_name(_CONVERTERS[kind])), str(limit)]
+    size = os.fstat(file.fileno()).st_size if into else 0
     try:
         done = subprocess.run(
             command,
-            input=file.read(),
-            capture_output=True,
-            timeout=_CHILD_TIMEOUT_S,
+            input=None if into else file.read(),
+            stdin=file if into else None,
+            stdout=into or subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            timeout=_CHILD_TIMEOUT_S + size / _CHILD_BYTES_PER_S,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves memory
         )
     except subprocess.TimeoutExpired:
@@ -157,4 +201,4 @@ def _converted(script: str, kind: str, file: IO[bytes], limit: int) -> IO[bytes]
     if done.returncode:
         lines = done.stderr.decode(errors="replace").splitlines() or ["it is damaged"]
         raise InputError(f"cannot read the {kind} file: {lines[-1][:200]}")
-    return io.BytesIO(done.stdout)
+    return done.stdout or b""

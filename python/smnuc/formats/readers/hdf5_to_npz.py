@@ -7,12 +7,13 @@ import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 _MAX_OBJECTS = 1000
+_PIECE = 1 << 18  # values
 _PARTS = ({"real", "imag"}, {"re", "im"}, {"r", "i"}, {"i", "q"}, {"real", "imaginary"})
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical")
 
@@ -32,7 +33,7 @@ def _complex(values: NDArray[Any]) -> NDArray[Any]:
     if set(fields) not in _PARTS:
         return values
     real, imaginary = sorted(fields, key=lambda field: "riq".index(field[0]))
-    joined = values[fields[real]].astype(np.complex128)
+    joined = values[fields[real]].astype(np.result_type(values.dtype[0], values.dtype[1], "c8"))
     joined.imag = values[fields[imaginary]]
     return joined
 
@@ -133,6 +134,13 @@ class _Walk:
         values = values.T if kind else values
         return _rows_of_text(values) if kind.endswith(("char", "string")) else values
 
+    def is_long(self, item: Any, kind: str) -> bool:
+        """Whether what `datasets` gave is numbers alone, and more than one piece of them."""
+        if isinstance(item, np.ndarray) or item.size <= _PIECE:
+            return False
+        numbers = not kind or kind.startswith(_MATLAB_NUMBERS) or kind.endswith("matrix")
+        return numbers and _complex(np.empty(0, item.dtype)).dtype.kind in "iufc"
+
     def _cells(self, item: Any) -> NDArray[Any]:
         """A cell array, or a field of a struct array, with one number or text in each place."""
         values = []
@@ -149,18 +157,35 @@ class _Walk:
         return np.array(values).reshape(item.shape).T
 
 
+def _save_in_pieces(member: IO[bytes], item: Any, reverse: bool) -> None:
+    """Write a dataset as a .npy file, with its axes reversed for MATLAB and Octave."""
+    shape, descr = item.shape, _complex(np.empty(0, item.dtype)).dtype.str
+    header = {"descr": descr, "fortran_order": reverse, "shape": shape[::-1] if reverse else shape}
+    np.lib.format.write_array_header_1_0(member, header)
+    axis = next(at for at in range(len(shape)) if math.prod(shape[at + 1 :]) <= _PIECE)
+    step = _PIECE // math.prod(shape[axis + 1 :])
+    for outer in np.ndindex(shape[:axis]):
+        for first in range(0, shape[axis], step):
+            member.write(_complex(item[(*outer, slice(first, first + step))]).tobytes())
+
+
 def main() -> None:
     import h5py
 
-    data, limit = sys.stdin.buffer.read(), int(sys.argv[1])
+    source, limit = sys.stdin.buffer, int(sys.argv[1])
+    source = source if source.seekable() else io.BytesIO(source.read())
     # Text of variable length and damaged chunks show their size only as they are unpacked.
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_DATA, ((512 << 20) + 5 * limit,) * 2)
     walk = _Walk(h5py, limit)
-    with h5py.File(io.BytesIO(data), "r") as file:
+    with h5py.File(source, "r") as file:
         datasets = list(walk.datasets(file))
         with zipfile.ZipFile(sys.stdout.buffer, "w") as archive:
             for title, item, kind in datasets:
+                if walk.is_long(item, kind):
+                    with archive.open(f"{title}.npy", "w", force_zip64=True) as member:
+                        _save_in_pieces(member, item, reverse=bool(kind))
+                    continue
                 for name, values in _plain(title, walk.read(item, kind)):
                     with archive.open(f"{name}.npy", "w") as member:
                         np.save(member, values, allow_pickle=False)

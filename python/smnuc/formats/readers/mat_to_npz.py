@@ -63,8 +63,9 @@ def _variables(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
 def main() -> None:
     from scipy.io import loadmat, whosmat
 
-    data, limit = sys.stdin.buffer.read(), int(sys.argv[1])
-    if _unpacked_size(data, limit) > limit or any(
+    limit = int(sys.argv[1])
+    data = sys.stdin.buffer.read(limit + 1)
+    if max(len(data), _unpacked_size(data, limit)) > limit or any(
         math.prod(shape) * 8 > limit for _, shape, _ in whosmat(io.BytesIO(data))
     ):
         sys.exit(f"unpacked, it is over the limit of {limit >> 20} MiB")
