@@ -126,6 +126,13 @@ def test_a_meta_sinks_segments_and_tags_are_left_out(detached, segment, caplog):
     assert "WARNING" not in caplog.text
 
 
+def test_a_meta_sink_whose_dictionaries_are_lists_of_pairs_is_read():
+    meta_sink("a", Y[0], segment=100, tags=[(0, "rx_freq", 433e6)])
+    Path("a").write_bytes(Path("a").read_bytes().replace(b"\x09\x07\x02\0", b"\x07\x07\x02\0"))
+    assert np.array_equal(read("a")[0], Y[:1])
+    assert Capture("a").open()[0].tunings() == [(0, 433e6)]
+
+
 def test_a_meta_sinks_vectors_are_antennas_or_i_and_q_unless_channels_says_otherwise(caplog):
     meta_sink("a", np.ascontiguousarray(Y.T))
     assert np.array_equal(read("a")[0], Y) and "give --channels 1" in caplog.text

@@ -29,8 +29,18 @@ _log = logging.getLogger(__name__)
 
 
 def is_header(head: bytes) -> bool:
-    """Whether the bytes open with a header: a PMT dictionary or, before GNU Radio 3.9, a pair."""
+    """Whether the bytes open with a header: a PMT dictionary or, in older files, a list."""
     return head.startswith((b"\x09\x07\x02", b"\x07\x07\x02")) and b"strt" in head[:_LENGTH]
+
+
+def _dictionary(text: bytes) -> Any:
+    """A PMT dictionary. The parser no longer takes the list of pairs that one used to be."""
+    pairs, dictionary = pmt.deserialize_str(text), pmt.make_dict()
+    if pmt.is_dict(pairs):
+        return pairs
+    for pair in (pmt.nth(at, pairs) for at in range(pmt.length(pairs))):
+        dictionary = pmt.dict_add(dictionary, pmt.car(pair), pmt.cdr(pair))
+    return dictionary
 
 
 def _header(file: StoredBytes, first: int) -> dict[str, Any]:
@@ -39,11 +49,11 @@ def _header(file: StoredBytes, first: int) -> dict[str, Any]:
         if not is_header(text := file.read(first, _LENGTH)):
             raise ValueError("there is none")
         with redirect_stderr(io.StringIO()):  # the parser prints its errors, and exits
-            info = parse_file_metadata.parse_header(pmt.deserialize_str(text))
+            info = parse_file_metadata.parse_header(_dictionary(text))
             if not 0 <= info["extra_len"] <= _MAX_TAG_BYTES:
                 raise ValueError(f"its field strt is {info['hdr_len']}")
             if b"rx_freq" in (tags := file.read(first + _LENGTH, info["extra_len"])):
-                hz = parse_file_metadata.parse_extra_dict(pmt.deserialize_str(tags), {})
+                hz = parse_file_metadata.parse_extra_dict(_dictionary(tags), {})
                 if pmt.is_real(value := hz.get("rx_freq", pmt.PMT_NIL)):
                     info["rx_freq"] = pmt.to_double(value)
     except (Exception, SystemExit) as error:
