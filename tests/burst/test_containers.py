@@ -243,7 +243,7 @@ def test_of_several_arrays_the_variable_chooses(cli, caplog):
         (16 * STEPS, {"fmt": "%d", "delimiter": ", "}),
         (16 * STEPS, {"fmt": "%d", "delimiter": ", ", "newline": "\r\n", "encoding": "utf-8-sig"}),
         (PARTS, {"header": "taken on Monday"}),
-        (PARTS, {"delimiter": ";", "header": "I0;Q0;I1;Q1", "comments": ""}),
+        (PARTS, {"delimiter": ";", "header": "I0;Q0;I1;Q1", "comments": "", "newline": ";\n"}),
         (Y.T, {"delimiter": ","}),
     ],
 )
@@ -256,9 +256,10 @@ def test_text_may_end_inside_a_line_and_no_other_may_be_wrong():
     lines = [f"{i}, {q}\n" for i, q in 16 * STEPS[:, :2]]
     Path("a").write_text("".join([*lines, "12, "]))
     assert np.array_equal(read("a", datatype="ci16")[0], Y[:1])
-    Path("a").write_text("".join([*lines[:99], "12\n", *lines[99:]]))
-    with pytest.raises(InputError, match="a: line 100 is '12'"):
-        read("a")
+    for wrong in ("12", "#DIV/0!, 3"):
+        Path("a").write_text("".join([*lines[:99], f"{wrong}\n", *lines[99:]]))
+        with pytest.raises(InputError, match=f"a: line 100 is '{wrong}'"):
+            read("a")
     Path("a").write_text("".join(["time, value\n", *lines]))
     with pytest.raises(InputError, match="a: line 1 is 'time, value'"):
         read("a")

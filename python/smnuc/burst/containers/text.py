@@ -14,11 +14,13 @@ from smnuc.base.errors import InputError
 from smnuc.burst.containers.contained import Contained, Request
 from smnuc.burst.stored import spooled
 from smnuc.formats.channels.columns import parse_column
+from smnuc.formats.readers.sheet import COMMENT
 from smnuc.formats.readers.source import brief, decode_text
 
 _BLADERF_FULL_SCALE = 2048  # its SC16 Q11
 _MAX_LINE = 4096
 _LINES = 1 << 14
+_PADDING = " \t\n,;"
 _FORM = "a capture as text has one line for each sample, with I and Q of each antenna"
 _log = logging.getLogger(__name__)
 
@@ -40,7 +42,7 @@ def _lines(file: IO[str]) -> Iterator[Line]:
     for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), 1):
         if len(line) == _MAX_LINE or "\0" in line:
             raise InputError(f"line {number} is too long, or is not UTF-8: {_FORM}")
-        if line.strip(" \t\n,;") and not line.startswith(("#", "%")):
+        if line.strip(_PADDING) and not COMMENT.match(line):
             yield number, line
 
 
@@ -48,18 +50,18 @@ class _Rows:
     """Parses lines that are all like the first."""
 
     def __init__(self, request: Request, first: str) -> None:
-        self._name = request.path
+        self._name, first = request.path, first.rstrip(_PADDING)
         self._delimiter = next((mark for mark in ";," if mark in first), None)
         self.dtype = np.dtype(np.complex64 if "j" in first else np.float32)
         self.columns, self.are_whole = len(first.split(self._delimiter)), "j" not in first
 
     def are_named_by(self, line: str) -> bool:
         """Whether the line is a header that names I and then Q of each antenna."""
-        names = [parse_column(name) for name in line.split(self._delimiter)]
+        names = [parse_column(name) for name in line.rstrip(_PADDING).split(self._delimiter)]
         return [name and name[2] for name in names] == [1, 1j] * (self.columns // 2)
 
     def _parsed(self, lines: list[Line]) -> NDArray[Any]:
-        texts = [text for _, text in lines]
+        texts = [text.rstrip(_PADDING) for _, text in lines]
         rows = np.loadtxt(texts, self.dtype, None, self._delimiter, ndmin=2, quotechar='"')
         if rows.shape[1] != self.columns:
             raise ValueError

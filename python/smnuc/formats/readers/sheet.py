@@ -26,7 +26,7 @@ _SPELLING = str.maketrans(
 _PAIR = re.compile(r"\( ?([+-]?[\d.][\d.eE+-]*), ?([+-]?[\d.][\d.eE+-]*) ?\)")
 _UNIT = re.compile(r"|-|[(\[]\D*[)\]]|[mu\xb5n]?[sV]|[kMG]?Hz|dBm?|deg|rad|a\.u\.")
 # A spreadsheet's failed cell, such as #N/A or #DIV/0!, does not start a comment.
-_COMMENT = re.compile(r'[ "]*(?:%|//|```|#(?!N/?[AV]\b|[A-Z/0]+[!?]|#+(?:[,;\t]|$)))|#+$')
+COMMENT = re.compile(r'[ "]*(?:%|//|```|#(?!N/?[AV]\b|[A-Z/0]+[!?]|#+(?:[,;\t]|$)))|#+$')
 
 Row = tuple[int, list[str]]
 Line = tuple[int, str]
@@ -220,18 +220,18 @@ def read_sheet(
         is_key_name: tells the names of which a header has at least one; by default, any.
         comments: whether the header may be a comment.
     """
-    lines = [line for line in _lines(text, max_rows) if comments or not _COMMENT.match(line[1])]
-    last = [line for line in lines[-50:] if not _COMMENT.match(line[1])]
+    lines = [line for line in _lines(text, max_rows) if comments or not COMMENT.match(line[1])]
+    last = [line for line in lines[-50:] if not COMMENT.match(line[1])]
     delimiter = _guess_delimiter(last)
     sample = (split_line(line[: 4 * _SAMPLE_LENGTH], delimiter) for _, line in last)
     widths = {len(cells) for cells in sample if any(map(is_number, cells[:100]))}
     header, above, commented = None, [], False
     if found := _find_header(lines, is_name, is_key_name or is_name, widths):
         start, delimiter, header = found
-        commented = bool(_COMMENT.match(lines[start][1]))
+        commented = bool(COMMENT.match(lines[start][1]))
         above, lines = lines[:start], lines[start + 1 :]
-    lines = [line for line in lines if not _COMMENT.match(line[1])]
-    above = [line for line in above if not _COMMENT.match(line[1])]
+    lines = [line for line in lines if not COMMENT.match(line[1])]
+    above = [line for line in above if not COMMENT.match(line[1])]
     if header and len(header) > 1 and lines and delimiter not in lines[0][1]:
         delimiter = _guess_delimiter(lines[:50])
     for number, line in above:
