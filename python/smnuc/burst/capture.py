@@ -72,7 +72,10 @@ class DecodedCapture:
         """Write `channel` with shape (n, nr, nt), to .npy, .npz, .mat or .csv.
 
         `load_channel_samples` and `--channel-file` read these. A receive antenna with clearly more
-        noise than another is lowered by as much.
+        noise than another is lowered by as much, since a simulated link has equal noise. The rows
+        are the subcarriers of each burst found, decoded or not, from the lowest up. A value is the
+        gain in the middle of the burst, without the delay of its `sample`. Each burst has its own
+        common phase.
         """
         save_channel(self.channel, self.noise_db, path)
 
@@ -194,7 +197,8 @@ def decode_capture(
         max_offset_hz: the largest carrier offset that is searched.
         blocks: how many bursts were on air during the capture. By default, each play of the
             transmit recording of which a burst is found counts as far as it lies in the capture,
-            and idle time does not. Without that recording, the bursts found count.
+            and idle time does not; if none is found, one play counts. Without that recording, the
+            bursts found count.
         write: takes each payload as it arrives. None is then kept, and the reports stay on disk,
             so that memory does not grow with the capture.
         progress: is given a line of text with a bar, as the capture is read.

@@ -38,7 +38,11 @@ class Channel:
     h, with Jakes' Doppler spectrum, and acts on each element of an OFDM grid.
 
     With v = `estimation_error`, the receiver is given `(1 - v) h + sqrt(v (1 - v)) w`: the linear
-    MMSE estimate, whose error has variance v and is uncorrelated with it.
+    MMSE estimate, whose error has variance v and is uncorrelated with it. With
+    `n = N0 + v |x|^2`, a label's metric is `|y - h x|^2 / n + Nr ln n`, which is exact for
+    uncorrelated Rayleigh fading with equal gains and a coherence of 1. Each slot has its own n,
+    which is exact if the slots are orthogonal, as Alamouti's are. `sm-p` pre-scales by the estimate
+    at the first receive antenna; `sm-cr` chooses by the estimate, and its n omits the pre-scaling.
 
     Attributes:
         fading: "rayleigh", "awgn", a TDL profile such as "tdlc300" or "tdl-a", or "measured",

@@ -2,7 +2,15 @@
 
 In codeword n of a frame, the set's antenna k is sent from antenna (k + n) mod Nt, times
 exp(2 pi j p / 64). The six bits of p, the first the most significant, are c(6 (n Nt + k)) onward,
-where c is the Gold sequence of TS 38.211 5.2.1 with c_init = 2^14.
+where c is the Gold sequence of TS 38.211 5.2.1 with c_init = 2^14:
+
+    x1(0) = 1 and x2(14) = 1; the other first 31 bits of each are 0
+    x1(i + 31) = x1(i + 3) xor x1(i)
+    x2(i + 31) = x2(i + 3) xor x2(i + 2) xor x2(i + 1) xor x2(i)
+    c(i) = x1(i + 1600) xor x2(i + 1600)
+
+Silent antennas take their bits too. At Nt = 2, p begins 8, 0, 24, 14, 25, 29, 35, 60. In hardware
+that is two 31-bit registers and a table of 64 phases.
 """
 
 from functools import lru_cache

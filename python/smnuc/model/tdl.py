@@ -1,4 +1,10 @@
-"""The tapped delay lines of 3GPP, and the OFDM grid that they act on."""
+"""The tapped delay lines of 3GPP, and the OFDM grid that they act on.
+
+The grid has 12 x PRB subcarriers by 14 symbols. The payload fills it subcarrier first, around the
+pilots' symbols, so the slots of a codeword lie on neighbouring subcarriers. Each tap is Gaussian,
+with exactly Jakes' correlation from symbol to symbol. Each frame has fresh taps, and the mean power
+over all frames is 1.
+"""
 
 import csv
 import math

@@ -46,9 +46,20 @@ def load_channel_samples(path: PathLike, axes: str | None = None) -> NDArray[np.
     `h0_re, h0_im`. With several receive antennas the names are `h<rx>_<tx>`. Whatever was assumed
     or left out is logged as a note.
 
+    Text may also have a row per antenna, or a row per coefficient with the columns `rx` and `tx`.
+    Real columns without names are ambiguous, and are refused. Among arrays, the channel may also
+    be `pathGains`, two real parts such as `H_re` and `H_im`, or a vector per antenna (`h0`, `h1`,
+    ...). A file may have 2^24 values, or 32 MiB of text.
+
+    The axes of a file from MATLAB's or Octave's `save` are those that `size` shows. For other HDF5
+    files they are those that h5py shows, which is the reverse of what `h5write` was given. Nr is
+    up to 8 and Nt up to 16. The samples are taken to come first, unless that does not fit, or the
+    last of three axes is the longest and not 1, 2, 4, 8 or 16. Four axes are "n,path,nt,nr".
+
     Args:
         axes: the order of the array's axes, such as "n,nr,nt", "nr,nt,n" or "n,path,nt,nr". Paths
-            are added, and several n are joined. By default the shape decides.
+            are added, which gives the flat channel at the carrier, and several n are joined. By
+            default the shape decides.
     """
     order = parse_axes(axes)
     with naming(path), np.errstate(all="ignore"), open_file(path, MAX_FILE_BYTES) as file:

@@ -298,5 +298,15 @@ def from_document(document: Any, source: str = "table", axes: Axes = ()) -> Sign
 
 
 def save_table(signal_set: SignalSet, path: PathLike) -> None:
-    """Write the table file, atomically."""
+    """Write the table's JSON file, atomically.
+
+    `version` is 2 for a table with `codewords`, `prescalings` or `hop`, and else 1; a newer one is
+    refused when it is read. `name` is for reports, and by default the file's stem. `nt`, `slots`,
+    `bits_per_use` and `bits_per_codeword` are checked against the points. `codewords` lists
+    `[re, im]` pairs by label, slot and antenna, and `order` is the M of their symbols.
+    `prescalings` lists the gains that `sm-cr` chooses from, by candidate and antenna. The points
+    of a set that hops are those before the hopper. In `provenance`, `mcs` and `mcs_table` are the
+    defaults of their options, also for schemes that run beside the table, and `frame`, `channel`
+    and `receiver` say what it was designed for. `conventions` is a note for people.
+    """
     write_atomically(path, to_text(signal_set))

@@ -64,6 +64,14 @@ def export_table(
 ) -> Export:
     """Write the set to `path`, if one is given, and return what the file holds.
 
+    npz and mat have `labels`, `antennas` and `points`, or else `codewords`, `nt`, `slots` and
+    `order`, beside the set's other fields. npy is a structured array with csv's columns, counted
+    from 0. These two, and the memories, lose `llr_scales`, `bit_assignment`, `feedback` and `hop`;
+    `--hop` makes such a table hop again. The header has `smnuc_<name>_antenna[]`, `_re[]`, `_im[]`
+    and `SMNUC_<NAME>_SCALE`. In a memory, a codebook's address is `label * slots + slot`, and its
+    word has `{re, im}` of each antenna, with antenna 0 lowest. With prescalings, the address is
+    `candidate * labels + label`, and the points are pre-scaled.
+
     Args:
         format: one of EXPORT_FORMATS; by default the one that the path's suffix names.
         word_length, backoff_db: as for `quantize`. c, coe, mif and mem are always in fixed point;

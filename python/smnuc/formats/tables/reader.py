@@ -42,6 +42,23 @@ def load_table(path: PathLike, axes: str | Sequence[str] | None = None) -> Signa
     The content decides the format. Whatever had to be assumed or was left out is logged as a note,
     and a file that could mean two things raises InputError.
 
+    Names are found in any letter case, and without a unit in brackets. Complex points are `point`,
+    `symbol`, `x`, `s` or `z`. Their parts are `re` and `im`, `real` and `imag`, `I` and `Q`, `x`
+    and `y`, a real M x 2 or 2 x M matrix, or `magnitude` with `phase_deg` or `phase_rad`. Antennas
+    are `antenna`, `ant` or `tx`. Labels are `label`, `bits`, `labeling`, `mapping` or `gray`, as
+    numbers or bit strings, or else a matrix of bits or the columns `b0`, `b1`, ... The first bit
+    is the most significant, as from `de2bi(..., 'left-msb')`. An `index` gives the labels if there
+    are no others. Without names, a full set is `label, antenna, re, im` or `label, antenna, point`.
+
+    In text, complex numbers may be `0.7+0.7i`, `0.7+j0.7`, `(0.7+0.7j)` or `(0.7,0.7)`. The header
+    may be a comment, but one with more words than there are columns, as in AFF3CT's files, is only
+    a comment. A first row `0,1` is pandas' header, unless the rows number a power of 2 with it. A
+    codebook of one slot may leave out `slot`, unless every label has a row on every antenna.
+
+    A file may have 64 MiB, packed or unpacked, and 1000 arrays. HDF5's links, virtual datasets and
+    external storage are never followed. MATLAB's `table`, Octave's `-binary` and pandas' `to_hdf`
+    are not read: save CSV or a struct.
+
     Args:
         axes: the order of a codebook's axes, such as "slot,antenna,label" or ("antenna", "label").
             By default it is "label,slot,antenna", with a warning if another order fits too. Files
