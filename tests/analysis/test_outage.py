@@ -4,7 +4,8 @@ import pytest
 from smnuc import Channel, Frame, InputError, Receiver, SignalSet, exit_chart, scheme
 from smnuc.analysis.draws import manner_of
 from smnuc.analysis.meter import by_antenna
-from smnuc.analysis.outage import Outage, is_slow
+from smnuc.analysis.outage import Outage
+from smnuc.model.slow_fading import is_slow
 
 ONE_FADE = Channel(coherence=5000)
 

@@ -181,3 +181,12 @@ def test_a_throughput_on_a_plateau_gets_a_warning_before_the_search(caplog):
         caplog.clear()
         smnuc.ThresholdSearch(link, throughput=throughput)
         assert ("stays at 1/" in caplog.text) == warned
+
+
+def test_a_search_on_a_plateau_soon_finds_where_that_begins():
+    link = Link(smnuc.scheme("sm", 2, 16), Frame(16, prb=8), receiver=Receiver(harq=3))
+    found = smnuc.threshold(link, throughput=0.5, precision_db=0.2, max_blocks=5000)
+    assert (found.complete, found.target_throughput) == (True, 0.49)
+    below, on = smnuc.bler(link, [found.snr_db - 0.7, found.snr_db + 1], errors=0, blocks=30)
+    assert below.throughput < 0.47
+    assert on.throughput == 0.5

@@ -12,14 +12,14 @@ def by_scheme(rows):
 
 
 def test_every_scheme_has_a_row_or_a_reason(cli):
-    found = cli("compare --nt 2 --mcs 4 --precision 0.5 --json").json
+    found = cli("compare --nt 2 --mcs 4 --order mcs --precision 0.5 --json").json
     rows, left_out = by_scheme(found["rows"]), by_scheme(found["left_out"])
     assert sorted([*rows, *left_out]) == sorted(RIVALS)
     assert "no index bits" in left_out["gsm"]["reason"]
     assert "iterative receiver" in left_out["nuc-id"]["reason"]
     assert {row["tbs"] for row in rows.values()} == {2408}
     assert {name for name, row in rows.items() if row["rf_chains"] == 2} == {"alamouti", "smx"}
-    assert {name for name, row in rows.items() if row["feedback"]} == {"sm-p", "sm-cr"}
+    assert {name for name, row in rows.items() if row["feedback"]} == {"sm-p", "sm-cr", "selection"}
     thresholds = [row["snr_db"] for row in found["rows"]]
     assert thresholds == sorted(thresholds)
     for row in rows.values():
@@ -30,7 +30,7 @@ def test_every_scheme_has_a_row_or_a_reason(cli):
 
 
 def test_equal_peak_puts_a_constant_envelope_ahead_of_a_shaped_table(cli):
-    line = "compare --mcs 9 --scheme siso,siso-auto --precision 0.3 --json"
+    line = "compare --mcs 9 --order mcs --scheme siso,siso-auto --precision 0.3 --json"
     assert [row["scheme"] for row in cli(line).json["rows"]] == ["siso-auto", "siso"]
     qpsk, shaped = cli(line, "--equal-peak").json["rows"]
     assert (qpsk["scheme"], qpsk["papr_db"]) == ("siso", 0)
@@ -41,7 +41,7 @@ def test_it_writes_a_table_a_csv_file_latex_and_a_picture(cli, tmp_path):
     smnuc.save_table(smnuc.scheme("nuc", 2, 4), tmp_path / "mine.json")
     files = [word for kind in ("csv", "latex") for word in (f"--{kind}", tmp_path / kind)]
     files += ["--plot", tmp_path / "c.svg", "--table", tmp_path / "mine.json"]
-    outcome = cli("compare --scheme sm --precision 1", *files)
+    outcome = cli("compare --scheme sm --order mcs --precision 1", *files)
     assert "Shannon's limit -2.36 dB" in outcome.out
     assert [line.split()[0] for line in outcome.out.splitlines()[2:]] == ["nuc", "sm"]
     with (tmp_path / "csv").open() as file:
@@ -66,13 +66,61 @@ def test_siso_takes_the_strongest_antenna_and_passing_the_limit_is_explained(cap
     assert caplog.text.count("siso passes the limit") == 1
 
 
+def test_the_order_of_the_mcs_gives_the_rows_of_the_second_release(cli):
+    line = "compare --nt 4 --nr 2 --mcs 16 --turbo 20 --order mcs --precision 0.5 --json"
+    rows = cli(line, "--scheme", "sm,gsm,qsm,smx").json["rows"]
+    released = {"smx": (2, 5.65), "sm": (16, 5.82), "gsm": (4, 6.12), "qsm": (16, 6.60)}
+    for name, (order, snr_db) in released.items():
+        row = by_scheme(rows)[name]
+        assert (row["order"], row["antennas_used"]) == (order, 4)
+        assert row["snr_db"] == pytest.approx(snr_db, abs=0.55)
+
+
+def test_plain_multiplexing_at_its_best_order_beats_the_designed_table_at_a_high_rate(cli):
+    line = "compare --nt 4 --nr 4 --mcs 22 --turbo 20 --scheme smx,nuc-auto --precision 0.15 --json"
+    first, second = cli(line).json["rows"]
+    assert (first["scheme"], first["order"], first["antennas_used"]) == ("smx", 4, 4)
+    assert first["snr_db"] == pytest.approx(2.65, abs=0.2)
+    assert second["snr_db"] == pytest.approx(2.95, abs=0.2)
+
+
+def test_every_row_has_fades_of_one_length(cli):
+    line = "compare --nt 2 --mcs 10 --prb 2 --coherence 156 --scheme alamouti,smx,switched"
+    rows = cli(line, *["--bler", "0.02", "--precision", "0.4", "--order", "mcs", "--json"]).json[
+        "rows"
+    ]
+    assert [row["coherence_uses"] for row in rows] == [156] * 3
+    assert rows[0]["scheme"] == "alamouti"
+    assert rows[0]["snr_db"] == pytest.approx(10.0, abs=0.6)
+
+
+def test_on_an_ofdm_grid_every_antenna_that_sends_needs_its_own_chain(cli):
+    line = "compare --nt 4 --mcs 4 --prb 2 --channel tdlc300 --bler 0.3 --precision 3 --order mcs"
+    rows = cli(line, "--json", "--scheme", "sm,qsm,switched,gsm-same,selection,siso").json["rows"]
+    chains = {row["scheme"]: row["rf_chains"] for row in rows}
+    assert chains == dict.fromkeys(chains, 4) | {"siso": 1}
+    (point,) = cli("ber --nt 4 --channel tdla30 --snr 0 --bits 2e4 --json").json["points"]
+    assert point["rf_chains"] == 4
+
+
+def test_designed_adds_a_designed_rival_and_keeps_it(cli, monkeypatch):
+    line = "compare --nt 2 --nr 2 --mcs 4 --prb 8 --scheme smx --designed --precision 0.3 --json"
+    monkeypatch.setattr("smnuc.studies.rival_design.SIZES", 1)
+    rows = by_scheme(cli(line).json["rows"])
+    assert rows.keys() == {"smx", "smx-auto"}
+    assert rows["smx-auto"]["snr_db"] < rows["smx"]["snr_db"] + 0.3
+    monkeypatch.delattr("smnuc.studies.rival_design.designs")
+    assert by_scheme(cli(line).json["rows"]) == rows
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--nt 4 --mcs 4 --scheme alamouti", "alamouti needs Nt = 2"),
+        ("--nt 4 --mcs 4 --scheme alamouti --order mcs", "alamouti needs Nt = 2"),
         ("--mcs 4 --scheme sisso", "did you mean 'siso'"),
         ("--nt 17 --mcs 4", "Nt must be"),
         ("--nt 2", "--mcs is needed"),
+        ("--mcs 4 --order 16", "invalid choice"),
         ("--mcs 4 --estimator pilots", "pilots cannot follow"),
         ("--mcs 5 --precision 0", "precision"),
     ],

@@ -1,9 +1,6 @@
 import importlib.util
-import subprocess
-import sys
-import threading
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from functools import partial, update_wrapper
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +8,6 @@ import pytest
 
 import smnuc
 from smnuc import Channel, Frame, InputError, Link, OwnParts, Receiver, UncodedLink
-from smnuc.model.fingerprint import fingerprint
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SET = smnuc.scheme("gsm", 3, order=4)
@@ -96,48 +92,6 @@ def test_the_store_never_mixes_two_functions(tmp_path, simulated):
     assert len({row["own_detector"] for row in smnuc.load_results(store)}) == 2
 
 
-def made(source):
-    names = {"__name__": "__main__", "np": np, "partial": partial, "dataclass": dataclass}
-    exec(source, names)
-    return names["f"]
-
-
-@pytest.mark.parametrize(
-    "source",
-    [
-        "f = lambda x: x + {}",
-        "def f(x, k={}): return x",
-        "K = {}\ndef f(x): return [K for _ in x]",
-        "def g(): return {}\ndef f(x): return g()",
-        "def make(k): return lambda x: k\nf = make({})",
-        "T = np.zeros(5000); T[2500] = {}\ndef f(x): return T",
-        "f = partial(lambda x, k: k, k={})",
-        "class C:\n def __call__(self): return self.k\nf = C(); f.k = {}",
-        "@dataclass\nclass C:\n a: int\n def go(self): return {}\nf = C(1).go",
-        "import types\nm = types.ModuleType('mine'); m.k = {}\ndef f(x): return m.k",
-        "import functools\n@functools.cache\ndef g(): return {}\ndef f(x): return g()",
-        "S = dict(a=set(['x', 'y', {}]))\ndef f(x): return np.sin(S), f",
-    ],
-)
-def test_a_fingerprint_follows_all_that_a_function_refers_to(source):
-    first, again, other = (fingerprint(made(source.format(k))) for k in (1, 1, 2))
-    assert first == again != other
-
-
-def test_a_fingerprint_is_the_same_in_another_process():
-    code = "import own_code, smnuc.model.fingerprint as f; print(f.fingerprint(own_code.viterbi))"
-    first, second = (
-        subprocess.check_output([sys.executable, "-Bc", code], cwd=EXAMPLES) for _ in "12"
-    )
-    assert first == second
-
-
-def test_a_function_that_cannot_be_read_is_never_reused(caplog):
-    function = partial(print, threading.Lock())
-    assert fingerprint(function) != fingerprint(function)
-    assert "no stored counts are reused" in caplog.text
-
-
 @pytest.mark.parametrize(
     ("parts", "cause"),
     [
@@ -161,3 +115,33 @@ def test_settings_that_a_part_would_leave_without_effect_are_refused():
         replace(LINK, receiver=Receiver(turbo=9), own=OwnParts(detector=ours))
     with pytest.raises(InputError, match="go together"):
         OwnParts(encoder=max)
+
+
+def test_two_wrapped_partials_never_share_a_stores_counts(tmp_path):
+    def scaled(x, rng, gain):
+        h = np.full((len(x), 2, 3), gain) * np.exp(2j * np.pi * rng.random((len(x), 2, 3)))
+        return np.einsum("nra,na->nr", h, x), h
+
+    errors = []
+    for gain in (1.0, 0.01):
+        own = OwnParts(channel=update_wrapper(partial(scaled, gain=gain), scaled))
+        points = smnuc.bler(replace(LINK, own=own), 10, blocks=5, store=tmp_path / "store")
+        errors.append(points[0].errors)
+    assert errors == [0, 5]
+
+
+def test_notes_and_legends_name_an_own_channel_as_such(caplog):
+    def scaled(x, rng, gain):
+        return gain * x.sum(axis=1, keepdims=True), np.full((len(x), 1, 2), gain)
+
+    links = [
+        Link(smnuc.scheme("nuc", 2, 4), Frame(4), own=OwnParts(channel=partial(scaled, gain=gain)))
+        for gain in (1.0, 2.0)
+    ]
+    points = [point for link in links for point in smnuc.bler(link, -9, blocks=2)]
+    assert "is used with an own channel" in caplog.text
+    legend = smnuc.plots.bler_figure(points).axes[0].get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == [
+        "nuc, scaled 1 channel",
+        "nuc, scaled 2 channel",
+    ]

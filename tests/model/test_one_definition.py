@@ -32,6 +32,7 @@ OTHER = {
         "delay_spread_ns": 50.0,
         "doppler_hz": 70.0,
         "scs_khz": 30,
+        "coherence_uses": 5,
     },
     Receiver: {
         "demapper": "log-map",

@@ -1,8 +1,9 @@
 """The BICM and CM mutual information of a signal set, and the SNR at which they carry a frame."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -12,7 +13,7 @@ from smnuc.analysis.kernels import LOG_MAP, MAX_LOG
 from smnuc.analysis.lanes import WIDTH
 from smnuc.analysis.meter import by_antenna, measure
 from smnuc.base.cores import check_jobs
-from smnuc.base.errors import InputError, check_choice, check_int
+from smnuc.base.errors import InputError, check_choice, check_int, check_types
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
@@ -61,6 +62,10 @@ class Capacity:
     gmi_per_bit: tuple[float, ...]
     draws: int
 
+    def describe(self) -> dict[str, Any]:
+        """The figures as JSON values."""
+        return asdict(self)
+
 
 class CapacityMeter:
     """Measures one signal set on the same draws at every SNR, so that its curves are smooth.
@@ -82,6 +87,7 @@ class CapacityMeter:
     ) -> None:
         self._say = progress or (lambda text: None)
         self._set, self._channel = signal_set, channel or Channel()
+        check_types(signal_set=(signal_set, SignalSet), channel=(self._channel, Channel))
         self._channel.amplitudes(signal_set.nt)
         self._points, self._labels = by_antenna(signal_set)
         self._seed, self._workers = check_seed(seed), check_jobs(jobs)
@@ -140,6 +146,7 @@ class CapacityMeter:
     def limit_db(self, frame: Frame, kind: str = "bicm") -> float:
         """The SNR at which the information of `kind` equals the frame's payload per channel use."""
         check_choice("kind", kind, KINDS)
+        check_types(frame=(frame, Frame))
         bits, slots = self._set.bits_per_codeword, self._set.slots
         rate = frame.spectral_efficiency(self._set.bits_per_use)
         columns = slice(bits, None) if kind == "cm" else slice(bits)

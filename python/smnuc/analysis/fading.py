@@ -6,21 +6,9 @@ from numpy.typing import NDArray
 from smnuc.model import tdl
 from smnuc.model.channel import RANDOM_ANGLE_DEG, Channel
 from smnuc.model.hopping import PHASE_BITS
-from smnuc.model.settings import flag_of
 
 Complex = NDArray[np.complex128]
 Floats = NDArray[np.float64]
-
-
-def idle_settings(channel: Channel, nt: int) -> list[str]:
-    """One sentence for each setting of the arrays that is given, and has nothing to act on."""
-    reasons = {} if channel.angle_deg else {"spacing": "at broadside: give --angle-deg"}
-    if nt == 1:
-        reasons |= dict.fromkeys(("correlation", "angle_deg", "spacing"), "on one transmit antenna")
-    if channel.nr == 1:
-        reasons["rx_correlation"] = "on one receive antenna"
-    given = (name for name in reasons if getattr(channel, name) != getattr(Channel, name))
-    return [f"{flag_of(name)} has no effect {reasons[name]}" for name in given]
 
 
 def normal(uniform: Floats) -> Complex:

@@ -11,29 +11,14 @@ from smnuc.analysis.sobol import sobol_points
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import MOST_FADES, fades_slowly
 
-# A frame is known by this many codewords, spread evenly over it. More fades than that average out.
-PROBES = 128
+# A frame is known by this many codewords, spread evenly over it.
+PROBES = MOST_FADES
 # Enough frames that a design cannot fit its worst ones, as far as MAX_VALUES of h hold them.
 WORST_FRAMES = 320
 MIN_FRAMES, MAX_VALUES = 4096, 1 << 23
 _FRAMES_AT_ONCE = 256
-
-
-def fades_slowly(channel: Channel, frame: Frame, slots: int = 1) -> bool:
-    """Whether a frame sees too few fades for them to average out."""
-    if channel.is_tdl:
-        return True
-    fade = channel.fade_uses(slots)
-    return frame.channel_uses <= PROBES * fade and fade > slots and channel.fading != "awgn"
-
-
-def is_slow(channel: Channel, frame: Frame, nt: int, hop: bool = False, slots: int = 1) -> bool:
-    """Whether frames differ so much that the worst of them set the threshold."""
-    # Independent Rayleigh fading has no direction, and hopping takes it from any channel.
-    directed = channel.fading == "awgn" or channel.rician_k > 0 or channel.correlation != 0
-    turns = channel.angle_deg == "random" and channel.spacing > 0 and nt > 1
-    return fades_slowly(channel, frame, slots) or (directed and turns and not hop)
 
 
 def _probed_uses(frame: Frame) -> Ints:

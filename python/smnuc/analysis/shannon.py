@@ -6,13 +6,14 @@ import numpy as np
 
 from smnuc.analysis.capacity import LIMIT_RANGE_DB, RateOutOfReach
 from smnuc.analysis.fading import Complex, Floats, fading, normal
-from smnuc.analysis.outage import PROBES, FrameFading, fades_slowly
+from smnuc.analysis.outage import PROBES, FrameFading
 from smnuc.analysis.sobol import sobol_points
-from smnuc.base.errors import check_float, check_int
+from smnuc.base.errors import check_float, check_int, check_types
 from smnuc.model.channel import Channel
 from smnuc.model.codewords import MAX_ANTENNAS
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import MAX_TRANSMISSIONS
+from smnuc.model.slow_fading import fades_slowly
 
 _FAST_DRAWS = 1 << 16
 # An outage rests on this many values of h, or more if they hold too few frames that fail.
@@ -41,6 +42,7 @@ def shannon_limit_db(
     7.8
     """
     channel, nt = channel or Channel(), check_int("Nt", nt, 1, MAX_ANTENNAS)
+    check_types(frame=(frame, Frame), channel=(channel, Channel))
     bler = check_float("the target BLER", bler, 1e-4, 0.9)
     transmissions = check_int("transmissions", transmissions, 1, MAX_TRANSMISSIONS)
     nats = np.log(2) * frame.spectral_efficiency(frame.qm) / transmissions

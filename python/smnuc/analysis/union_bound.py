@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from smnuc.base.errors import check_types
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
 from smnuc.model.signal_set import SignalSet
@@ -89,6 +90,7 @@ def union_bound(
     0.02327
     """
     channel = channel or Channel()
+    check_types(signal_set=(signal_set, SignalSet), channel=(channel, Channel))
     if not has_union_bound(signal_set, channel):
         return None
     return UnionBound(signal_set, channel).at(snr_db)

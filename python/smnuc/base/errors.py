@@ -37,6 +37,13 @@ def check_float(name: str, value: Any, low: float, high: float) -> float:
     return float(value) + 0.0  # turns -0.0 into 0.0, so equal settings print and hash alike
 
 
+def check_types(**given: tuple[Any, type]) -> None:
+    """Refuse an argument, given as `name=(value, kind)`, that is of another kind."""
+    for name, (value, kind) in given.items():
+        if not isinstance(value, kind):
+            raise InputError(f"{name} must be a {kind.__name__}, not {value!r}")
+
+
 def suggestion(word: Any, known: Collection[str]) -> str:
     """Return a "did you mean" clause for a mistyped word, or nothing if no known word is close."""
     close = difflib.get_close_matches(str(word).lower(), list(known), n=1)

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import secrets
+import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
@@ -94,6 +95,12 @@ def make_folder(path: PathLike) -> Path:
     return folder
 
 
+def keep_mode(target: Path, draft: Path) -> None:
+    """Give a draft the permissions of the file that it is to replace, if there is one."""
+    with contextlib.suppress(OSError):  # some file systems have none
+        shutil.copymode(target, draft)
+
+
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A draft that replaces `path` if the block ends well. A pipe is written directly."""
@@ -105,6 +112,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     draft = target.parent / f".smnuc-{secrets.token_hex(6)}.tmp"
     try:
         with draft.open("xb") as file:
+            keep_mode(target, draft)
             yield file
             file.flush()
             os.fsync(file.fileno())

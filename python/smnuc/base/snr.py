@@ -1,6 +1,7 @@
 """SNR values, which are Es/N0 = 1/N0 in dB everywhere, and lists of them."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from smnuc.base.errors import InputError, check_float
@@ -12,6 +13,17 @@ MAX_POINTS = 10_000
 def check_snr(snr_db: Any) -> float:
     """Return the SNR rounded to a millionth of a dB, so that 0.1 + 0.2 and 0.3 are one point."""
     return round(check_float("the SNR in dB", snr_db, MIN_SNR_DB, MAX_SNR_DB), 6) + 0.0
+
+
+def check_snrs(snrs_db: Any) -> list[float]:
+    """Return one SNR, several, or the text of `parse_snrs`, as a list.
+
+    >>> check_snrs(10), check_snrs(range(2)), check_snrs("0:1:1")
+    ([10.0], [0.0, 1.0], [0.0, 1.0])
+    """
+    if isinstance(snrs_db, str):
+        return parse_snrs(snrs_db)
+    return [check_snr(each) for each in (snrs_db if isinstance(snrs_db, Iterable) else [snrs_db])]
 
 
 def parse_snrs(text: str) -> list[float]:

@@ -14,7 +14,7 @@ from smnuc.model.uncoded import UncodedLink
 
 def bler(
     link: Link,
-    snrs_db: Iterable[float] | None = None,
+    snrs_db: Iterable[float] | float | None = None,
     errors: int = StoppingRule.errors,
     blocks: int = StoppingRule.blocks,
     seed: int = 1,
@@ -64,7 +64,7 @@ def threshold(
 
 def ber(
     link: UncodedLink,
-    snrs_db: Iterable[float] | None = None,
+    snrs_db: Iterable[float] | float | None = None,
     errors: int = DEFAULT_ERRORS,
     bits: int = DEFAULT_BITS,
     seed: int = 1,

@@ -8,7 +8,7 @@ from typing import Any
 
 from smnuc.analysis.union_bound import UnionBound, has_union_bound
 from smnuc.base.errors import InputError, check_int
-from smnuc.base.snr import check_snr
+from smnuc.base.snr import check_snrs
 from smnuc.campaign.search import Search, Steps
 from smnuc.campaign.statistics import ber_interval
 from smnuc.campaign.tally import MAX_BLOCKS, StoppingRule, Tally
@@ -72,7 +72,7 @@ class BerSearch(Search[BerPoint]):
     def __init__(
         self,
         link: UncodedLink,
-        snrs_db: Iterable[float] | None = None,
+        snrs_db: Iterable[float] | float | None = None,
         errors: int = DEFAULT_ERRORS,
         bits: int = DEFAULT_BITS,
         seed: int = 1,
@@ -80,7 +80,7 @@ class BerSearch(Search[BerPoint]):
         if not isinstance(link, UncodedLink):
             raise InputError(f"the link must be an UncodedLink, not {link!r}")
         super().__init__(link, seed)
-        self.snrs_db = None if snrs_db is None else [check_snr(snr_db) for snr_db in snrs_db]
+        self.snrs_db = None if snrs_db is None else check_snrs(snrs_db)
         errors = check_int("errors", errors, 0, MAX_BLOCKS)
         bits = check_int("bits", bits, 1, MAX_BLOCKS * 256)
         if bits < link.frame_bits:

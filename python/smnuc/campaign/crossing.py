@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from smnuc.base.errors import check_float, check_int
+from smnuc.base.errors import check_float, check_int, check_types
 from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
 from smnuc.campaign import harq
 from smnuc.campaign.bracket import EXISTENCE_RISK, Evidence
@@ -14,8 +14,11 @@ from smnuc.campaign.search import Search, Steps, rough_threshold_db
 from smnuc.campaign.statistics import bler_interval
 from smnuc.campaign.tally import MAX_BLOCKS, Counts, StoppingRule, Tally
 from smnuc.model.link import Link
+from smnuc.model.slow_fading import fades_slowly
 
 _FIRST_STEP_DB = 0.125
+# A target this near to a plateau of the throughput moves to this far from it.
+_PLATEAU_REACH, _PLATEAU_STEP = 0.009, 0.01
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,8 @@ class Threshold:
         stopped_by: "precision"; "floor" if the BLER is shown to stay above the target; "blocks" at
             the limit of blocks; or "interruption".
         floor_bler, floor_ci95: with no crossing, the BLER at 100 dB, if the search got there.
-        ideal_snr_db: for a link with pilots, the threshold of a receiver that is given the channel.
+        ideal_snr_db, ideal_ci95_db, ideal_blocks: for a link with pilots, the threshold of a
+            receiver that is given the channel, its interval, and the blocks that it took.
     """
 
     link: Link = field(repr=False)
@@ -46,11 +50,13 @@ class Threshold:
     floor_ci95: tuple[float, float] | None = None
     target_throughput: float | None = None
     ideal_snr_db: float | None = None
+    ideal_ci95_db: tuple[float, float] | None = None
+    ideal_blocks: int = 0
 
     @property
     def blocks(self) -> int:
-        """All that the search simulated."""
-        return sum(blocks for _, _, blocks in self.points)
+        """All that the search simulated, with any ideal receiver's."""
+        return self.ideal_blocks + sum(blocks for _, _, blocks in self.points)
 
     @property
     def ebn0_db(self) -> float | None:
@@ -59,10 +65,21 @@ class Threshold:
 
     @property
     def estimation_loss_db(self) -> float | None:
-        """What pilots cost: `snr_db` less `ideal_snr_db`."""
+        """What pilots cost: `snr_db` less `ideal_snr_db`, or 0 if chance makes that negative."""
         if self.snr_db is None or self.ideal_snr_db is None:
             return None
-        return self.snr_db - self.ideal_snr_db
+        return max(0.0, self.snr_db - self.ideal_snr_db)
+
+    @property
+    def estimation_loss_ci95_db(self) -> tuple[float, float] | None:
+        """The loss's interval, from the far ends of both thresholds' intervals.
+
+        It starts at 0 where the two receivers are too close to tell apart.
+        """
+        if self.ci95_db is None or self.ideal_ci95_db is None:
+            return None
+        (low, high), (ideal_low, ideal_high) = self.ci95_db, self.ideal_ci95_db
+        return max(0.0, low - ideal_high), max(0.0, high - ideal_low)
 
     def describe(self) -> dict[str, Any]:
         """The threshold and all its settings, as JSON values."""
@@ -71,7 +88,7 @@ class Threshold:
         if self.target_throughput is not None:
             names += " target_throughput"
         if self.link.receiver.estimator == "pilots":
-            names += " ideal_snr_db estimation_loss_db"
+            names += " ideal_snr_db ideal_blocks estimation_loss_db estimation_loss_ci95_db"
         values = {name: getattr(self, name) for name in names.split()}
         head = {"kind": "threshold", "scheme": self.link.signal_set.name}
         return head | values | self.link.describe()
@@ -103,13 +120,14 @@ class ThresholdSearch(Search[Threshold]):
         max_blocks: int | None = None,
         throughput: float | None = None,
     ) -> None:
+        check_types(link=(link, Link))
         super().__init__(link, seed)
         self.target = check_float("the target BLER", bler, 1e-7, 0.9)
         self.throughput = None
         if throughput is not None:  # then the target is the share of transmissions that fail
-            self.throughput = check_float("the target throughput", throughput, 0.05, 0.9999)
+            throughput = check_float("the target throughput", throughput, 0.05, 0.9999)
+            self.throughput = _off_any_plateau(throughput, link)
             self.target = 1 - self.throughput
-            _warn_of_plateau(self.throughput, link.receiver.harq)
         self.precision_db = check_float("the precision in dB", precision_db, 0.002, 10)
         self.start_db = None if start_db is None else check_snr(start_db)
         if max_blocks is None:
@@ -238,10 +256,10 @@ class ThresholdSearch(Search[Threshold]):
             # Inside the margin by a hair, so that the rounding of a sum cannot take it outside.
             reach = self.precision_db - 1e-9
             snr_db = min(max(snr_db, high - reach), low + reach)
-        ideal = self._ideal.results() if self._ideal else []
-        result = replace(
-            result, ideal_snr_db=ideal[0].snr_db if ideal and ideal[0].complete else None
-        )
+        for ideal in self._ideal.results() if self._ideal else []:
+            result = replace(result, ideal_blocks=ideal.blocks)
+            if ideal.complete:
+                result = replace(result, ideal_snr_db=ideal.snr_db, ideal_ci95_db=ideal.ci95_db)
         return [replace(result, snr_db=snr_db, ci95_db=(low, high), complete=complete)]
 
     def _floor(self) -> tuple[float | None, tuple[float, float] | None]:
@@ -252,15 +270,21 @@ class ThresholdSearch(Search[Threshold]):
         return errors / blocks, bler_interval(errors, blocks, tally.reached_errors)
 
 
-def _warn_of_plateau(throughput: float, most_transmissions: int) -> None:
-    each = round(1 / throughput)
-    if 2 <= each <= most_transmissions and abs(throughput - 1 / each) < 0.004:
-        logging.getLogger(__name__).warning(
-            "the throughput stays at 1/%d wherever every block takes %d transmissions, which in "
-            "fast fading is a range of SNRs. A search for %g may then use all its blocks: aim a "
-            "little above or below",
-            *(each, each, throughput),
-        )
+def _off_any_plateau(throughput: float, link: Link) -> float:
+    """The throughput to seek. One on a plateau has no single crossing, so its edge is sought."""
+    each, signal_set = round(1 / throughput), link.signal_set
+    if not (2 <= each <= link.receiver.harq and abs(throughput - 1 / each) < _PLATEAU_REACH):
+        return throughput
+    if fades_slowly(link.channel, link.frame, signal_set.slots):
+        return throughput
+    above = throughput > 1 / each + 1e-9
+    edge = round(1 / each + (_PLATEAU_STEP if above else -_PLATEAU_STEP), 4)
+    logging.getLogger(__name__).warning(
+        "the throughput stays at 1/%d wherever every block takes %d transmissions, which in fast "
+        "fading is a range of SNRs. So the search is for %g, where that range %s",
+        *(each, each, edge, "ends" if above else "begins"),
+    )
+    return edge
 
 
 def _walk(start_db: float, end_db: float) -> list[float]:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr
+from smnuc.base.errors import check_types
+from smnuc.base.snr import MAX_SNR_DB, MIN_SNR_DB, check_snr, check_snrs
 from smnuc.campaign import harq
 from smnuc.campaign.search import Search, Steps, rough_threshold_db
 from smnuc.campaign.statistics import bler_interval
@@ -83,11 +84,12 @@ class CurveSearch(Search[BlerPoint]):
     link: Link
 
     def __init__(
-        self, link: Link, snrs_db: Iterable[float] | None, rule: StoppingRule, seed: int = 1
+        self, link: Link, snrs_db: Iterable[float] | float | None, rule: StoppingRule, seed: int = 1
     ) -> None:
+        check_types(link=(link, Link), rule=(rule, StoppingRule))
         super().__init__(link, seed)
         self.rule = rule
-        self.snrs_db = None if snrs_db is None else [check_snr(snr_db) for snr_db in snrs_db]
+        self.snrs_db = None if snrs_db is None else check_snrs(snrs_db)
         self._points: dict[float, Tally] = {}
 
     def _point(self, snr_db: float) -> Tally:

@@ -11,7 +11,7 @@ from smnuc.base.errors import import_extra
 from smnuc.base.files import PathLike, spreadsheet_text, write_atomically
 from smnuc.campaign.store import Store
 from smnuc.campaign.stored_rows import is_fitted
-from smnuc.model.curve_names import SETTINGS, curve_names
+from smnuc.model.curve_names import SETTINGS, Results, as_rows, curve_names
 from smnuc.model.curve_names import labelled as labelled
 
 Row = Mapping[str, Any]
@@ -21,6 +21,7 @@ _INTERVALS = {
     "ci95_db": ("ci95_low_db", "ci95_high_db"),
     "throughput_ci95": ("throughput_ci95_low", "throughput_ci95_high"),
     "transmissions_ci95": ("transmissions_ci95_low", "transmissions_ci95_high"),
+    "estimation_loss_ci95_db": ("estimation_loss_ci95_low_db", "estimation_loss_ci95_high_db"),
     "floor_ci95": ("floor_ci95_low", "floor_ci95_high"),
 }
 
@@ -66,16 +67,16 @@ def _columns(rows: list[dict[str, Any]], path: PathLike) -> list[str]:
     return sorted(keys, key=lambda key: holds(key, "%,"))
 
 
-def save_csv(rows: Iterable[Row], path: PathLike) -> None:
+def save_csv(rows: Results, path: PathLike) -> None:
     """Write results as CSV, with a column for each figure and setting.
 
     An interval takes two columns; a list, one with spaces. The column `curve` numbers the curves
     from 0, in the order in which they first appear; of thresholds, it numbers the schemes.
 
     Args:
-        rows: the `describe()` of each result, or what `load_results` returns.
+        rows: results, or the `describe()` of each, or what `load_results` returns.
     """
-    flat = _numbered(rows)
+    flat = _numbered(as_rows(rows))
     text = io.StringIO()
     writer = csv.DictWriter(text, _columns(flat, path))
     writer.writeheader()
@@ -101,6 +102,8 @@ def load_results(store: PathLike) -> list[dict[str, Any]]:
     """Every BLER and BER point, threshold and design in a result store, with its settings."""
     with contextlib.closing(Store(store, create=False)) as opened:
         rows = [row for row in opened.results() if row["kind"] in KINDS]
+    if not rows:
+        logging.getLogger(__name__).warning("%s holds no results yet", store)
     if fitted := sum(map(is_fitted, rows)):
         logging.getLogger(__name__).warning(
             "%s: %d of the thresholds come from a fit that assumed a waterfall, and are wrong if "

@@ -13,15 +13,26 @@ from smnuc.campaign.runner import Runner
 from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
 
+# Far from the seeds that people choose, so that no result is measured on the frames of a choice.
+RACE_SEED, CONFIRMATION_SEED = (1 << 62) + 1, (1 << 62) + 2
 _FINEST_STEP_DB = 0.06
 
 
 def side_by_side(
-    links: Sequence[Link], snr_db: float, rule: StoppingRule, seed: int, runner: Runner
+    links: Sequence[Link],
+    snr_db: float,
+    rule: StoppingRule,
+    seed: int,
+    runner: Runner,
+    at_peak: bool = False,
 ) -> list[BlerPoint]:
-    """One point of each link."""
-    snr_db = round(min(max(snr_db, MIN_SNR_DB), MAX_SNR_DB), 3)
-    return runner.run([CurveSearch(link, [snr_db], rule, seed) for link in links])
+    """One point of each link. With `at_peak`, the SNR is that of each set's peak power."""
+
+    def search(link: Link) -> CurveSearch:
+        mean_db = snr_db - at_peak * link.signal_set.papr_db
+        return CurveSearch(link, [round(min(max(mean_db, MIN_SNR_DB), MAX_SNR_DB), 3)], rule, seed)
+
+    return runner.run([search(link) for link in links])
 
 
 def race(
@@ -32,6 +43,7 @@ def race(
     seed: int,
     runner: Runner,
     progress: Callable[[float], None] = lambda share: None,
+    at_peak: bool = False,
 ) -> list[BlerPoint]:
     """A point of each link, at an SNR where the best has about `errors` errors at about `bler`.
 
@@ -40,7 +52,7 @@ def race(
 
     def run(snr_db: float, most_errors: int, blocks: float) -> tuple[list[BlerPoint], float]:
         rule = StoppingRule(most_errors, math.ceil(blocks))
-        points = side_by_side(links, snr_db, rule, seed, runner)
+        points = side_by_side(links, snr_db, rule, seed, runner, at_peak)
         return points, min(max(point.errors, 0.5) / point.blocks for point in points)
 
     # Failures come quickly, so the search starts below the waterfall and climbs.

@@ -20,6 +20,7 @@ from smnuc.campaign.workers import Workers, open_workers, result_of
 from smnuc.engine.chunk import Chunk
 from smnuc.model.designed_for import mismatch_warnings
 from smnuc.model.link import SIMULATION_VERSION, Link
+from smnuc.model.notes import link_notes
 from smnuc.model.uncoded import UncodedLink
 
 logger = logging.getLogger(__name__)
@@ -70,7 +71,7 @@ class Runner:
 
     def run(self, searches: Sequence[Search[R]]) -> list[R]:
         """Return the results of all the searches, in order. Ctrl-C raises Interrupted."""
-        self._warn_of_mismatches([search.link for search in searches])
+        self._note([search.link for search in searches])
         with self.open_store() as store:
             try:
                 with open_workers(self.jobs, self.scheduler) as workers:
@@ -80,11 +81,19 @@ class Runner:
                 raise Interrupted(_results(searches)) from None
         return _results(searches)
 
-    def _warn_of_mismatches(self, links: Sequence[Link | UncodedLink]) -> None:
-        for sentence in mismatch_warnings((link.signal_set, link.settings()) for link in links):
+    def _note(self, links: Sequence[Link | UncodedLink]) -> None:
+        sentences = mismatch_warnings((link.signal_set, link.settings()) for link in links)
+        for sentence in [*sentences, *link_notes(links)]:
             if sentence not in self._warned:
                 self._warned.add(sentence)
                 logger.warning("%s", sentence)
+
+
+class QuietRunner(Runner):
+    """For the links that a search tries on its way, of which the user needs no notes."""
+
+    def _note(self, links: Sequence[Link | UncodedLink]) -> None:
+        pass
 
 
 def _results(searches: Sequence[Search[R]]) -> list[R]:

@@ -75,7 +75,8 @@ class Store:
                 raise InputError(f"{self.path} has format {version}, from a newer gr-smnuc")
             if create:  # on an existing store too, which proves that it can be written
                 self._db.executescript(_SCHEMA)
-                rehash_tables(self._db)
+                with self._reading():
+                    rehash_tables(self._db)
 
     def _cut_short(self) -> SmnucError:
         return SmnucError(
@@ -97,12 +98,24 @@ class Store:
             yield
         except sqlite3.OperationalError as error:
             raise SmnucError(f"the result store {self.path}: {error}") from error
-        except (sqlite3.Error, json.JSONDecodeError) as error:
+        except (sqlite3.Error, json.JSONDecodeError, UnicodeDecodeError) as error:
             if self._lacks_pages():
                 raise self._cut_short() from error
             raise SmnucError(
                 f"the result store {self.path} is damaged, or is no store: {error}"
             ) from error
+
+    @contextlib.contextmanager
+    def _reading(self) -> Iterator[None]:
+        """SQLite checks its own pages, but not the text in them."""
+        with self._errors():
+            try:
+                yield
+            except json.JSONDecodeError:
+                raise
+            except (LookupError, TypeError, ValueError, AttributeError) as error:
+                cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+                raise sqlite3.DataError(f"a record cannot be read: {cause}") from error
 
     def close(self) -> None:
         self._db.close()
@@ -116,7 +129,7 @@ class Store:
         return self._chunks(self._settings(tally), tally.first_frame, record_type(tally.link))
 
     def _chunks(self, settings: str, first_frame: int, record: Any = FAILURE) -> Iterator[Chunk]:
-        with self._errors():
+        with self._reading():
             for first, frames, failures, seconds in self._db.execute(
                 "SELECT first_frame, frames, failures, seconds FROM chunks JOIN points "
                 "ON point = id WHERE settings = ? AND first_frame BETWEEN ? AND ? ORDER BY 1",
@@ -156,16 +169,16 @@ class Store:
                 )
 
     def result(self, question: Any) -> Row | None:
-        with self._errors():
+        with self._reading():
             query = "SELECT document FROM results WHERE key = ?"
             row = self._db.execute(query, (key_of(question),)).fetchone()
-            return row and json.loads(row[0])
+            return row and stored_rows.checked(json.loads(row[0]))
 
     def results(self) -> list[Row]:
         """Every result, and then an incomplete BLER point for any chunks that have none."""
-        with self._errors():
+        with self._reading():
             documents = self._db.execute("SELECT document FROM results ORDER BY rowid")
-            rows = [json.loads(document) for (document,) in documents]
+            rows = [stored_rows.checked(json.loads(document)) for (document,) in documents]
             return rows + list(self._unfinished(stored_rows.Answered(rows)))
 
     def _unfinished(self, answered: stored_rows.Answered) -> Iterator[Row]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
@@ -18,6 +19,34 @@ from smnuc.model.signal_set import SignalSet
 
 Row = dict[str, Any]
 _ALWAYS_KEYED = (*sorted(KEYED_SETTINGS), "nt", "order", "table_sha256", "simulation_version")
+# What every release wrote in a row of each kind.
+_POINT = "scheme seed complete snr_db ebn0_db"
+_FIGURES = {
+    "bler": f"{_POINT} blocks errors bler ci95 bit_errors ber",
+    "ber": f"{_POINT} bits bit_errors ber ci95 union_bound",
+    "threshold": f"{_POINT} blocks ci95_db target_bler",
+    "design": "scheme file limit_db",
+    "table": "table",
+}
+_KINDS_OF_FIGURES: dict[str, Any] = {
+    **{"scheme": str, "file": str, "table": dict, "ci95": list, "ci95_db": list | None},
+    **dict.fromkeys(("snr_db", "ebn0_db", "union_bound"), int | float | None),
+    **dict.fromkeys(("target_bler", "limit_db"), int | float | None),
+}
+
+
+def checked(row: Row) -> Row:
+    """A stored row. One that lacks a figure, or whose figures disagree, raises an error."""
+    for key in _FIGURES[row["kind"]].split():
+        if not isinstance(row[key], _KINDS_OF_FIGURES.get(key, int | float)):
+            raise TypeError(f"its {key} is {row[key]!r}")
+    for rate, count, total in (("bler", "errors", "blocks"), ("ber", "bit_errors", "bits")):
+        if row["kind"] == rate and not math.isclose(row[rate] * row[total], row[count]):
+            raise ValueError(f"its {rate} is not its {count} over its {total}")
+    interval = row.get("ci95") or row.get("ci95_db")
+    if interval and not (len(interval) == 2 and interval[0] <= interval[1]):
+        raise ValueError(f"its interval is {interval}")
+    return row
 
 
 def canonical(values: Any) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from smnuc.base.errors import InputError
 from smnuc.base.files import PathLike, write_atomically
 from smnuc.formats.latex import latex_table
-from smnuc.model.curve_names import SETTINGS, Row, labelled
+from smnuc.model.curve_names import SETTINGS, Results, Row, as_rows, labelled
 
 
 class Table(NamedTuple):
@@ -91,7 +91,8 @@ def remark(row: Row) -> str:
     if row.get("stopped_by") == "floor" and row["floor_bler"] is not None:
         return f"floor at {row['floor_bler']:.2e}"
     if row["complete"] and row.get("estimation_loss_db") is not None:
-        return f"pilots lose {row['estimation_loss_db']:.2f} dB"
+        ends = " .. ".join(map(decibels, row.get("estimation_loss_ci95_db") or ()))
+        return f"pilots lose {row['estimation_loss_db']:.2f} dB" + (f" ({ends})" if ends else "")
     return "" if row["complete"] else "incomplete"
 
 
@@ -116,12 +117,12 @@ def save_tables(tables: Iterable[Table], path: PathLike) -> None:
     write_atomically(path, "\n\\medskip\n".join(tabulars))
 
 
-def save_latex(rows: Iterable[Row], path: PathLike) -> None:
+def save_latex(rows: Results, path: PathLike) -> None:
     """Write the table that the commands print, as a `tabular` that needs only booktabs.
 
     Names are escaped, and a comment lists the settings that all rows share.
 
     Args:
-        rows: the `describe()` of each result, or what `load_results` returns.
+        rows: results, or the `describe()` of each, or what `load_results` returns.
     """
-    save_tables(result_tables(list(rows)), path)
+    save_tables(result_tables(as_rows(rows)), path)

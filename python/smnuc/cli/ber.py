@@ -4,14 +4,18 @@ import argparse
 import logging
 from dataclasses import replace
 
+from smnuc.base.errors import InputError
 from smnuc.base.snr import parse_snrs
 from smnuc.campaign.ber import DEFAULT_BITS, DEFAULT_ERRORS, BerSearch
 from smnuc.cli import options, reports, simulating
 from smnuc.cli.destination import add_file_options, destination_from
 from smnuc.cli.parser import Listed, count
 from smnuc.cli.selection import Selection
+from smnuc.model.channel import Channel
 from smnuc.model.signal_set import SignalSet
 from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
+from smnuc.schemes.named import BEST
+from smnuc.schemes.single import fitted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,32 +42,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
 
 
-def _signal_sets(selection: Selection) -> list[SignalSet]:
+def _signal_sets(selection: Selection, channel: Channel) -> list[SignalSet]:
     """Beside other schemes, `smx` takes the most antennas that can share the bits equally."""
     bits = selection.scheme_settings.get("bits_per_use", 0)
     others = tuple(name for name in selection.schemes if name != "smx")
     if bits < 1 or not others or others == selection.schemes:
-        return selection.signal_sets()
-    signal_sets = replace(selection, schemes=others).signal_sets()
+        return selection.signal_sets(channel)
+    signal_sets = replace(selection, schemes=others).signal_sets(channel)
     nt = selection.nt or max(each.nt for each in signal_sets)
     fewer = max(each for each in range(1, nt + 1) if bits % each == 0)
     if fewer in (1, nt):
-        return selection.signal_sets()
+        return selection.signal_sets(channel)
     logging.getLogger(__name__).warning(
         "smx uses %d of the %d antennas, since each carries an equal share of the %d bits",
         *(fewer, nt, bits),
     )
     smx = replace(selection, schemes=("smx",), tables=(), nt=fewer).signal_set()
-    signal_sets.insert(selection.schemes.index("smx"), smx)
+    signal_sets.insert(selection.schemes.index("smx"), fitted(smx, channel))
     return signal_sets
 
 
 def run(args: argparse.Namespace) -> int:
     snrs_db = None if args.snr is None else parse_snrs(args.snr)
     selection, channel = options.selection_from(args), options.channel_from(args)
+    if selection.order == BEST:
+        raise InputError("--order best seeks a coded link's threshold, and ber has no code")
     if not options.given_options(args, ["order", "bits_per_use", "mcs", "table"]):
         selection = replace(selection, order=DEFAULT_ORDER)
-    links = [UncodedLink(signal_set, channel) for signal_set in _signal_sets(selection)]
+    links = [UncodedLink(signal_set, channel) for signal_set in _signal_sets(selection, channel)]
+    reports.note_idle(channel, max(link.signal_set.nt for link in links))
+    given = options.given_options(args)
+    by_the_mcs = any(name.startswith("nuc") or "-auto" in name for name in selection.schemes)
+    if given.keys() & {"order", "bits_per_use"} and not by_the_mcs:
+        options.note_ignored(given, ["mcs", "mcs_table"], "without a code, once the size is given")
     searches = [BerSearch(link, snrs_db, args.errors, args.bits, args.seed) for link in links]
     runner = simulating.runner_from(args)
     destination = destination_from(args, args.store, "ber")

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 from smnuc.analysis.capacity import DEFAULT_DRAWS, CapacityMeter, RateOutOfReach
-from smnuc.analysis.fading import idle_settings
 from smnuc.base.errors import InputError
 from smnuc.base.snr import parse_snrs
 from smnuc.cli import options
@@ -16,6 +15,7 @@ from smnuc.cli.parser import Listed
 from smnuc.cli.selection import Selection
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
+from smnuc.model.notes import idle_settings
 from smnuc.model.signal_set import SignalSet
 from smnuc.plots import capacity_figure, check_figure_path, save_figure
 

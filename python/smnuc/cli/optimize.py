@@ -5,6 +5,7 @@ import logging
 import shlex
 from dataclasses import replace
 
+from smnuc.base.errors import InputError
 from smnuc.base.files import check_writable
 from smnuc.cli import options
 from smnuc.cli.output import Progress, print_json, printable
@@ -32,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     # The design itself says when --active has no effect.
     selection = options.selection_from(argparse.Namespace(**vars(args) | {"active": None}))
+    if isinstance(selection.order, str):
+        raise InputError("optimize needs a number for --order; --scheme nuc-auto chooses its own")
     design = Design(
         nt=DEFAULT_NT if selection.nt is None else selection.nt,
         frame=None if selection.mcs is None else selection.frame(),

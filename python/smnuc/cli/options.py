@@ -17,12 +17,12 @@ from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of, options_of
 from smnuc.schemes import SCHEMES
-from smnuc.schemes.auto import AUTO
+from smnuc.schemes.named import BEST, DESIGNED_SCHEMES, OF_THE_MCS
 
 # The names under which each group's options are parsed.
 FRAME = tuple(options_of(Frame))
 _SCHEME = ("active", "candidates", "bits_per_use")
-SELECTION = ("scheme", "table", "nt", "order", "hop", *_SCHEME, *FRAME)
+SELECTION = ("scheme", "table", "table_axes", "nt", "order", "hop", *_SCHEME, *FRAME)
 CHANNEL = (*options_of(Channel), "estimation_error_db", "channel_file", "channel_axes")
 RECEIVER = tuple(options_of(Receiver))
 
@@ -57,6 +57,16 @@ def note_ignored(given: Collection[str], names: Iterable[str], reason: str) -> N
             )
 
 
+def order(text: str) -> int | str | None:
+    return None if text == OF_THE_MCS else text if text == BEST else int(text)
+
+
+def add_table_axes_option(group: Any) -> None:
+    group.add_argument(
+        "--table-axes", metavar="ORDER", help="of a codebook's array, such as slot,antenna,label"
+    )
+
+
 def add_case_options(
     parser: argparse.ArgumentParser, frame_options: Collection[str] = FRAME, sized: bool = True
 ) -> None:
@@ -65,7 +75,10 @@ def add_case_options(
     group.add_argument("--nt", type=int, help="transmit antennas, up to 16 (default 2)")
     if sized:
         group.add_argument(
-            "--order", type=int, metavar="M", help="of each symbol (default: by the MCS)"
+            "--order",
+            type=order,
+            metavar="M",
+            help="of each symbol; mcs (default); or best, which also chooses the antennas",
         )
         group.add_argument(
             "--active", type=int, metavar="K", help="antennas of gsm at once (default 2)"
@@ -85,6 +98,7 @@ def add_signal_set_options(
         "--scheme", action=Listed, help=f"{', '.join(SCHEMES)}; commas separate several"
     )
     group.add_argument("--table", action="append", metavar="FILE", help="a table file; may repeat")
+    add_table_axes_option(group)
     group.add_argument(
         "--bits-per-use", type=int, metavar="B", help="in place of --order, for every scheme alike"
     )
@@ -97,17 +111,34 @@ def selection_from(args: argparse.Namespace) -> Selection:
     names = given["scheme"].split(",") if "scheme" in given else []
     schemes = tuple(dict.fromkeys(name.strip() for name in names))
     frame = {name: given[name] for name in FRAME if name in given}
-    if not any(name.startswith("gsm") for name in schemes):
+    if given.get("order") == BEST and "bits_per_use" in given:
+        raise InputError("give the order or the bits per channel use, not both")
+    _note_idle_sizes(given, schemes)
+    further = {name: given[name] for name in _SCHEME if name in given}
+    sizes = (args.nt, given.get("order"), frame, further, args.hop)
+    tables, jobs = tuple(given.get("table", ())), getattr(args, "jobs", None)
+    return Selection(schemes, tables, *sizes, jobs, given.get("table_axes"))
+
+
+def _note_idle_sizes(given: dict[str, Any], schemes: tuple[str, ...]) -> None:
+    if not any(name in ("gsm", "gsm-same") for name in schemes):
         note_ignored(given, ["active"], "except on gsm and gsm-same")
     if "sm-cr" not in schemes:
         note_ignored(given, ["candidates"], "except on sm-cr")
-    if AUTO in schemes:
-        note_ignored(given, ["order", "bits_per_use"], f"on {AUTO}, which chooses its own size")
-    if "table" in given and not schemes:
-        note_ignored(given, ["bits_per_use"], "on a table")
-    further = {name: given[name] for name in _SCHEME if name in given}
-    tables, jobs = tuple(given.get("table", ())), getattr(args, "jobs", None)
-    return Selection(schemes, tables, args.nt, given.get("order"), frame, further, args.hop, jobs)
+    best = given.get("order") == BEST
+    for name in schemes:
+        if name.endswith("-auto"):
+            note_ignored(given, ["order", "bits_per_use"], f"on {name}, which chooses its own size")
+        elif best and name in DESIGNED_SCHEMES:
+            note_ignored(given, ["order"], f"on {name}, which ships at the order of the MCS")
+    if "ssk" in schemes and not best and given.get("order") != 1:
+        note_ignored(given, ["order"], "on ssk, which sends no symbol")
+    if "table" not in given:
+        note_ignored(given, ["table_axes"], "without --table")
+        if set(schemes) == {"switched"}:
+            note_ignored(given, ["hop"], "on switched, which always hops")
+    elif not schemes:
+        note_ignored(given, ["bits_per_use", *["order"] * best], "on a table")
 
 
 def add_channel_options(parser: argparse.ArgumentParser) -> None:
@@ -144,13 +175,15 @@ def receiver_from(args: argparse.Namespace, **defaults: Any) -> Receiver:
 
 
 def add_auto_options(parser: argparse.ArgumentParser) -> None:
-    """For a command that needs a channel and a receiver only to choose `nuc-auto`'s table."""
+    """For a command that needs a channel and a receiver only to choose a table or its order."""
     add_channel_options(parser)
     add_receiver_options(parser)
 
 
 def auto_conditions_from(args: argparse.Namespace) -> tuple[Channel | None, Receiver | None]:
-    if AUTO in (name.strip() for name in (args.scheme or "").split(",")):
+    names = (args.scheme or "").split(",")
+    if args.order == BEST or any(name.strip().endswith("-auto") for name in names):
         return channel_from(args), receiver_from(args)
-    note_ignored(given_options(args), [*CHANNEL, *RECEIVER], f"on a table, except on {AUTO}'s")
+    reason = "on a table, except on nuc-auto's and with --order best"
+    note_ignored(given_options(args), [*CHANNEL, *RECEIVER], reason)
     return None, None

@@ -13,6 +13,7 @@ from smnuc.model.channel import Channel
 from smnuc.model.curve_names import Row, labelled
 from smnuc.model.frame import Frame
 from smnuc.model.link import Link
+from smnuc.model.notes import effective, idle_settings
 from smnuc.model.receiver import Receiver
 from smnuc.model.uncoded import UncodedLink
 
@@ -33,6 +34,16 @@ def _channel_text(channel: Channel) -> str:
     return ", ".join([f"{channel.fading} channel", *changed])
 
 
+def note_idle(channel: Channel, nt: int) -> None:
+    """Say which of the channel's options have no effect with `nt` antennas."""
+    for sentence in idle_settings(channel, nt):
+        logger.warning("%s", sentence)
+
+
+def _channel_in_effect(links: Sequence[Link | UncodedLink]) -> Channel:
+    return effective(links[0].channel, max(link.signal_set.nt for link in links))
+
+
 def _antennas_text(links: Sequence[Link | UncodedLink]) -> str:
     antennas = sorted({link.signal_set.nt for link in links} - {1}) or [1]
     hopping = " hopping" if all(link.signal_set.hop for link in links) else ""
@@ -43,7 +54,8 @@ def uncoded_header(links: Sequence[UncodedLink], simd_target: str) -> str:
     rates = " or ".join(f"{rate:g}" for rate in sorted({link.bits_per_use for link in links}))
     return (
         f"{_antennas_text(links)}, uncoded: {rates} bits per channel use; "
-        f"{_channel_text(links[0].channel)}; maximum likelihood; vector target {simd_target}"
+        f"{_channel_text(_channel_in_effect(links))}; maximum likelihood; "
+        f"vector target {simd_target}"
     )
 
 
@@ -74,7 +86,7 @@ def link_text(
 
 def link_header(links: Sequence[Link], simd_target: str) -> str:
     """The header for links that differ only in their signal sets."""
-    shared = (links[0].frame, links[0].channel, links[0].receiver)
+    shared = (links[0].frame, _channel_in_effect(links), links[0].receiver)
     text = link_text(_antennas_text(links), (link.tbs for link in links), *shared)
     return f"{text}; vector target {simd_target}"
 

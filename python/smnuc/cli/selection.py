@@ -1,5 +1,6 @@
 """The signal sets and the frame that a command line names."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,8 +15,12 @@ from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
 from smnuc.schemes.auto import AUTO
+from smnuc.schemes.named import BEST, DESIGNABLE
+from smnuc.schemes.single import antennas_of, fitted
+from smnuc.schemes.sizes import SIZED_SCHEMES
 
 DEFAULT_NT = 2
+_DESIGNED_FOR_A_LINK = (AUTO, *(f"{name}-auto" for name in ("siso", "switched", *DESIGNABLE)))
 
 
 @dataclass(frozen=True)
@@ -25,11 +30,13 @@ class Selection:
     schemes: tuple[str, ...]
     tables: tuple[str, ...]
     nt: int | None
-    order: int | None
+    order: int | str | None
     frame_settings: Mapping[str, Any]
     scheme_settings: Mapping[str, Any]  # further arguments of `scheme`
     hop: bool
     jobs: int | None = None  # for a design on demand
+    table_axes: str | None = None
+    bler: float = 0.01  # at which the best order is chosen
 
     @property
     def mcs(self) -> int | None:
@@ -51,40 +58,60 @@ class Selection:
     def loaded_tables(self) -> list[SignalSet]:
         return [self._table(path) for path in self.tables]
 
-    def antennas(self, tables: Sequence[SignalSet]) -> int:
-        return self.nt if self.nt is not None else tables[0].nt if tables else DEFAULT_NT
+    def antennas(self, tables: Sequence[SignalSet], channel: Channel | None = None) -> int:
+        """Those of --nt, or else of the first table, or else of a channel that has several."""
+        if self.nt is not None:
+            return self.nt
+        return tables[0].nt if tables else max(antennas_of(channel or Channel()), DEFAULT_NT)
 
     def signal_sets(
         self, channel: Channel | None = None, receiver: Receiver | None = None
     ) -> list[SignalSet]:
         """The sets of --scheme, then those of --table; `sm` if neither is given.
 
-        `nuc-auto` is that of the given channel and receiver.
+        Designs and best orders are those of the given channel and receiver.
         """
         tables = self.loaded_tables()
         if tables and not self.schemes:
             return tables
-        nt, names = self.antennas(tables), self.schemes or ("sm",)
-        sized = (
-            self.order is not None or "bits_per_use" in self.scheme_settings or names == ("ssk",)
-        )
+        channel, receiver = channel or Channel(), receiver or Receiver()
+        nt, names = self.antennas(tables, channel), self.schemes or ("sm",)
+        best, order = self.order == BEST, None if isinstance(self.order, str) else self.order
+        slow = [n for n in names if n in _DESIGNED_FOR_A_LINK or (best and n in SIZED_SCHEMES)]
+        sized = order is not None or "bits_per_use" in self.scheme_settings or names == ("ssk",)
         mcs, mcs_table = None, Frame.mcs_table
-        if self.mcs is not None or not sized or set(names) & {*DESIGNED_SCHEMES, AUTO}:
+        if self.mcs is not None or not sized or slow or set(names) & set(DESIGNED_SCHEMES):
             frame = self.frame(*tables)
             mcs, mcs_table = frame.mcs, frame.mcs_table
-        sizes = (nt, mcs, mcs_table, self.order)
         named = {
-            name: scheme(name, *sizes, **self.scheme_settings, hop=self.hop)
+            name: scheme(name, nt, mcs, mcs_table, order, **self.scheme_settings, hop=self.hop)
             for name in names
-            if name != AUTO
+            if name not in slow
         }
-        if AUTO in names:  # last, so that a mistake in another does not wait for a design
-            from smnuc.studies.auto import auto_table
-
-            with Progress() as progress:
-                case = (nt, frame, channel, receiver, self.hop)
-                named[AUTO] = auto_table(*case, self.jobs, progress)
+        for name in slow:  # last, so that a mistake in another does not wait for a search
+            named[name] = self._searched(name, nt, frame, channel, receiver)
+        if "siso" in named:
+            named["siso"] = fitted(named["siso"], channel)
         return [named[name] for name in names] + tables
+
+    def _searched(
+        self, name: str, nt: int, frame: Frame, channel: Channel, receiver: Receiver
+    ) -> SignalSet:
+        from smnuc.studies.best import best_order
+        from smnuc.studies.rivals import Rivals
+
+        with Progress() as progress:
+            if name in _DESIGNED_FOR_A_LINK:
+                link = (nt, frame, channel, receiver, self.hop)
+                rivals = Rivals(*link, self.jobs, progress, best=True, bler=self.bler)
+                return rivals.plan(name, asked=True)().signal_set
+            aim: dict[str, Any] = {"bler": self.bler, "jobs": self.jobs, "progress": progress}
+            aim |= {"hop": self.hop, **self.scheme_settings}
+            chosen = best_order(name, nt, frame, channel, receiver, **aim)
+        fewer = 1 < chosen.antennas_used < nt
+        where = f", on {chosen.antennas_used} of the {nt} antennas" if fewer else ""
+        logging.getLogger(__name__).warning("%s is best with M = %d%s", name, chosen.order, where)
+        return chosen
 
     def signal_set(
         self, channel: Channel | None = None, receiver: Receiver | None = None
@@ -95,9 +122,9 @@ class Selection:
         return self.signal_sets(channel, receiver)[0]
 
     def _table(self, path: str) -> SignalSet:
-        table = load_table(path)
+        table = load_table(path, self.table_axes)
         if self.nt not in (None, table.nt):
             raise InputError(f"{path} has Nt = {table.nt}, but --nt is {self.nt}")
-        if self.order not in (None, table.order):
+        if self.order not in (None, BEST, table.order):
             raise InputError(f"{path} has M = {table.order}, but --order is {self.order}")
         return replace(table, hop=True) if self.hop else table

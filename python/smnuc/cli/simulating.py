@@ -3,10 +3,11 @@
 import argparse
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from smnuc.campaign.runner import Interrupted, Runner
-from smnuc.cli import options
+from smnuc.cli import options, reports
 from smnuc.cli.main import INTERRUPTED
 from smnuc.cli.output import Progress
 from smnuc.model.link import Link
@@ -22,9 +23,12 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
 def links_from(args: argparse.Namespace) -> list[Link]:
     selection = options.selection_from(args)
     channel, receiver = options.channel_from(args), options.receiver_from(args)
+    selection = replace(selection, bler=getattr(args, "bler", selection.bler))
     signal_sets = selection.signal_sets(channel, receiver)
     frame = selection.frame(*signal_sets)
-    return [Link(signal_set, frame, channel, receiver) for signal_set in signal_sets]
+    links = [Link(signal_set, frame, channel, receiver) for signal_set in signal_sets]
+    reports.note_idle(channel, max(each.nt for each in signal_sets))
+    return links
 
 
 def add_runner_options(parser: argparse.ArgumentParser, store: bool = True) -> None:

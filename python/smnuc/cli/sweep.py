@@ -11,7 +11,9 @@ from smnuc.cli import reports, simulating
 from smnuc.cli.destination import add_file_options, destination_from
 from smnuc.cli.figure_options import DRAWINGS
 from smnuc.cli.output import print_json, printable
+from smnuc.model.channel import Channel
 from smnuc.model.curve_names import labelled
+from smnuc.model.notes import idle_reasons
 from smnuc.studies.study import Study
 from smnuc.studies.study_file import load_study
 
@@ -37,6 +39,8 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
     seconds = core_seconds(study)
     if study.auto_links:
         logging.getLogger(__name__).warning("the estimate leaves out any design of nuc-auto")
+    if study.open_links:
+        logging.getLogger(__name__).warning("the estimate leaves out the search for best orders")
     if study.task == "design":
         from smnuc.studies.designs import describe_design
 
@@ -45,8 +49,10 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
     else:
         links = study.uncoded_links or study.links
         rows = [link.describe() for link in links]
-        unknown = dict.fromkeys(("order", "table_sha256", "tbs", "code_rate"))
-        rows += [link.describe() | unknown for link in study.auto_links]
+        unknown = dict.fromkeys(("order", "table_sha256", "tbs", "code_rate", "antennas_used"))
+        rows += [
+            link.describe() | unknown for link in study.as_sketched().links[len(study.links) :]
+        ]
         cases = [row | {"seed": seed} for row in rows for seed in study.seeds]
         lines = [case["scheme"] for case in labelled(cases)]
     each: dict[str, dict[str, Any]] = {
@@ -68,6 +74,19 @@ def _dry_run(study: Study, cores: int, as_json: bool) -> None:
     )
 
 
+def _note_idle_settings(study: Study) -> None:
+    """Those that are given, and have no effect on any case of the grid."""
+    links = study.uncoded_links or study.as_sketched().links
+    idle: dict[str, str] = {}
+    acting: set[str] = set()
+    for channel, nt in {(link.channel, link.signal_set.nt): None for link in links}:
+        reasons, plain = idle_reasons(channel, nt), Channel().describe()
+        acting |= {k for k, v in channel.describe().items() if v != plain[k]} - reasons.keys()
+        idle |= reasons
+    for name in sorted(idle.keys() - acting):
+        logging.getLogger(__name__).warning("%s has no effect %s", name, idle[name])
+
+
 def run(args: argparse.Namespace) -> int:
     study, runner = load_study(args.study), simulating.runner_from(args)
     runner.store = store = args.store or Path(args.study).with_suffix(".sqlite")
@@ -77,6 +96,7 @@ def run(args: argparse.Namespace) -> int:
         check_writable(store, store=True)
         _dry_run(study, check_jobs(runner.jobs), destination.json)
         return 0
+    _note_idle_settings(study)
     rows, code = simulating.run_campaign(runner, study.run)
     destination.report_mixed(rows, store=str(store), interrupted=bool(code))
     if not code:

@@ -1,14 +1,17 @@
 """Names for the curves of a set of results, from the settings in which they differ."""
 
+import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 
 Row = Mapping[str, Any]
+Results = Iterable[Any]  # result objects, or their rows
 Speller = Callable[[str, Any], str]
 # What tells two curves of one scheme apart, besides their tables.
 SETTINGS = (
@@ -17,8 +20,22 @@ SETTINGS = (
     *("own_channel", "own_detector", "own_code", "seed", "simulation_version"),
 )
 # Each scheme has its own, so they are named only where two curves would otherwise be one.
-SIZES = ("active", "candidates", "order", "table_sha256")
+SIZES = ("active", "candidates", "order", "antennas_used", "table_sha256")
 _FIXED_BY_SCHEME = {"siso": "nt", "switched": "hop"}
+
+
+def as_row(result: Any) -> Row:
+    """A result as JSON values, whether it comes as an object or as its `describe()`."""
+    row = result.describe() if hasattr(result, "describe") else result
+    if not isinstance(row, Mapping):
+        raise InputError(f"expected a result or its describe(), not {reprlib.repr(result)}")
+    return row
+
+
+def as_rows(results: Any) -> list[Row]:
+    """The same for several results, or for one."""
+    several = isinstance(results, Iterable) and not isinstance(results, Mapping | str)
+    return [as_row(each) for each in (results if several else [results])]
 
 
 def as_typed(key: str, value: Any) -> str:

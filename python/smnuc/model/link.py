@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import MISSING, Field, asdict, dataclass, field, fields, replace
 from typing import Any
 
-from smnuc.base.errors import InputError, check_int
+from smnuc.base.errors import InputError, check_int, check_types
 from smnuc.model import tdl
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
@@ -72,9 +72,7 @@ def rf_chains(signal_set: SignalSet, channel: Channel) -> int:
 
 
 def check_kinds(owner: Any, **kinds: type) -> None:
-    for name, kind in kinds.items():
-        if not isinstance(getattr(owner, name), kind):
-            raise InputError(f"{name} must be a {kind.__name__}, not {getattr(owner, name)!r}")
+    check_types(**{name: (getattr(owner, name), kind) for name, kind in kinds.items()})
 
 
 def check_pilots(

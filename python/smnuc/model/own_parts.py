@@ -30,7 +30,8 @@ class OwnParts:
         encoder: `(payload, coded_bits) -> bits`, which makes `coded_bits` bits of the payload's.
         decoder: `(llrs, payload_bits) -> payload`, its inverse.
         version: text that joins the functions' identity in a store. Change it when something
-            changes that is not in the code or its variables, such as a file that it reads.
+            changes that is not in the code or its variables, such as a file that it reads. Without
+            one, the counts of code that is seen to read a file are not reused.
     """
 
     channel: Callable[[Samples, np.random.Generator], tuple[ArrayLike, ArrayLike]] | None = None
@@ -52,11 +53,14 @@ class OwnParts:
             "own_code": (self.encoder, self.decoder),
         }
         identity = tuple(
-            (key, f"{_name(functions[-1])} #{fingerprint((functions, self.version))[:16]}")
+            (key, f"{_name(functions[-1])} #{self._hash(functions)}")
             for key, functions in groups.items()
             if functions[0] is not None
         )
         object.__setattr__(self, "_identity", identity)
+
+    def _hash(self, functions: tuple[Any, ...]) -> str:
+        return fingerprint((functions, self.version), vouched=bool(self.version))[:16]
 
     def __bool__(self) -> bool:
         return bool(self._identity)

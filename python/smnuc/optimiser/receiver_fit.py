@@ -1,29 +1,31 @@
 """A given signal set and its receiver: the best LLR scales, and the EXIT chart."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from smnuc.analysis import kernels, pexit
 from smnuc.analysis.capacity import shannon_db
-from smnuc.analysis.decoding import DecodingModel, mask_bits, standard_assignment
+from smnuc.analysis.decoding import DECODED, DecodingModel, mask_bits, standard_assignment
 from smnuc.analysis.draws import Complex, Draws, Floats, draw_for, manner_of
 from smnuc.analysis.meter import by_antenna
-from smnuc.analysis.outage import Outage, is_slow
+from smnuc.analysis.outage import Outage
 from smnuc.base.cores import check_jobs
-from smnuc.base.errors import InputError
+from smnuc.base.errors import InputError, check_types
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.link import check_seed
+from smnuc.model.link import Link, check_seed
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import is_slow
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.families import Free
 from smnuc.optimiser.objectives import Information, Threshold
 from smnuc.optimiser.task import CEILING_ABOVE_SHANNON_DB
 
-DRAWS = 1 << 16
+DRAWS, QUICK_DRAWS = 1 << 16, 1 << 14
 CHART_POINTS = 51
 CHART_BLER = 0.01
 
@@ -57,13 +59,15 @@ def _prepared(
     channel: Channel | None,
     seed: int,
     fades: Complex | None = None,
+    count: int = DRAWS,
 ) -> tuple[Candidate, Draws]:
+    check_types(signal_set=(signal_set, SignalSet), channel=(channel or Channel(), Channel))
     bits, (points, labels) = signal_set.bits_per_codeword, by_antenna(signal_set)
     given = signal_set.bit_assignment
     assignment = standard_assignment(bits // signal_set.slots) if given is None else given.copy()
     family = Free(signal_set.nt, signal_set.order)
     rng = np.random.default_rng(check_seed(seed))
-    draws = draw_for(signal_set, channel or Channel(), DRAWS, rng, fades)
+    draws = draw_for(signal_set, channel or Channel(), count, rng, fades)
     return Candidate(family, points, labels, np.ones(bits), assignment, snr_db), draws
 
 
@@ -78,6 +82,28 @@ def with_llr_scales(
     candidate, draws = _prepared(signal_set, check_snr(snr_db), channel, seed)
     fitted = Information(kernels.MAX_LOG, check_jobs(jobs)).with_best_scales(candidate, draws, 10)
     return replace(signal_set, llr_scales=fitted.scales.round(3))
+
+
+def predicted_db(link: Link, below_db: float, jobs: int) -> float:
+    """A quick estimate of the threshold, or infinity if that is not below `below_db`.
+
+    It is that of one transmission with a known h, in fading that averages out within a frame.
+    """
+    signal_set, frame = link.signal_set, link.frame
+    channel = link.channel if link.channel.is_tdl else replace(link.channel, coherence_uses=0)
+    per_use, slots = signal_set.bits_per_use, signal_set.slots
+    model = DecodingModel(frame, per_use, link.receiver, guard=False, slots=slots, margin=1.0)
+    rate = frame.spectral_efficiency(per_use)
+    ceiling_db = min(shannon_db(rate) + CEILING_ABOVE_SHANNON_DB, below_db)
+    start_db = ceiling_db if below_db < math.inf else shannon_db(rate) + 5
+    candidate, draws = _prepared(signal_set, start_db, channel, 1, count=QUICK_DRAWS)
+    predictor = Threshold(model, jobs, rate, ceiling_db)
+    if below_db < math.inf:  # most sets end here, after one look
+        losses = predictor.read(candidate, draws).losses
+        if model.evolve(losses, candidate.assignment)[0] >= DECODED:
+            return math.inf
+    found_db = predictor.assess(candidate, draws)[0].cost
+    return found_db if found_db < ceiling_db else math.inf
 
 
 def exit_chart(
@@ -95,7 +121,10 @@ def exit_chart(
     decoder, and refuses other receivers. In slow fading it runs on the 2% of frames that the set
     does worst in, which stand for a BLER of 1%.
     """
-    receiver, bits = receiver or Receiver(turbo=20), signal_set.bits_per_codeword
+    receiver = receiver or Receiver(turbo=20)
+    check_types(signal_set=(signal_set, SignalSet), frame=(frame, Frame))
+    check_types(receiver=(receiver, Receiver))
+    bits = signal_set.bits_per_codeword
     if receiver.turbo < 2:
         raise InputError("an EXIT chart needs an iterative receiver: --turbo 2 or more")
     models = {"demapper": "log-map", "decoder": "sum-product", "estimator": "ideal", "harq": 1}
@@ -118,8 +147,8 @@ def exit_chart(
             fades = outage.worst(*ranked_by, iterative=True, workers=check_jobs(jobs))
             draws = _prepared(signal_set, candidate.snr_db, channel, seed, fades)[1]
             candidate = predictor.assess(candidate, draws)[0]
-    predicted_db = predictor.assess(candidate, draws)[0].cost
-    snr_db = round(min(predicted_db, ceiling_db) + 0.1, 2) if snr_db is None else snr_db
+    needed_db = predictor.assess(candidate, draws)[0].cost
+    snr_db = round(min(needed_db, ceiling_db) + 0.1, 2) if snr_db is None else snr_db
     entropies = predictor.read(replace(candidate, snr_db=snr_db), draws).losses
 
     grid, slopes = np.linspace(0, 1, CHART_POINTS), np.empty((CHART_POINTS, bits))
@@ -132,5 +161,5 @@ def exit_chart(
     _, _, priors, extrinsics = model.evolve(entropies, candidate.assignment)
     corners = [np.repeat(each.mean(axis=1), 2) for each in (priors, extrinsics)]
     trajectory = np.column_stack([corners[0], np.append(0, corners[1][:-1])])
-    found_db = round(predicted_db, 2) if predicted_db < ceiling_db else None
+    found_db = round(needed_db, 2) if needed_db < ceiling_db else None
     return ExitChart(snr_db, found_db, grid, 1 + slopes.T, np.mean(decoder, axis=1), trajectory)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from smnuc.analysis.outage import is_slow
 from smnuc.base.errors import InputError, check_choice, check_float, check_int
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
@@ -14,6 +13,7 @@ from smnuc.model.link import Link, check_seed
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import option
 from smnuc.model.signal_set import MAX_SLICES, check_size
+from smnuc.model.slow_fading import is_slow
 from smnuc.optimiser.command import command_line
 from smnuc.schemes import scheme
 from smnuc.schemes.mimo import Structure, structure

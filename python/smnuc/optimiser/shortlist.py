@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from smnuc.analysis.outage import is_slow
 from smnuc.analysis.protograph import code_block
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import is_slow
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.labelling import relabel
 from smnuc.optimiser.multistart import FINAL_SCALE_HALVINGS, better, explore, improve, varied_starts

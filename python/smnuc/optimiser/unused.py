@@ -1,7 +1,7 @@
 """The settings of a design that its method and objective never look at."""
 
-from smnuc.analysis.fading import idle_settings
 from smnuc.model.frame import Frame
+from smnuc.model.notes import idle_settings
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of
 from smnuc.optimiser.settings import Design

@@ -1,11 +1,10 @@
 """The schemes of one link, as a ranking beside Shannon's limit."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from smnuc.model.curve_names import Row
+from smnuc.model.curve_names import Row, as_row
 from smnuc.plots.figures import drawing, plain, style
 from smnuc.plots.legends import place_legends
 from smnuc.plots.options import PlotOptions
@@ -21,13 +20,14 @@ def _kind(row: Row) -> int:
 
 
 def comparison_figure(
-    comparison: Mapping[str, Any], title: str | None = None, options: PlotOptions | None = None
+    comparison: Any, title: str | None = None, options: PlotOptions | None = None
 ) -> Any:
     """Draw each scheme's threshold in dB, with its 95% interval, and the best at the top.
 
     Args:
-        comparison: the `describe()` of a `Comparison`.
+        comparison: a `Comparison`, or its `describe()`.
     """
+    comparison = as_row(comparison)
     options, rows, limit_db = options or PlotOptions(), comparison["rows"], comparison["shannon_db"]
     found = [(place, row) for place, row in enumerate(rows) if row["snr_db"] is not None]
     if not found:

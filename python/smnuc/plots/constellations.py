@@ -37,6 +37,7 @@ def constellation_figure(
         labels: write each point's label beside it. Where labels share a point (codewords: a value
             in their first slot), an x stands for each bit in which they differ.
     """
+    signal_sets = [signal_sets] if isinstance(signal_sets, SignalSet) else signal_sets
     count = check_int("the number of signal sets to draw", len(signal_sets), 1, MAX_PANELS)
     if titles is None:
         titles = [_heading(each) for each in signal_sets]

@@ -1,11 +1,10 @@
 """Error rates and throughput over SNR."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from smnuc.model.curve_names import Row
+from smnuc.model.curve_names import Results, Row, as_rows
 from smnuc.plots.figures import curve_style, drawing
 from smnuc.plots.legends import place_legends
 from smnuc.plots.options import PlotOptions
@@ -38,9 +37,9 @@ def _draw_rates(axes: Any, curve: list[Row], x: str, rate: str, index: int) -> A
 
 
 def _rate_figure(
-    points: Iterable[Row], rate: str, words: str, title: str | None, options: PlotOptions
+    points: Results, rate: str, words: str, title: str | None, options: PlotOptions
 ) -> Any:
-    curves, (x, x_words) = curves_of(points), snr_axis(options)
+    curves, (x, x_words) = curves_of(as_rows(points)), snr_axis(options)
     with drawing(options) as figure:
         axes = figure.add_subplot(yscale="log")
         lines = {
@@ -63,7 +62,7 @@ def _rate_figure(
 
 
 def bler_figure(
-    points: Iterable[Row], title: str | None = None, options: PlotOptions | None = None
+    points: Results, title: str | None = None, options: PlotOptions | None = None
 ) -> Any:
     """Draw the block error rate over the SNR in dB, with 95% intervals.
 
@@ -71,7 +70,7 @@ def bler_figure(
     `label`. Its first point without errors is an arrow down from the upper end of the interval.
 
     Args:
-        points: the `describe()` of each `BlerPoint`, or the points of `smnuc bler --json`.
+        points: `BlerPoint` objects, their `describe()`, or the points of `smnuc bler --json`.
 
     >>> from smnuc import Channel, Frame, Link, bler, scheme
     >>> links = [Link(scheme("sm", 2, 4), Frame(4, prb=2), Channel(nr=nr)) for nr in (1, 2)]
@@ -84,7 +83,7 @@ def bler_figure(
 
 
 def ber_figure(
-    points: Iterable[Row], title: str | None = None, options: PlotOptions | None = None
+    points: Results, title: str | None = None, options: PlotOptions | None = None
 ) -> Any:
     """Draw the bit error rate as `bler_figure` does, each curve with its union bound, dotted.
 
@@ -103,7 +102,7 @@ def _with_throughput(point: Row) -> Row:
 
 
 def throughput_figure(
-    points: Iterable[Row], title: str | None = None, options: PlotOptions | None = None
+    points: Results, title: str | None = None, options: PlotOptions | None = None
 ) -> Any:
     """Draw the blocks delivered per transmission, from 0 to 1, over the SNR in dB.
 
@@ -111,7 +110,7 @@ def throughput_figure(
         points: as for `bler_figure`.
     """
     options = options or PlotOptions()
-    curves, (x, x_words) = curves_of(map(_with_throughput, points)), snr_axis(options)
+    curves, (x, x_words) = curves_of(map(_with_throughput, as_rows(points))), snr_axis(options)
     with drawing(options) as figure:
         axes = figure.add_subplot(ylim=(-0.03, 1.03))
         lines = {

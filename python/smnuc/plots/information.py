@@ -1,12 +1,11 @@
 """Capacity curves and EXIT charts."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from smnuc.model.curve_names import Row
+from smnuc.model.curve_names import Results, as_rows
 from smnuc.plots.figures import curve_style, drawing
 from smnuc.plots.legends import place_legends
 from smnuc.plots.options import PlotOptions
@@ -23,7 +22,7 @@ def _two_panels(figure: Any, options: PlotOptions) -> Any:
 
 
 def capacity_figure(
-    points: Iterable[Row],
+    points: Results,
     title: str | None = None,
     rate: float | None = None,
     options: PlotOptions | None = None,
@@ -31,11 +30,11 @@ def capacity_figure(
     """Draw the BICM and CM capacity over the SNR in dB, and beside them that of each bit.
 
     Args:
-        points: those of `smnuc capacity --json`.
+        points: `Capacity` objects, or the points of `smnuc capacity --json`.
         rate: the payload in bits per channel use, to mark with a line.
     """
     options = options or PlotOptions()
-    curves, (x, x_words) = curves_of(points), snr_axis(options)
+    curves, (x, x_words) = curves_of(as_rows(points)), snr_axis(options)
     curves = renamed(curves, options) or curves
     with drawing(options, screen_in=(11, 4.6)) as figure:
         (whole, each_bit), totals, bits = _two_panels(figure, options), {}, {}

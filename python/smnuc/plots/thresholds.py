@@ -1,18 +1,18 @@
 """Thresholds against a swept setting."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from smnuc.base.errors import check_choice
-from smnuc.model.curve_names import SETTINGS, Row, differing
+from smnuc.model.curve_names import SETTINGS, Results, Row, as_rows, differing
 from smnuc.plots.figures import curve_style, drawing, plain
 from smnuc.plots.legends import place_legends
 from smnuc.plots.options import PlotOptions
 from smnuc.plots.panels import NothingToDraw, column, curves_of, dress, renamed, snr_axis
-from smnuc.plots.wording import TARGETS, axis_words, value_text
+from smnuc.plots.wording import TARGETS, axis_words, value_text, without_hashes
 
 _SWEPT = (*(key for key in SETTINGS if key != "samples"), *TARGETS)
 AXES = (*_SWEPT, "order", "active", "candidates", "scheme")
@@ -54,7 +54,7 @@ def _y_words(rows: Sequence[Row], snr_words: str) -> str:
 
 
 def threshold_figure(
-    thresholds: Iterable[Row],
+    thresholds: Results,
     against: str | None = None,
     title: str | None = None,
     options: PlotOptions | None = None,
@@ -64,11 +64,11 @@ def threshold_figure(
     The other settings that differ make the curves. A case without a threshold leaves a gap.
 
     Args:
-        thresholds: the `describe()` of each `Threshold`, or those rows of `load_results`.
+        thresholds: `Threshold` objects, their `describe()`, or those rows of `load_results`.
         against: a setting as a study file names it, such as "correlation", or "scheme". By default
             it is the one with the most values.
     """
-    options, rows = options or PlotOptions(), list(thresholds)
+    options, rows = options or PlotOptions(), without_hashes(as_rows(thresholds))
     along = check_choice("against", against, AXES) if against else _most_swept(rows)
     values = [row[along] for row in rows if row.get(along) is not None]
     found = sum(row.get("snr_db") is not None and row.get(along) is not None for row in rows)

@@ -37,6 +37,10 @@ _WORDS = {
     "turbo": ("{} rounds", "rounds of demapping"),
     "estimator": ("{}", "estimator"),
     "harq": ("HARQ {}", "transmissions allowed"),
+    "antennas_used": ("on {} antennas", "antennas used"),
+    "own_channel": ("{} channel", "own channel"),
+    "own_detector": ("{} detector", "own detector"),
+    "own_code": ("{} code", "own code"),
     "target_bler": ("BLER {}", "target BLER"),
     "target_throughput": ("throughput {}", "target throughput"),
 }
@@ -69,7 +73,23 @@ def axis_words(key: str) -> str:
     return _WORDS[key][1] if key in _WORDS else key
 
 
+def without_hashes(rows: Sequence[Row]) -> list[Row]:
+    """Own parts by their names alone. Different ones of one name are numbered as they come."""
+    changed = [dict(row) for row in rows]
+    for key in ("own_channel", "own_detector", "own_code"):
+        parts = list(dict.fromkeys(str(row[key]) for row in rows if row.get(key)))
+        names = [part.partition(" #")[0] for part in parts]
+        shown = {
+            part: f"{name} {names[: at + 1].count(name)}" if names.count(name) > 1 else name
+            for at, (part, name) in enumerate(zip(parts, names, strict=True))
+        }
+        for row in changed:
+            if row.get(key):
+                row[key] = shown[str(row[key])]
+    return [*changed]
+
+
 def legend_names(rows: Sequence[Row], along: str | None = None) -> list[str]:
     """Each row's `label`, or else its scheme with the settings in which the rows differ."""
-    made = curve_names(rows, _spelled, (*SETTINGS, *TARGETS), along)
+    made = curve_names(without_hashes(rows), _spelled, (*SETTINGS, *TARGETS), along)
     return [str(row.get("label", name)) for row, name in zip(rows, made, strict=True)]

@@ -42,6 +42,10 @@ SCHEMES = (
 )
 """The names that `scheme` takes."""
 DEFAULT_CANDIDATES = 16
+# The rivals that can be designed for a link, under their name and "-auto".
+DESIGNABLE = ("gsm", "qsm", "smx")
+# What may stand in place of an order.
+BEST, OF_THE_MCS = ORDERS = ("best", "mcs")
 
 
 def table_path(name: str, nt: int, mcs: int) -> Path:
@@ -80,6 +84,7 @@ def scheme(
     >>> scheme("gsm", nt=4, bits_per_use=6)
     <SignalSet 'gsm': Nt = 4, M = 4>
     """
+    _check_needs_no_link(name, order)
     check_choice("the scheme", name, SCHEMES)
     frame = None if mcs is None else Frame(mcs, mcs_table)
     if not isinstance(hop, bool | np.bool_):
@@ -127,6 +132,15 @@ def scheme(
     return SignalSet.from_constellation(
         qam(size), np.exp(1j * phases), name=name, feedback=name == "sm-p"
     )
+
+
+def _check_needs_no_link(name: object, order: object) -> None:
+    if name in ("siso-auto", "switched-auto"):
+        raise InputError(f"{name} is made of {AUTO} for one antenna: give {AUTO} an Nt of 1")
+    if isinstance(name, str) and name.removesuffix("-auto") in DESIGNABLE and "-auto" in name:
+        raise InputError(f"{name} is designed for a whole link, by the commands and by compare")
+    if isinstance(order, str) and order == BEST:
+        raise InputError("the best order depends on a coded link: take best_order, or a number")
 
 
 def _order(

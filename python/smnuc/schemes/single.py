@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +28,14 @@ def widened(signal_set: SignalSet, nt: int, first: int = 0) -> SignalSet:
     return placed(signal_set, nt, range(first, first + signal_set.nt))
 
 
-def fitted(signal_set: SignalSet, nt: int, channel: Channel) -> SignalSet:
-    """A set with fewer antennas, on the strongest of a channel's `nt` if those differ."""
-    if signal_set.nt >= nt or has_equal_antennas(channel):
+def antennas_of(channel: Channel) -> int:
+    """The transmit antennas that a channel's gains or samples describe; 0 if it has neither."""
+    return len(channel.antenna_gains_db) if channel.samples is None else channel.samples.shape[2]
+
+
+def fitted(signal_set: SignalSet, channel: Channel) -> SignalSet:
+    """A set with fewer antennas than a channel describes, on the strongest of those."""
+    if signal_set.nt >= (nt := antennas_of(channel)):
         return signal_set
     return placed(signal_set, nt, sorted(by_strength(channel, nt)[: signal_set.nt]))
 
@@ -46,6 +52,22 @@ def by_strength(channel: Channel, nt: int) -> list[int]:
 
 def strongest_antenna(channel: Channel, nt: int) -> int:
     return by_strength(channel, nt)[0]
+
+
+def channel_of(channel: Channel, antennas: Sequence[int]) -> Channel:
+    """What some transmit antennas see of a channel, at a mean power of 1.
+
+    Antennas that are not evenly spaced are taken to be as close as the closest two.
+    """
+    step = int(min(np.diff(antennas), default=1))
+    changes: dict[str, Any] = {"correlation": channel.correlation**step}
+    if channel.angle_deg:
+        changes["spacing"] = channel.spacing * step
+    if channel.antenna_gains_db:
+        changes["antenna_gains_db"] = [channel.antenna_gains_db[each] for each in antennas]
+    if channel.samples is not None:
+        changes["samples"] = channel.samples[:, :, antennas]
+    return replace(channel, **changes)
 
 
 def channel_of_one_antenna(channel: Channel, antenna: int = 0) -> Channel:

@@ -8,14 +8,14 @@ from typing import Any
 
 from smnuc import __version__
 from smnuc.analysis.capacity import CapacityMeter, RateOutOfReach
-from smnuc.analysis.outage import is_slow
 from smnuc.base.errors import InputError
 from smnuc.campaign.curve import BlerPoint
-from smnuc.campaign.race import race, side_by_side
-from smnuc.campaign.runner import Interrupted, Runner
+from smnuc.campaign.race import CONFIRMATION_SEED, RACE_SEED, race, side_by_side
+from smnuc.campaign.runner import Interrupted, QuietRunner, Runner
 from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import is_slow
 from smnuc.optimiser.command import auto_command_line
 from smnuc.optimiser.shortlist import Keeper, Shortlist
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
@@ -31,8 +31,6 @@ TARGET_BLER = 0.01
 RACE_ERRORS = 24
 # A table whose BLER is not a tenth of the target this much further on has a floor.
 FLOOR_REACH_DB = 0.4
-# Far from the seeds that people choose, so that no result is measured on a design's own frames.
-RACE_SEED, CONFIRMATION_SEED = (1 << 62) + 1, (1 << 62) + 2
 _BAR_WIDTH = 20
 
 
@@ -62,7 +60,7 @@ def design(
     simpler = _simpler(link, twin)
     links = _links(link, [*simpler, *shortlist, *_shipped_rivals(link, near)])
 
-    runner, errors = Runner(jobs), RACE_ERRORS * effort
+    runner, errors = QuietRunner(jobs), RACE_ERRORS * effort
     start_db = min(table.provenance["design_snr_db"] for table in shortlist) - 0.3
     show = stage("racing the finalists", 0.6, 0.85)
     try:

@@ -1,15 +1,15 @@
 """One link, and every scheme that fits it, beside Shannon's limit."""
 
+import contextlib
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from smnuc.analysis.capacity import RateOutOfReach
-from smnuc.analysis.outage import is_slow
 from smnuc.analysis.shannon import shannon_limit_db
-from smnuc.base.errors import InputError, check_choice, check_float
+from smnuc.base.errors import InputError, check_choice, check_float, check_types
 from smnuc.campaign.crossing import Threshold, ThresholdSearch
 from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.model.channel import Channel
@@ -17,12 +17,14 @@ from smnuc.model.frame import Frame
 from smnuc.model.link import Link, check_seed, rf_chains
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import is_slow
 from smnuc.schemes import SCHEMES
-from smnuc.studies.rivals import DESIGNED, RIVALS, Rivals
+from smnuc.schemes.named import BEST, ORDERS
+from smnuc.studies.rivals import DESIGNED, DESIGNED_RIVALS, RIVALS, Rivals
 
 logger = logging.getLogger(__name__)
 PRECISION_DB, SLOW_PRECISION_DB = 0.1, 0.5
-COMPARED = tuple(dict.fromkeys((*RIVALS, *SCHEMES)))
+COMPARED = tuple(dict.fromkeys((*RIVALS, *SCHEMES, *DESIGNED_RIVALS)))
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class Comparison:
     Attributes:
         shannon_db: see `shannon_limit_db`; None if no SNR is enough.
         rows: for each scheme, the `describe()` of its `Threshold`, with `rf_chains`, `feedback`,
-            `antennas_used`, `papr_db`, `peak_snr_db` (the threshold plus the PAPR) and `gap_db`
-            (the threshold less `shannon_db`).
+            `papr_db`, `peak_snr_db` (the threshold plus the PAPR) and `gap_db` (the threshold less
+            `shannon_db`). In flat fading, `coherence_uses` is the length of the row's fades.
         left_out: the reason for each scheme that has no row.
         equal_peak: whether the rows are ranked by `peak_snr_db`, and not by `snr_db`.
     """
@@ -64,13 +66,16 @@ def compare(
     equal_peak: bool = False,
     seed: int = 1,
     runner: Runner | None = None,
+    order: str = "best",
+    designed: bool = False,
 ) -> Comparison:
     """Find each scheme's threshold on `nt` antennas, with one frame, channel and receiver.
 
     Ctrl-C raises Interrupted, whose one result is the comparison so far.
 
     Args:
-        schemes: names from SCHEMES, "siso-auto" or "switched-auto"; by default all that fit.
+        schemes: names from SCHEMES, or "siso-auto", "switched-auto", "gsm-auto", "qsm-auto" and
+            "smx-auto". By default all that fit, but for the last three.
         tables: further signal sets.
         hop: every scheme with several antennas hops.
         bler: the target of the thresholds, and of the limit in slow fading.
@@ -78,12 +83,16 @@ def compare(
         equal_peak: rank by the threshold plus the PAPR, as an amplifier would.
         seed: fixes every random number.
         runner: where it runs and is stored.
+        order: "best" gives each scheme with QAM its `best_order`, and "mcs" the order of the MCS.
+        designed: design `gsm`, `qsm` and `smx` too, where they are among the schemes.
 
     >>> found = compare(2, Frame(mcs=4), schemes=["sm", "siso"], precision_db=0.5)
     >>> [row["scheme"] for row in found.rows], round(found.shannon_db, 1)
     (['siso', 'sm'], -2.4)
     """
     channel, receiver, runner = channel or Channel(), receiver or Receiver(), runner or Runner()
+    check_types(frame=(frame, Frame), channel=(channel, Channel), receiver=(receiver, Receiver))
+    schemes = [schemes] if isinstance(schemes, str) else schemes
     names = list(dict.fromkeys(RIVALS if schemes is None else schemes))
     for name in names:
         check_choice("the scheme", name, COMPARED)
@@ -95,17 +104,17 @@ def compare(
         precision_db = SLOW_PRECISION_DB if is_slow(channel, frame, nt, hop) else PRECISION_DB
     settings = (bler, check_float("the precision in dB", precision_db, 0.002, 10), check_seed(seed))
 
-    links = [Link(table, frame, channel, receiver) for table in tables]
-    rivals, left_out = Rivals(nt, frame, channel, receiver, hop, runner.jobs, runner.progress), {}
-    for name in sorted(names, key=DESIGNED.__contains__):  # a mistake must not wait for a design
-        try:
-            links.append(rivals.link(name, asked=schemes is not None))
-        except InputError as reason:
-            if schemes is not None:
-                raise InputError(f"{name} does not fit this link: {reason}") from None
-            left_out[name] = str(reason)
+    check_float("the target BLER", bler, 1e-7, 0.9)
+    aim = (check_choice("order", order, ORDERS) == BEST, bler, equal_peak)
+    rivals = Rivals(nt, frame, channel, receiver, hop, runner.jobs, runner.progress, *aim)
+    links = [rivals.with_set(table) for table in tables]
+    if designed:
+        names += [each for each in DESIGNED_RIVALS if each.removesuffix("-auto") in names]
+    left_out = _add_links(links, rivals, list(dict.fromkeys(names)), asked=schemes is not None)
     if not links:
         raise InputError(f"no scheme fits this link: {left_out.get('siso', 'none was named')}")
+    if equal_peak and channel.is_tdl:
+        logger.warning("the PAPR is that of the symbols: OFDM adds a peak of its own to every row")
 
     def compared(thresholds: Sequence[Threshold]) -> Comparison:
         rows = [_row(threshold, shannon_db) for threshold in thresholds]
@@ -121,10 +130,36 @@ def compare(
     return result
 
 
+def _add_links(links: list[Link], rivals: Rivals, names: list[str], asked: bool) -> dict[str, str]:
+    """Add the link of each scheme that fits, and return the reason for each of the others."""
+    left_out = {}
+
+    @contextlib.contextmanager
+    def fitting(name: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as reason:
+            if asked:
+                raise InputError(f"{name} does not fit this link: {reason}") from None
+            left_out[name] = str(reason)
+
+    plans = {}
+    for name in sorted(names, key=DESIGNED.__contains__):
+        with fitting(name):
+            plans[name] = rivals.plan(name, asked)
+    for name, plan in plans.items():  # only now, so that a mistake does not wait for a design
+        with fitting(name):
+            links.append(plan())
+    return left_out
+
+
 def _row(threshold: Threshold, shannon_db: float | None) -> dict[str, Any]:
     signal_set, snr_db = threshold.link.signal_set, threshold.snr_db
+    channel = threshold.link.channel
+    flat = not channel.is_tdl and channel.fading != "awgn"
     return threshold.describe() | {
-        "rf_chains": rf_chains(signal_set, threshold.link.channel),
+        "coherence_uses": channel.fade_uses(signal_set.slots) if flat else channel.coherence_uses,
+        "rf_chains": rf_chains(signal_set, channel),
         "feedback": bool(signal_set.feedback),
         "papr_db": max(0.0, round(signal_set.papr_db, 3)),
         "peak_snr_db": None if snr_db is None else round(snr_db + signal_set.papr_db, 3),

@@ -2,31 +2,37 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
-from smnuc.analysis.outage import is_slow
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.link import Link
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import is_slow
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
 from smnuc.schemes.auto import AUTO
 from smnuc.schemes.mimo import CODEWORD_SCHEMES, structure
+from smnuc.schemes.named import DESIGNABLE
 from smnuc.schemes.single import (
     channel_of_one_antenna,
+    fitted,
     has_equal_antennas,
     strongest_antenna,
     widened,
 )
+from smnuc.schemes.sizes import OpenLink
 from smnuc.studies.auto import auto_table
+from smnuc.studies.best import Chooser
 
 DESIGNED = (AUTO, "siso-auto", "switched-auto")
+DESIGNED_RIVALS = tuple(f"{name}-auto" for name in DESIGNABLE)
 RIVALS = (
     *("sm", "nuc", "nuc-id", AUTO, "ssk", "gsm", "gsm-same", "qsm", "sm-p", "sm-cr"),
-    *("siso", "siso-auto", "switched", "switched-auto", "alamouti", "smx"),
+    *("siso", "siso-auto", "switched", "switched-auto", "alamouti", "smx", "selection"),
 )
-# A larger set takes a lower order, if that still carries the payload.
+# At the MCS's order, a larger set takes a lower one if that still carries the payload.
 MOST_BITS = 10
 # The work of sm-cr grows with the square of its labels.
 MOST_BITS_WITH_CANDIDATES = 6
@@ -34,7 +40,11 @@ MOST_BITS_WITH_CANDIDATES = 6
 
 @dataclass(frozen=True)
 class Rivals:
-    """Makes the link of each scheme. One that does not fit raises InputError, with the reason."""
+    """Makes the link of each scheme.
+
+    Attributes:
+        best: QAM takes its best order and antennas, for `bler` and `equal_peak`, and not the MCS's.
+    """
 
     nt: int
     frame: Frame
@@ -43,27 +53,44 @@ class Rivals:
     hop: bool
     jobs: int | None
     progress: Callable[[str], None] | None
+    best: bool
+    bler: float
+    equal_peak: bool = False
 
-    def link(self, name: str, asked: bool) -> Link:
-        """Unless it was `asked` for by name, a scheme that would add nothing is refused too."""
-        signal_set = self._designed(name, asked) if name in DESIGNED else self._named(name, asked)
-        if name.startswith("siso") and not has_equal_antennas(self.channel):
-            antenna = strongest_antenna(self.channel, self.nt)
-            signal_set = widened(signal_set, self.nt, antenna)
-        return Link(replace(signal_set, name=name), self.frame, self.channel, self.receiver)
+    def plan(self, name: str, asked: bool) -> Callable[[], Link]:
+        """What makes the link, which may take long. If it does not fit, InputError says why now.
 
-    def _designed(self, name: str, asked: bool) -> SignalSet:
-        nt, frame, channel, work = self.nt, self.frame, self.channel, (self.jobs, self.progress)
-        if name != "siso-auto" and not asked:
+        Unless it was `asked` for by name, a scheme that would add nothing is refused too.
+        """
+        if not name.startswith("siso") and not asked:
             self._check_antennas(name)
+        make = self._designed(name, asked) if name in DESIGNED else self._named(name, asked)
+
+        def link() -> Link:
+            signal_set = replace(fitted(make(), self.channel), name=name)
+            return self.with_set(signal_set)
+
+        return link
+
+    def with_set(self, signal_set: SignalSet) -> Link:
+        return Link(signal_set, self.frame, self._channel_for(signal_set.slots), self.receiver)
+
+    def _channel_for(self, slots: int) -> Channel:
+        """Block fading lasts as many channel uses for a set of several slots as for the others."""
+        if slots == 1 or self.channel.coherence == 1:
+            return self.channel
+        return replace(self.channel, coherence=1, coherence_uses=self.channel.coherence)
+
+    def _designed(self, name: str, asked: bool) -> Callable[[], SignalSet]:
+        nt, frame, channel, work = self.nt, self.frame, self.channel, (self.jobs, self.progress)
         if name == AUTO:
-            return auto_table(nt, frame, channel, self.receiver, self.hop, *work)
+            return partial(auto_table, nt, frame, channel, self.receiver, self.hop, *work)
         fast = not is_slow(channel, frame, 1)
         if name == "switched-auto" and fast and has_equal_antennas(channel) and not asked:
             raise InputError("it equals siso-auto where a frame meets every fade")
         own = channel_of_one_antenna(channel, strongest_antenna(channel, nt))
-        single = auto_table(1, frame, own, self.receiver, False, *work)
-        return single if name == "siso-auto" else replace(widened(single, nt), hop=True)
+        single = partial(auto_table, 1, frame, own, self.receiver, False, *work)
+        return single if name == "siso-auto" else lambda: replace(widened(single(), nt), hop=True)
 
     def _check_antennas(self, name: str) -> None:
         if self.nt == 1:
@@ -71,33 +98,38 @@ class Rivals:
         if self.nt == 2 and name.startswith("gsm"):
             raise InputError("with both of two antennas active it has no index bits")
 
-    def _named(self, name: str, asked: bool) -> SignalSet:
-        nt, frame = self.nt, self.frame
-        if name != "siso" and not asked:
-            self._check_antennas(name)
-        if name in DESIGNED_SCHEMES:
-            return self._shipped(name, asked)
+    def _named(self, name: str, asked: bool) -> Callable[[], SignalSet]:
+        if name in DESIGNED_RIVALS:
+            return self._chooser(name.removesuffix("-auto")).designed
+        if name == "sm-cr" and not asked:
+            labels = self._of_the_mcs(name).size
+            if labels > 1 << MOST_BITS_WITH_CANDIDATES:
+                raise InputError(f"it is slow with {labels} labels; name it to run it")
+        if self.best and name not in DESIGNED_SCHEMES:
+            return self._chooser(name).best
+        shipped = name in DESIGNED_SCHEMES
+        signal_set = self._shipped(name, asked) if shipped else self._of_the_mcs(name)
+        self.with_set(fitted(signal_set, self.channel))
+        return lambda: signal_set
+
+    def _chooser(self, name: str) -> Chooser:
+        channel = self._channel_for(structure(name, 2).slots if name in CODEWORD_SCHEMES else 1)
         hop = self.hop and name != "siso"
+        link = OpenLink(name, self.nt, self.frame, channel, self.receiver, hop)
+        return Chooser(link, self.bler, self.equal_peak, self.jobs, self.progress)
 
-        def of_order(order: int) -> SignalSet:
-            return scheme(name, nt, frame.mcs, frame.mcs_table, order, hop=hop)
-
+    def _of_the_mcs(self, name: str) -> SignalSet:
+        """The set of the MCS's order; or of a lower one that carries it, if that is too large."""
+        nt, frame, hop = self.nt, self.frame, self.hop and name != "siso"
         order = 2**frame.qm
         if name in CODEWORD_SCHEMES:
             order = structure(name, nt).default_order(frame.qm)
-        signal_set = self._within_limits(of_order, order)
-        if name == "sm-cr" and signal_set.bits_per_use > MOST_BITS_WITH_CANDIDATES and not asked:
-            raise InputError(f"it is slow with {signal_set.size} labels; name it to run it")
-        return signal_set
-
-    def _within_limits(self, of_order: Callable[[int], SignalSet], order: int) -> SignalSet:
-        """The set of this order; or of a lower one that carries the frame, if this is too large."""
         fitting: list[SignalSet] = []
         causes = []
         while order > 1 and not (fitting and fitting[-1].bits_per_codeword <= MOST_BITS):
             try:
-                signal_set = of_order(order)
-                self.frame.check_decodable(signal_set.bits_per_use)
+                signal_set = scheme(name, nt, frame.mcs, frame.mcs_table, order, hop=hop)
+                frame.check_decodable(signal_set.bits_per_use)
                 fitting.append(signal_set)
             except InputError as cause:
                 causes.append(cause)

@@ -12,7 +12,9 @@ from smnuc.campaign.runner import Interrupted, Runner
 from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
 from smnuc.model.uncoded import UncodedLink
+from smnuc.schemes.sizes import OpenLink
 from smnuc.studies.auto import auto_table
+from smnuc.studies.best import Chooser
 
 if TYPE_CHECKING:
     from smnuc.optimiser.settings import Design
@@ -30,6 +32,7 @@ class Study:
         output: the folder for designed tables.
         bit_errors, bits: where a point of "ber" ends. That task has `snrs_db` too.
         auto_links: further links, whose sets only stand in for `nuc-auto` until the study runs.
+        open_links: further links, whose best order is chosen when the study runs.
         seeds: each link is run with each.
     """
 
@@ -48,20 +51,24 @@ class Study:
     bits: int = DEFAULT_BITS
     throughputs: Sequence[float] = ()
     auto_links: Sequence[Link] = ()
+    open_links: Sequence[OpenLink] = ()
 
     def with_auto_tables(self, runner: Runner | None = None) -> "Study":
-        """The study with its `auto_links` among its `links`, designed on the `runner`'s cores."""
-        work = (runner.jobs, runner.progress) if runner else ()
+        """The study with all its links among its `links`, worked out on the `runner`'s cores."""
+        work = (runner.jobs, runner.progress) if runner else (None, None)
         links = list(self.links)
         for link in self.auto_links:
             nt, hop = link.signal_set.nt, link.signal_set.hop
             table = auto_table(nt, link.frame, link.channel, link.receiver, hop, *work)
             links.append(replace(link, signal_set=table))
-        return replace(self, links=links, auto_links=())
+        bler = self.targets[0] if self.targets else Study.targets[0]
+        links += [e.with_set(Chooser(e, bler, False, *work).best()) for e in self.open_links]
+        return replace(self, links=links, auto_links=(), open_links=())
 
     def as_sketched(self) -> "Study":
         """The same with the stand-ins, which needs no design."""
-        return replace(self, links=[*self.links, *self.auto_links], auto_links=())
+        links = [*self.links, *self.auto_links, *(each.sketch() for each in self.open_links)]
+        return replace(self, links=links, auto_links=(), open_links=())
 
     def searches(self) -> list[CurveSearch] | list[ThresholdSearch] | list[BerSearch]:
         if self.task == "ber":

@@ -27,6 +27,9 @@ from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
 from smnuc.optimiser.settings import Design
 from smnuc.schemes import scheme
 from smnuc.schemes.auto import AUTO, AutoLink
+from smnuc.schemes.named import BEST, OF_THE_MCS, ORDERS
+from smnuc.schemes.single import fitted
+from smnuc.schemes.sizes import SIZED_SCHEMES, OpenLink
 from smnuc.studies.study import Study
 
 VERSION = 1
@@ -38,7 +41,7 @@ _STAND_IN = {"stands_in": True}
 _FRAME = names_of(Frame)
 _COMMON = ["version", "task", "seed", "nt", "order", *_FRAME, "channel", "receiver"]
 _OF_SCHEME = ["order", "active", "candidates", "bits_per_use", "hop"]
-_SETS = ["scheme", "table", *_OF_SCHEME[1:]]
+_SETS = ["scheme", "table", "table_axes", *_OF_SCHEME[1:]]
 _OF_THE_CODE = {*_FRAME, "receiver"} - {"mcs", "mcs_table"}
 _TASKS = {
     "bler": [*_SETS, "snr", "errors", "blocks"],
@@ -127,8 +130,10 @@ class _Files:
         self._study = study
         self._samples: dict[tuple[Path, str | None], Any] = {}
 
-    def table(self, name: Any) -> SignalSet:
-        return load_table(_path("table", name, self._study))
+    def table(self, name: Any, axes: Any) -> SignalSet:
+        if not isinstance(axes, str | None):
+            raise InputError(f'table_axes must be text such as "antenna,label", not {brief(axes)}')
+        return load_table(_path("table", name, self._study), axes)
 
     def samples(self, name: Any, axes: Any) -> Any:
         from smnuc.formats.channels.reader import load_channel_samples
@@ -170,13 +175,13 @@ def _frames(document: Table, tables: Sequence[SignalSet] = ()) -> list[Frame]:
 def _tables(document: Table, files: _Files) -> list[SignalSet]:
     tables = []
     for name in _axis("table", document["table"]) if "table" in document else []:
-        table = files.table(name)
+        table = files.table(name, document.get("table_axes"))
         for hop in _axis("hop", document.get("hop", False)):
             if not isinstance(hop, bool):
                 raise InputError(f"hop must be true or false, not {brief(hop)}")
             tables.append(replace(table, hop=True) if hop else table)
         for key, size in (("nt", table.nt), ("order", table.order)):
-            if size not in _axis(key, document.get(key, size)):
+            if not any(each in (size, *ORDERS) for each in _axis(key, document.get(key, size))):
                 raise InputError(f"the table {name} has {key} = {size}, which the study leaves out")
     return tables
 
@@ -190,13 +195,43 @@ def _stand_in(document: Table, case: Table, frame: Frame) -> SignalSet:
     return replace(link.with_qam(bits).signal_set, name=AUTO, provenance=_STAND_IN)
 
 
-def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, Any]]:
-    """The set of each named scheme for each frame, which may be None."""
-    named = cache(scheme)
+def _scheme_cases(document: Table) -> Iterator[Table]:
     for case in _grid({"scheme": "sm", "nt": 2} | document, ["nt", *_OF_SCHEME, "scheme"]):
         if not all(isinstance(value, str | int) for value in case.values()):
             raise InputError(f"scheme takes names, and its sizes numbers: not {brief(case)}")
+        yield case
+
+
+def _open_links(
+    document: Table, files: _Files, conditions: Sequence[tuple[Channel, Receiver]]
+) -> Iterator[OpenLink]:
+    """The cases whose best order is chosen when the study runs."""
+    for case in _scheme_cases(document) if "scheme" in document or "table" not in document else ():
+        if case.get("order") != BEST or case["scheme"] not in SIZED_SCHEMES:
+            continue
+        if "bits_per_use" in case:
+            raise InputError("give the order or the bits per channel use, not both")
+        settings = {key: case[key] for key in ("hop", "active", "candidates") if key in case}
+        frames = _frames(document, _tables(document, files))
+        for frame, condition in itertools.product(frames, conditions):
+            yield OpenLink(case["scheme"], case["nt"], frame, *condition, **settings)
+
+
+def _fitted(signal_set: SignalSet, channel: Channel) -> SignalSet:
+    """Of unequal antennas, `siso` takes the strongest."""
+    return fitted(signal_set, channel) if signal_set.name == "siso" else signal_set
+
+
+def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, Any]]:
+    """The set of each named scheme for each frame, which may be None."""
+    named = cache(scheme)
+    for case in _scheme_cases(document):
         sizes = {key: case[key] for key in _OF_SCHEME if key in case}
+        best = sizes.get("order") == BEST and document.get("task") != "ber"
+        if best or sizes.get("order") == OF_THE_MCS:
+            del sizes["order"]
+        if best and case["scheme"] in SIZED_SCHEMES:
+            continue  # see `_open_links`
         for frame in frames:
             mcs = (frame.mcs, frame.mcs_table) if frame else ()
             if case["scheme"] == AUTO:
@@ -227,7 +262,11 @@ def _ber_study(
     if "scheme" in document or not tables:
         frames: Sequence[Frame | None] = [None] if sized else [*_frames(document, tables)]
         sets = [signal_set for signal_set, _ in _named(document, frames)] + sets
-    links = {(each.name, UncodedLink(each, channel)): None for each in sets for channel in channels}
+    links = {
+        (each.name, UncodedLink(_fitted(each, channel), channel)): None
+        for each in sets
+        for channel in channels
+    }
     study = Study(
         "ber",
         uncoded_links=[link for _, link in links],
@@ -279,15 +318,16 @@ def _study(document: Table, path: Path) -> Study:
 
     # The name is part of the key, since a signal set's equality leaves it out.
     links = {
-        (signal_set.name, Link(signal_set, frame, *condition)): None
+        (signal_set.name, Link(_fitted(signal_set, channel), frame, channel, receiver)): None
         for signal_set, frame in _sets_and_frames(document, files)
-        for condition in conditions
+        for channel, receiver in conditions
     }
     default_targets = [] if "throughput" in document else list(Study.targets)
     study = Study(
         task,
         links=[link for _, link in links if link.signal_set.provenance is not _STAND_IN],
         auto_links=[link for _, link in links if link.signal_set.provenance is _STAND_IN],
+        open_links=list(dict.fromkeys(_open_links(document, files, conditions))),
         seeds=seeds,
         snrs_db=snrs_db,
         rule=StoppingRule(

@@ -1,0 +1,23 @@
+"""Whether the frames of a link differ from each other, or each meets all of the fading."""
+
+from smnuc.model.channel import Channel
+from smnuc.model.frame import Frame
+
+# More fades than this in a frame average out.
+MOST_FADES = 128
+
+
+def fades_slowly(channel: Channel, frame: Frame, slots: int = 1) -> bool:
+    """Whether a frame sees too few fades for them to average out."""
+    if channel.is_tdl:
+        return True
+    fade = channel.fade_uses(slots)
+    return frame.channel_uses <= MOST_FADES * fade and fade > slots and channel.fading != "awgn"
+
+
+def is_slow(channel: Channel, frame: Frame, nt: int, hop: bool = False, slots: int = 1) -> bool:
+    """Whether frames differ so much that the worst of them set the threshold."""
+    # Independent Rayleigh fading has no direction, and hopping takes it from any channel.
+    directed = channel.fading == "awgn" or channel.rician_k > 0 or channel.correlation != 0
+    turns = channel.angle_deg == "random" and channel.spacing > 0 and nt > 1
+    return fades_slowly(channel, frame, slots) or (directed and turns and not hop)

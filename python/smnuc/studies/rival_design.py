@@ -1,0 +1,59 @@
+"""Designing `gsm`, `qsm` or `smx` for a link, at the sizes that promise the most."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from smnuc.model.signal_set import SignalSet
+from smnuc.optimiser.settings import TURBO_SLICES, Design
+from smnuc.optimiser.shortlist import MOST_WORK, Keeper
+from smnuc.schemes.single import channel_of, placed
+from smnuc.schemes.sizes import OpenLink
+from smnuc.studies.contest import Contest
+from smnuc.studies.design import optimize
+
+# As many sizes as `nuc-auto` explores, from those that QAM leaves within reach of its best.
+SIZES, REACH_DB = 3, 2.0
+STARTS = 6
+
+
+def designs(
+    link: OpenLink, choices: Sequence[SignalSet], plain: SignalSet, contest: Contest, keeper: Keeper
+) -> list[SignalSet]:
+    """A design for the size of `plain`, the best with QAM, and for the next best of `choices`."""
+
+    def work(signal_set: SignalSet) -> float:
+        return signal_set.size * (link.channel.nr + 3) / 4
+
+    affordable = [each for each in choices if work(each) <= MOST_WORK and each.order > 1]
+    ranked = contest.predictions([link.with_set(each) for each in affordable], REACH_DB)
+    sizes = sorted((each.signal_set for each in ranked), key=lambda s: link.whole(s) != plain)
+    tables = []
+    for size in (sizes or choices[:1])[:SIZES]:
+        contest.say(f"designing M = {size.order} on {size.antennas_used} antennas")
+        starts = max(2, min(STARTS, round(STARTS * 256 / work(size))))
+        tables.append(keeper(size.digest[:16], partial(_designed, link, size, starts, contest)))
+    return tables
+
+
+def _designed(link: OpenLink, size: SignalSet, starts: int, contest: Contest) -> SignalSet:
+    antennas = size.codewords.any(axis=(0, 1)).nonzero()[0].tolist()
+    design = Design(
+        len(antennas),
+        link.frame,
+        size.order,
+        channel_of(link.channel, antennas),
+        link.receiver,
+        family="free",
+        max_papr_db=max(0.0, size.papr_db) if contest.at_peak else None,
+        starts=starts,
+        finalists=0,
+        slices=TURBO_SLICES,
+        scheme=link.name,
+        active=link.active,
+        target_bler=contest.bler,
+        hop=link.hop,
+    )
+    # Its record would be of the antennas that it uses, and not of the link's.
+    table = replace(optimize(design, contest.jobs), provenance={})
+    return table if table.nt == size.nt else placed(table, size.nt, antennas)
