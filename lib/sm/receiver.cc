@@ -4,8 +4,10 @@
 
 namespace smnuc::sm {
 
-// Past this size the likelihoods are computed again in each round.
+// For all transmissions together. Likelihoods that do not fit are computed again in each round.
 static constexpr size_t max_cache_bytes = 64 << 20;
+// The codewords that the fast receiver then takes at a time. Whole tiles keep its LLRs the same.
+static constexpr size_t piece = 8 * Metrics::tile;
 
 // With a quick demapper, more and shorter rounds decode sooner.
 static constexpr int fast_iterations = 2;
@@ -42,21 +44,55 @@ Receiver::Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverS
         planes.codeword_llrs.resize(planes.codeword_priors.size());
     };
     settings.fast ? allocate(bytes_) : allocate(floats_);
-    const bool fits =
-        CachedDemapper::cache_bytes(set.bits_per_codeword(), most_uses / slots_) <= max_cache_bytes;
-    for (int t = 0; t < transmissions; ++t)
+    const size_t codewords = most_uses / slots_, bits = set.bits_per_codeword();
+    const size_t bytes =
+        settings.fast ? codewords << bits : CachedDemapper::cache_bytes(bits, codewords);
+    const size_t caches = std::min<size_t>(transmissions, max_cache_bytes / bytes);
+    for (size_t c = 0; c < caches; ++c)
         if (settings.fast)
             fast_.emplace_back(set, most_uses, nr, estimation_error);
-        else if (iterative && fits)
+        else if (iterative)
             cached_.emplace_back(set, most_uses, nr, estimation_error);
+    if (settings.fast && !caches) {
+        fast_.emplace_back(set, piece * slots_, nr, estimation_error);
+        piece_priors_.resize(piece * bits);
+        piece_llrs_.resize(piece * bits);
+    }
+}
+
+// The cache that holds transmission t of `count`. Those that have none of their own share the last.
+template <class Cache>
+static Cache& cache_of(std::vector<Cache>& caches, size_t t, size_t count, bool first_round,
+                       const Observation& part) {
+    const size_t last = caches.size() - 1;
+    Cache& cache = caches[std::min(t, last)];
+    if (first_round || (t >= last && count > caches.size())) cache.observe(part);
+    return cache;
+}
+
+Observation Receiver::slice(const Observation& whole, size_t first, size_t uses) const {
+    return {whole.y + first * nr_, whole.h + first * nr_ * nt_, uses, whole.noise_variance,
+            whole.errors ? whole.errors + first : nullptr};
 }
 
 // The whole codewords that hold a code block.
 Observation Receiver::part_of(const Observation& frame, int block) const {
     const size_t first = layout().first_use(block) / slots_ * slots_;
     const size_t end = round_up(layout().first_use(block + 1), slots_);
-    return {frame.y + first * nr_, frame.h + first * nr_ * nt_, end - first, frame.noise_variance,
-            frame.errors ? frame.errors + first : nullptr};
+    return slice(frame, first, end - first);
+}
+
+void Receiver::demap_in_pieces(const Observation& part, const int8_t* priors, int8_t* llrs) {
+    const size_t codewords = part.uses / slots_, bits = layout().bits_per_use * slots_;
+    for (size_t first = 0; first < codewords; first += piece) {
+        const size_t count = std::min(piece, codewords - first);
+        fast_[0].observe(slice(part, first * slots_, count * slots_));
+        for (size_t i = 0; priors && i < bits; ++i)
+            std::copy_n(priors + i * codewords + first, count, &piece_priors_[i * count]);
+        fast_[0].demap_planes(priors ? piece_priors_.data() : nullptr, piece_llrs_.data());
+        for (size_t i = 0; i < bits; ++i)
+            std::copy_n(&piece_llrs_[i * count], count, llrs + i * codewords + first);
+    }
 }
 
 // Calls demap_planes(priors, llrs) for transmission t, on planes of whole codewords.
@@ -91,10 +127,9 @@ void Receiver::iterate(const Observation* transmissions, int count, int block) {
         if (round) decoder_.extrinsic(block, floats_.priors.data());
         for (int t = 0; t < count; ++t) {
             const Observation part = part_of(transmissions[t], block);
-            if (round == 0 && !cached_.empty()) cached_[t].observe(part);
             demap(floats_, t, block, part.uses / slots_, round == 0, [&](auto priors, auto llrs) {
-                cached_.empty() ? demapper_.demap_planes(part, priors, llrs)
-                                : cached_[t].demap_planes(priors, llrs);
+                if (cached_.empty()) return demapper_.demap_planes(part, priors, llrs);
+                cache_of(cached_, t, count, round == 0, part).demap_planes(priors, llrs);
             });
         }
         decoder_.decode_round(block, round, floats_.llrs.data(), round + 1 == rounds_);
@@ -114,9 +149,10 @@ void Receiver::iterate_fast(const Observation* transmissions, int count, int blo
         }
         for (int t = 0; t < count; ++t) {
             const Observation part = part_of(transmissions[t], block);
-            if (round == 0) fast_[t].observe(part);
-            demap(bytes_, t, block, part.uses / slots_, round == 0,
-                  [&](auto priors, auto llrs) { fast_[t].demap_planes(priors, llrs); });
+            demap(bytes_, t, block, part.uses / slots_, round == 0, [&](auto priors, auto llrs) {
+                if (!piece_llrs_.empty()) return demap_in_pieces(part, priors, llrs);
+                cache_of(fast_, t, count, round == 0, part).demap_planes(priors, llrs);
+            });
         }
         decoder_.decode_round(block, round, bytes_.llrs.data(), round == last_round);
     }

@@ -44,6 +44,8 @@ private:
     };
 
     Observation part_of(const Observation& frame, int block) const;
+    Observation slice(const Observation& whole, size_t first, size_t uses) const;
+    void demap_in_pieces(const Observation& part, const int8_t* priors, int8_t* llrs);
     void iterate(const Observation* transmissions, int count, int block);
     void iterate_fast(const Observation* transmissions, int count, int block);
     template <class T, class Demap>
@@ -53,10 +55,11 @@ private:
     int nt_, nr_, slots_, rounds_;
     nr::Decoder decoder_;
     Demapper demapper_;
-    std::vector<CachedDemapper> cached_;  // for each transmission, or none
+    std::vector<CachedDemapper> cached_;  // for as many transmissions as fit, or none
     std::vector<ByteDemapper> fast_;      // likewise
     Planes<float> floats_;
     Planes<int8_t> bytes_;
+    Buffer<int8_t> piece_priors_, piece_llrs_;  // empty unless one of fast_ would be too large
 };
 
 }  // namespace smnuc::sm
