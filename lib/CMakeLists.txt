@@ -72,6 +72,9 @@ set(burst_sources
     burst/survey.cc
     burst/tracker.cc
     burst/whitener.cc
+    compat/framer.cc
+    compat/layout.cc
+    compat/pdu.cc
 )
 add_library(gnuradio-smnuc SHARED
     blocks/bler_counter.cc
@@ -82,6 +85,7 @@ add_library(gnuradio-smnuc SHARED
     blocks/nr_blocks.cc
     blocks/payload_source.cc
     blocks/sm_blocks.cc
+    compat/blocks.cc
     ${burst_sources}
 )
 target_include_directories(gnuradio-smnuc PRIVATE .)

@@ -1,86 +1,41 @@
 #include <smnuc/blocks/burst_blocks.h>
 #include <smnuc/burst/decoder.h>
-#include <smnuc/burst/lookout.h>
 #include <smnuc/burst/pdu.h>
 
-#include <mutex>
 #include <numeric>
 #include <utility>
 
-#include "blocks/support.h"
+#include "blocks/burst_finder.h"
+#include "compat/layout.h"
 
 namespace gr::smnuc {
 namespace {
 
-namespace burst = ::smnuc::burst;
-
 // Whole pages of any system, or the scheduler would round the buffer up to thousands of items.
 int item_size(const burst::Layout& layout, int nr) {
+    require(!burst::compat::is_of_0_1(layout),
+            "a layout of version 0.1 needs the burst_demodulator that takes a delay");
     return ::smnuc::round_up(burst::Burst(layout.validated(), nr).bytes(), 1 << 16);
 }
 
-class burst_demodulator_impl : public burst_demodulator {
+class burst_demodulator_impl : public burst_finder {
 public:
     burst_demodulator_impl(const burst::Layout& layout, int nr, double max_omega)
         : block("burst_demodulator", io_signature::make(nr, nr, sizeof(Complex)),
                 ports({item_size(layout, nr)})),
-          demodulator_(layout, nr, max_omega),
-          lookout_(layout.extent(), nr),
-          inputs_(nr) {
-        set_tag_propagation_policy(TPP_DONT);
+          burst_finder(layout, nr, max_omega) {
         // Room for several bursts, so that this block and the decoder can run side by side.
         set_min_output_buffer(0, 4);
     }
 
-    bool was_cut_off() const override { return cut_off_; }
-
-    std::vector<burst::Samples> loudest() const override {
-        const std::lock_guard lock(mutex_);
-        return lookout_.loudest();
-    }
-
-    bool stop() override {
-        cut_off_ = has_ended(*this) && !burst_ && demodulator_.drop_unfinished();
-        if (cut_off_)
-            d_logger->warn("the stream ended inside a burst: its transport block is dropped");
-        return true;
-    }
-
-    void forecast(int, gr_vector_int& required) override {
-        std::fill(required.begin(), required.end(), burst_ ? 0 : 1);
-    }
-
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override {
-        const size_t count = *std::min_element(available.begin(), available.end());
-        size_t consumed = 0;
-        while (!burst_ && consumed < count) {
-            for (size_t r = 0; r < inputs_.size(); ++r)
-                inputs_[r] = static_cast<const Complex*>(in[r]) + consumed;
-            const size_t taken = demodulator_.feed(inputs_.data(), count - consumed);
-            if (!has_found_) {
-                const std::lock_guard lock(mutex_);
-                lookout_.watch(inputs_.data(), taken);
-            }
-            consumed += taken;
-            burst_ = demodulator_.next();
-        }
-        consume_each(consumed);
-        if (!burst_) return 0;
-        has_found_ = true;
-        burst_->store(static_cast<char*>(out[0]));
-        burst_ = demodulator_.next();
+        const burst::Burst* const found = find(available, in);
+        if (!found) return 0;
+        found->store(static_cast<char*>(out[0]));
+        move_on();
         return 1;
     }
-
-private:
-    burst::Demodulator demodulator_;
-    burst::Lookout lookout_;
-    mutable std::mutex mutex_;
-    std::vector<const Complex*> inputs_;
-    const burst::Burst* burst_ = nullptr;
-    bool has_found_ = false;
-    std::atomic<bool> cut_off_{false};
 };
 
 class burst_decoder_impl : public burst_decoder {

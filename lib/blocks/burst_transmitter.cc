@@ -119,8 +119,7 @@ public:
         // The sender's last PDUs may arrive after the scheduler has heard that it is done.
         while (const pmt::pmt_t message = delete_head_nowait(pdus_port_)) accept(message);
         if (sent_ == samples_) {
-            const bool fills = settings_.fill_gaps && !finished();
-            if (queue_.empty()) return fills ? write_zeros(std::min(room, idle_run), out) : 0;
+            if (queue_.empty()) return write_zeros(idle_samples(room), out);
             if (const int64_t early = samples_until_due(); early > 0)
                 return write_zeros(std::min<int64_t>(room, early), out);
             begin_burst(out.size());
@@ -148,6 +147,14 @@ private:
     int write_zeros(int count, gr_vector_void_star& out) {
         for (size_t port = 0; port < out.size(); ++port)
             std::memset(out[port], 0, count * output_signature()->sizeof_stream_item(port));
+        return count;
+    }
+
+    // With nothing to send: zeros that fill a gap, or the tail once the sender has ended.
+    int idle_samples(int room) {
+        if (!finished()) return settings_.fill_gaps ? std::min(room, idle_run) : 0;
+        const size_t count = std::min<size_t>(room, tail_);
+        tail_ -= count;
         return count;
     }
 
@@ -190,6 +197,7 @@ private:
                                   modulator_.block_bytes(pdu.format));
         modulator_.modulate(pdu.format, block_.data());
         sent_ = 0;
+        tail_ = settings_.tail_samples;
         closes_ = marks && offset_ == length;
         if (offset_ < length) return;
         offset_ = 0;
@@ -278,6 +286,7 @@ private:
     int default_ = 0;
     size_t offset_ = 0;  // in the first PDU
     size_t sent_;        // of the burst under way
+    size_t tail_ = 0;    // the zeros that are still to follow the last burst
     bool opened_ = false, closes_ = false, warned_of_header_ = false;
     std::optional<Time> origin_;
     uint64_t origin_sample_ = 0;

@@ -3,6 +3,7 @@
 #include "burst/dsp.h"
 #include "burst/equaliser.h"
 #include "burst/header.h"
+#include "compat/layout.h"
 
 namespace smnuc::burst {
 
@@ -117,7 +118,7 @@ struct Decoder::State {
 Decoder::Decoder(const Layout& layout, int nr, const std::vector<Format>& formats,
                  const sm::ReceiverSettings& settings) {
     require(nr >= 1 && nr <= max_receive_antennas, "nr must be from 1 to 8");
-    state_ = std::make_unique<State>(layout.validated(), nr, formats, settings);
+    state_ = std::make_unique<State>(compat::completed(layout.validated()), nr, formats, settings);
 }
 
 Decoder::~Decoder() = default;

@@ -2,6 +2,7 @@
 
 #include "burst/cleaner.h"
 #include "burst/estimator.h"
+#include "compat/layout.h"
 
 namespace smnuc::burst {
 
@@ -116,7 +117,7 @@ struct Demodulator::State {
 Demodulator::Demodulator(const Layout& layout, int nr, double max_omega) {
     require(max_omega >= 0 && max_omega <= pi,
             "the carrier offset must be from 0 to half the sample rate");
-    state_ = std::make_unique<State>(layout.validated(), nr, max_omega);
+    state_ = std::make_unique<State>(compat::completed(layout.validated()), nr, max_omega);
 }
 
 Demodulator::~Demodulator() = default;
@@ -155,6 +156,7 @@ const Burst* Demodulator::next() {
             s.burst_share = best_share(candidate);
             s.burst_end = s.burst.summary.start + s.layout.span;
             s.burst.summary.start -= s.padding + s.layout.delay;
+            if (compat::is_of_0_1(s.layout)) compat::add_channel_uses(s.layout, s.burst);
             return &s.burst;
         } else if (s.can_scan()) {
             // The search goes on inside a burst, so one that is cut off cannot hide the next.

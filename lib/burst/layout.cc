@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "burst/dsp.h"
+#include "compat/layout.h"
 
 namespace smnuc::burst {
 
@@ -18,6 +19,12 @@ double Layout::pulse_gain(double cycles) const {
 }
 
 const Layout& Layout::validated() const {
+    if (compat::is_of_0_1(*this) && nodes.empty()) {
+        const Layout whole = compat::completed(*this);
+        require(!whole.nodes.empty(), "the burst layout is inconsistent");
+        whole.validated();
+        return *this;
+    }
     const auto all = [](const auto& items, auto test) {
         return std::all_of(items.begin(), items.end(), test);
     };
@@ -41,9 +48,9 @@ const Layout& Layout::validated() const {
     };
     const bool common =
         nt >= 1 && nt <= 16 && width > 0 && stride >= 1 && prefix >= 0 && !references.empty() &&
-        training.size() >= references.size() + 2 * nt && all(training, fits) &&
-        all(pilots, is_placed) && all(header, is_placed) && !data_cells.empty() &&
-        all(data_cells, inside) && references[0].size() >= 64 &&
+        training.size() > references.size() && all(training, fits) && all(pilots, is_placed) &&
+        all(header, is_placed) && !data_cells.empty() && all(data_cells, inside) &&
+        references[0].size() >= 64 &&
         all(references, [&](const Samples& r) { return r.size() == references[0].size(); }) &&
         period >= int(references[0].size()) && span >= period * int(references.size()) &&
         nodes.size() >= 2 &&

@@ -100,6 +100,7 @@ public:
     void track_clock(std::vector<Samples>& responses) override {
         const int blocks = layout_.training.size(), nt = layout_.nt;
         const int before = layout_.references.size(), after = blocks - nt;
+        if (after < before + nt) return;  // there is only one round
         const double interval = time(layout_.training[after]) - time(layout_.training[before]);
         std::fill(products_.begin(), products_.end(), 0);
         for (const Samples& row : responses)

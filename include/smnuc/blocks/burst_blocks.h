@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/sync_block.h>
+#include <smnuc/burst/framer.h>
 #include <smnuc/burst/modulator.h>
 #include <smnuc/sm/receiver.h>
 
@@ -20,6 +21,7 @@ public:
         size_t queue_pdus = 0;    // a sender waits while this many are queued; 0 for no limit
         // Runs that wait, so that Python can let its other threads go on meanwhile.
         std::function<void(const std::function<void()>&)> around_wait;
+        size_t tail_samples = 0;  // zeros after the last burst, once the sender has ended
     };
     using sptr = std::shared_ptr<burst_modulator>;
     static sptr make(const ::smnuc::burst::Plan& plan,
@@ -38,6 +40,15 @@ public:
     virtual bool was_cut_off() const = 0;
     // The loudest stretch of the input up to the first burst, by antenna.
     virtual std::vector<::smnuc::burst::Samples> loudest() const = 0;
+
+    // The block of version 0.1, for a layout of that version. It has three outputs: y with a
+    // `noise_variance` tag on each burst, h, and one Report per burst. `delay` is that of the
+    // filters before it, in samples.
+    struct Report {
+        double sample, snr_db, carrier_offset_hz;
+    };
+    static sptr make(const ::smnuc::burst::Layout& layout, int nr, double sample_rate,
+                     double max_offset_hz, int delay);
 };
 
 // Whole PDUs leave on "pdus", every block on "bursts", and its channel on "channels".
@@ -51,6 +62,31 @@ public:
     virtual uint64_t crc_failures() const = 0;
     // After a run: whether the stream ended between the parts of a PDU.
     virtual bool was_cut_off() const = 0;
+};
+
+// The other blocks of version 0.1, in which the NR and SM blocks stood between these.
+
+// PDUs on the port "pdus" in; transport blocks with a header out.
+class pdu_splitter : virtual public gr::sync_block {
+public:
+    using sptr = std::shared_ptr<pdu_splitter>;
+    static sptr make(size_t block_bytes);
+};
+
+// The mapper's streams in. Out: one stream per antenna or, if `switched`, one and the antenna.
+class burst_framer : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<burst_framer>;
+    static sptr make(const ::smnuc::burst::Plan& plan, bool switched);
+};
+
+// Decoded blocks and their reports in. Whole PDUs leave on "pdus", and every block on "bursts".
+class pdu_joiner : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<pdu_joiner>;
+    static sptr make(size_t block_bytes);
+    virtual uint64_t bursts() const = 0;
+    virtual uint64_t crc_failures() const = 0;
 };
 
 }  // namespace gr::smnuc

@@ -10,6 +10,7 @@ namespace smnuc::burst {
 
 // One burst's cells and their channel, scaled so that the noise in each cell has variance 1.
 struct Burst {
+    Burst() = default;
     Burst(const Layout& layout, int nr);
 
     struct Summary {
@@ -26,6 +27,14 @@ struct Burst {
     // The gain from the transmitter's output to the input, in the middle of the burst and with the
     // delay of `start` taken out: by subcarrier, receive antenna and transmit antenna.
     Samples channel;
+
+    // Only for a layout of version 0.1: the channel uses, scaled so that h has mean power 1.
+    Samples y;                  // by channel use, then receive antenna
+    Samples h;                  // by channel use, then receive antenna, then transmit antenna
+    double noise_variance = 0;  // what the demapper should assume: includes the error in h
+    double snr = 0;             // Es/N0, linear
+    double omega = 0;           // as in the summary
+    int64_t start = 0;          // likewise
 
     // For the way from one block to the next.
     size_t bytes() const;

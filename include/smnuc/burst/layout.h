@@ -4,6 +4,7 @@
 
 namespace smnuc::burst {
 
+using ::smnuc::Complex;
 using Samples = std::vector<Complex>;
 
 // Known symbols of magnitude 1, sent from one antenna in consecutive cells.
@@ -71,6 +72,13 @@ struct Layout {
 
     ShareTest preamble_test, pilot_test;
     double cut_off_threshold = 1;  // the preamble's share, where no pilots can confirm a find
+
+    // A layout of version 0.1 has these, and no `nodes`. Its single carrier reaches the demodulator
+    // through the caller's matched filter. `cover` is the sign that each channel use is sent with,
+    // and the thresholds are the shares of the energy that the preamble and pilots must explain.
+    std::vector<float> cover = {};
+    double preamble_threshold = 0;
+    double pilot_threshold = 0;
 
     int row_cells() const { return fft_size ? subcarriers.size() : 1; }
     int row_samples() const { return fft_size ? period : stride; }

@@ -8,6 +8,13 @@ namespace smnuc::burst {
 
 // A burst as the transmitter knows it; smnuc.burst.knowledge makes it.
 struct Plan {
+    // A list in braces may have the members in their order, or in that of version 0.1.
+    Plan(int nt = 0, int samples = 0, Samples values = {}, std::vector<uint8_t> antennas = {},
+         std::vector<int> header_cells = {}, std::vector<int> data_cells = {}, int fft_size = 0,
+         int prefix = 0, std::vector<int> subcarriers = {}, std::vector<float> pulse = {});
+    Plan(int nt, Samples values, std::vector<uint8_t> antennas = {});
+    static constexpr uint8_t data = 255;  // for Framer only
+
     int nt = 0;
     int samples = 0;  // with the silence
     // By cell: the known symbol with its gain, or the factor on a symbol of the header or the

@@ -20,7 +20,13 @@ public:
     size_t write(const uint8_t* pdu, size_t size, size_t offset, uint8_t* block,
                  size_t block_bytes);
 
+    PduSplitter() = default;
+    // As in version 0.1, for blocks of one size.
+    explicit PduSplitter(size_t block_bytes);
+    size_t write(const uint8_t* pdu, size_t size, size_t offset, uint8_t* block);
+
 private:
+    size_t block_bytes_ = 0;
     unsigned sequence_ = 0;
 };
 
@@ -36,7 +42,12 @@ public:
     // True from a PDU's first part until its last.
     bool awaits_part() const { return open_; }
 
+    // As in version 0.1, for blocks of one size.
+    explicit PduJoiner(size_t block_bytes);
+    bool read(const uint8_t* block);
+
 private:
+    size_t block_bytes_ = 0;
     unsigned sequence_ = 0;
     bool open_ = false;
     std::vector<uint8_t> pdu_;

@@ -108,12 +108,13 @@ void without_the_gil(const std::function<void()>& wait) {
 void bind_burst(py::module_& module) {
     Class<burst_modulator, gr::sync_block>(module, "burst_modulator")
         .def(py::init([](const py::dict& plan, const py::iterable& formats, double sample_rate,
-                         bool burst_tags, bool fill_gaps, size_t queue_pdus) {
-                 return burst_modulator::make(
-                     plan_of(plan), formats_of(formats),
-                     {sample_rate, burst_tags, fill_gaps, queue_pdus, without_the_gil});
+                         bool burst_tags, bool fill_gaps, size_t queue_pdus, size_t tail_samples) {
+                 return burst_modulator::make(plan_of(plan), formats_of(formats),
+                                              {sample_rate, burst_tags, fill_gaps, queue_pdus,
+                                               without_the_gil, tail_samples});
              }),
-             "plan"_a, "formats"_a, "sample_rate"_a, "burst_tags"_a, "fill_gaps"_a, "queue_pdus"_a)
+             "plan"_a, "formats"_a, "sample_rate"_a, "burst_tags"_a, "fill_gaps"_a, "queue_pdus"_a,
+             "tail_samples"_a = 0)
         .def("queued", &burst_modulator::queued)
         .def("dropped", &burst_modulator::dropped);
     Class<burst_demodulator>(module, "burst_demodulator")
