@@ -1,10 +1,12 @@
 """The impairment model against its formulas."""
 
 import numpy as np
+import pmt
 import pytest
 
 from burst_channel import gaussian
-from smnuc import Impairments, InputError, impair
+from gnuradio import blocks, gr
+from smnuc import Impairments, InputError, impair, radio_impairments
 
 RATE = 1e6
 X = (0.4 * gaussian(np.random.default_rng(0), 20_000)).astype(np.complex64)
@@ -33,6 +35,25 @@ def quantised(parts):
 )
 def test_a_fault_follows_its_formula(faults, expected):
     assert np.abs(impair(X, Impairments(**faults), RATE) - expected).max() < 2e-3
+
+
+FAULTS = {"saturation_db": -6, "clock_offset_ppm": 500, "carrier_offset_hz": 99, "tone_db": -40}
+FAULTS |= {"linewidth_hz": 9, "noise_db": -40, "iq_gain_db": 1, "dc_db": -40, "adc_bits": 8}
+
+
+@pytest.mark.parametrize("names", [*([name] for name in FAULTS), list(FAULTS)], ids="+".join)
+def test_a_tag_passes_once_and_stays_on_its_sample(names):
+    places, x = [100, 9000, 19_000], np.zeros(20_000)
+    x[places] = 0.5
+    tags = [gr.python_to_tag((at, pmt.intern("mark"), pmt.PMT_T, pmt.PMT_F)) for at in places]
+    radio = radio_impairments(Impairments(**{name: FAULTS[name] for name in names}), RATE)
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(blocks.vector_source_c(x, tags=tags), radio, sink)
+    graph.run()
+    y, offsets = np.abs(sink.data()), [tag.offset for tag in sink.tags()]
+    assert len(offsets) == len(places)
+    # Resampling puts the pulse between two samples.
+    assert all(y[at - 1 : at + 2].max() > 0.25 for at in offsets)
 
 
 @pytest.mark.parametrize("ppm", [-80, 300])

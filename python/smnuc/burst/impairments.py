@@ -1,6 +1,8 @@
 """What a cheap radio does to samples, as a chain of GNU Radio's own blocks."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -78,7 +80,8 @@ def _amplitude(level_db: float) -> float:
 class radio_impairments(gr.hier_block2):
     """One stream of samples in; the same through `impairments` out.
 
-    Give an amplifier's to each transmit antenna, and the rest to each receive antenna.
+    Give an amplifier's to each transmit antenna, and the rest to each receive antenna. Each tag
+    passes once.
 
     Args:
         sample_rate: in Hz.
@@ -104,7 +107,8 @@ class radio_impairments(gr.hier_block2):
         self._end: Any = blocks.copy(gr.sizeof_gr_complex)
         self.connect(self, self._end)
         if faults.saturation_db is not None:
-            self._compress(_amplitude(faults.saturation_db))
+            with self._branching():
+                self._compress(_amplitude(faults.saturation_db))
         if faults.clock_offset_ppm:
             self._resample(1 + faults.clock_offset_ppm * 1e-6)
         if faults.carrier_offset_hz:
@@ -123,11 +127,13 @@ class radio_impairments(gr.hier_block2):
             noise = analog.noise_source_c(analog.GR_GAUSSIAN, _amplitude(faults.noise_db), seeds[1])
             self._then(blocks.add_cc(), noise)
         if faults.iq_gain_db or faults.iq_phase_deg:
-            self._then(channels.iqbal_gen(faults.iq_gain_db, faults.iq_phase_deg, mode=1))
+            with self._branching():
+                self._then(channels.iqbal_gen(faults.iq_gain_db, faults.iq_phase_deg, mode=1))
         if faults.dc_db is not None:
             self._then(blocks.add_const_cc(_amplitude(faults.dc_db) * (1 + 1j) / math.sqrt(2)))
         if faults.adc_bits is not None:
-            self._convert(faults.adc_bits)
+            with self._branching():
+                self._convert(faults.adc_bits)
         self.connect(self._end, self)
 
     def _then(self, block: Any, *second_input: Any) -> None:
@@ -135,6 +141,14 @@ class radio_impairments(gr.hier_block2):
         if second_input:
             self.connect(*second_input, (block, 1))
         self._end = block
+
+    @contextmanager
+    def _branching(self) -> Iterator[None]:
+        """Lead the tags past branches that meet again, where each would bring its own copy."""
+        tagged = self._end
+        self._then(blocks.tag_gate(gr.sizeof_gr_complex))
+        yield
+        self._then(blocks.tag_share(gr.sizeof_gr_complex, gr.sizeof_gr_complex), tagged)
 
     def _compress(self, most: float) -> None:
         """x (1 + |x / most|^4)^(-1/4). The cubic of channels.distortion_3_gen would fold back."""
