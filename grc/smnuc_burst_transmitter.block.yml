@@ -35,6 +35,11 @@ parameters:
     dtype: int
     default: '256'
     hide: part
+-   id: tail_samples
+    label: Tail (samples)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if tail_samples else 'part' }
 
 inputs:
 -   domain: message
@@ -55,14 +60,16 @@ outputs:
 asserts:
 - ${ waveform.header or not formats }
 - ${ not (burst_tags and fill_gaps) }
+- ${ not (burst_tags and tail_samples) }
 - ${ queue_pdus >= 0 }
+- ${ tail_samples >= 0 }
 - ${ not signal_set.feedback }
 - ${ waveform.mode == 'ofdm' or signal_set.active_antennas == 1 }
 - ${ waveform.mode != 'ofdm' or frame.prb >= 4 }
 
 templates:
     imports: from gnuradio import smnuc
-    make: smnuc.burst_transmitter(${frame}, ${signal_set}, ${waveform}, ${formats}, ${burst_tags}, ${fill_gaps}, ${queue_pdus})
+    make: smnuc.burst_transmitter(${frame}, ${signal_set}, ${waveform}, ${formats}, ${burst_tags}, ${fill_gaps}, ${queue_pdus}, ${tail_samples})
 
 documentation: |-
     Sends PDUs of bytes as bursts: a preamble, pilots from one antenna at a time, and one NR transport block. A long PDU takes several bursts.
@@ -79,5 +86,6 @@ documentation: |-
     Burst Tags: "tx_sob" and "tx_eob" on every PDU.
     Fill Gaps: zeros between bursts, for a sink that needs a steady stream. Leave its length tag name empty.
     Queue: a sender waits while this many PDUs are queued; 0 for no limit.
+    Tail: zeros after the last burst, once the sender has ended, for a radio that drops its buffers when it stops. A HackRF needs 20 * 131072, and Fill Gaps.
 
 file_format: 1

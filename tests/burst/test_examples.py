@@ -2,15 +2,20 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pmt
 import pytest
 import yaml
 
+import smnuc
 from burst_channel import random_taps, through
 from burst_faults import nuc_layout
+from gnuradio import blocks, gr, pdu
+from restarts import wait_until
+from smnuc.burst.pdus import MAX_PDU_BYTES
 from tools import run_tool
 
 ROOT = Path(__file__).resolve().parents[2]
-DATA = np.random.default_rng(0).bytes(30_001)
+DATA = np.random.default_rng(0).bytes(40_001)
 
 
 @pytest.fixture(autouse=True)
@@ -30,9 +35,10 @@ def has_device(flowgraph):
     return not states or "enabled" in states
 
 
-def compiled(name, edit=lambda flowgraph: None):
+def compiled(name, *edits):
     flowgraph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
-    edit(flowgraph)
+    for edit in edits:
+        edit(flowgraph)
     Path(f"{name}.grc").write_text(yaml.dump(flowgraph))
     log = run_tool("grcc", "-o", ".", f"{name}.grc")
     # Without its device, a flowgraph rightly gets a warning that nothing paces it.
@@ -46,9 +52,9 @@ def files_for_the_device(flowgraph):
 
 
 def single_carrier(flowgraph):
-    blocks = {block["name"]: block["parameters"] for block in flowgraph["blocks"]}
-    blocks["waveform"].update(mode="single-carrier", gap="50")
-    blocks["paths_0"]["taps"], blocks["paths_1"]["taps"] = "[1, 0.2]", "[0.3 + 0.6j]"
+    named = {block["name"]: block["parameters"] for block in flowgraph["blocks"]}
+    named["waveform"].update(mode="single-carrier", gap="50")
+    named["paths_0"]["taps"], named["paths_1"]["taps"] = "[1, 0.2]", "[0.3 + 0.6j]"
     states = {"coordinate": [0, 0], "state": "enabled"}
     switch = {"name": "switch", "id": "smnuc_antenna_switch", "parameters": {}, "states": states}
     flowgraph["blocks"].append(switch)
@@ -57,9 +63,14 @@ def single_carrier(flowgraph):
     flowgraph["connections"] += [["transmitter", port, "switch", port] for port in "01"]
 
 
-@pytest.mark.parametrize("edit", [lambda flowgraph: None, single_carrier], ids=["ofdm", "switched"])
+def in_one_pdu(flowgraph):
+    (source,) = (block for block in flowgraph["blocks"] if block["name"] == "file_in")
+    source["parameters"]["pdu_bytes"] = "2**24"
+
+
+@pytest.mark.parametrize("edit", [in_one_pdu, single_carrier], ids=["ofdm", "switched"])
 def test_the_file_example_delivers_every_byte(edit):
-    assert "25 bursts found, 0 not" in run_tool(sys.executable, compiled("burst_file", edit))
+    assert "33 bursts found, 0 not" in run_tool(sys.executable, compiled("burst_file", edit))
     assert Path("received.bin").read_bytes() == DATA
 
 
@@ -69,19 +80,75 @@ def test_the_uhd_examples_compile(name):
 
 
 def test_the_uhd_examples_talk_to_each_other_through_files():
-    scripts = [compiled(f"uhd_{end}", files_for_the_device) for end in ("transmitter", "receiver")]
+    scripts = [
+        compiled("uhd_transmitter", files_for_the_device, in_one_pdu),
+        compiled("uhd_receiver", files_for_the_device),
+    ]
     assert not any("usrp_" in script.read_text() for script in scripts)
     run_tool(sys.executable, scripts[0])
     layout = nuc_layout(tracking=True)
     x = [np.fromfile(f"tx{k}.cf32", np.complex64) for k in range(2)]
+    # The zeros outlast gr-uhd's wait of 0.15 s for a common start, during which it takes samples.
+    bursts, tail = 33 * layout.samples, int(0.15 * layout.sample_rate)
+    assert all(row.size > bursts + tail and not row[bursts:].any() for row in x)
+    x = [row[:bursts] for row in x]
     through(layout, x, random_taps(layout), 20, 999, -7e3).astype(np.complex64).tofile("rx.cf32")
     run_tool(sys.executable, scripts[1])
     assert Path("received.bin").read_bytes() == DATA
 
 
-@pytest.mark.parametrize(("name", "driver"), [("transmitter", "hackrf"), ("receiver", "rtlsdr")])
-def test_the_soapy_examples_compile(name, driver):
-    assert f"driver={driver}" in compiled(f"soapy_{name}").read_text()
+def every_device(flowgraph):
+    """The first source feeds the receiver, and the others a Null Sink each."""
+    devices = [block for block in flowgraph["blocks"] if is_device(block)]
+    for block in devices:
+        block["states"]["state"] = "enabled"
+    for wire in flowgraph["connections"]:
+        if wire[0] in [block["name"] for block in devices[1:]]:
+            wire[2] = f"after_{wire[0]}"
+            sink = {"name": wire[2], "id": "blocks_null_sink", "parameters": {}}
+            flowgraph["blocks"].append(sink | {"states": devices[0]["states"].copy()})
+
+
+def soapy_layout():
+    waveform = smnuc.Waveform(sample_rate=2e6, tracking=True, header=True)
+    return smnuc.BurstLayout(smnuc.Frame(10, prb=6), smnuc.scheme("siso", 1, 10), waveform)
+
+
+def test_a_hackrf_and_a_pluto_accept_the_transmitter_and_send_the_whole_file():
+    script = compiled("soapy_transmitter", every_device)
+    for size in (100, 6000):  # within one of the HackRF's buffers, and over it
+        Path("sent.bin").write_bytes(DATA[:size])
+        run_tool(sys.executable, ROOT / "tests" / "stand_in_soapy.py", script)
+        for path in map(Path, ("hackrf.cf32", "plutosdr.cf32")):
+            air = np.fromfile(path, np.complex64)
+            first, last = np.flatnonzero(air)[[0, -1]]
+            reception = smnuc.receive_bursts(soapy_layout(), air[first : last + 1])
+            assert b"".join(reception.payloads) == DATA[:size]
+            path.unlink()
+
+
+def test_every_soapy_source_accepts_the_receiver_which_writes_a_long_pdu():
+    script = compiled("soapy_receiver", every_device)
+    samples = smnuc.transmit_bursts(soapy_layout(), [DATA, b"end"], [{"mcs": 28}, {}])
+    np.pad(samples[0], 999).tofile("air.cf32")
+    run_tool(sys.executable, ROOT / "tests" / "stand_in_soapy.py", script)
+    assert Path("received.bin").read_bytes() == DATA + b"end"
+
+
+@pytest.mark.parametrize("name", ["burst_file", "soapy_receiver", "uhd_receiver"])
+def test_the_stream_of_a_receiving_example_takes_the_longest_pdu(name):
+    flowgraph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
+    (settings,) = (each["parameters"] for each in flowgraph["blocks"] if each["name"] == "to_bytes")
+    graph, block = gr.top_block(), pdu.pdu_to_tagged_stream(gr.types.byte_t, settings["tag"])
+    block.set_min_output_buffer(eval(settings["minoutbuf"]))
+    graph.connect(block, blocks.file_sink(1, "received.bin"))
+    block._post(pmt.intern("pdus"), pmt.cons(pmt.make_dict(), pmt.make_u8vector(MAX_PDU_BYTES, 7)))
+    graph.start()
+    try:
+        wait_until(lambda: block.nitems_written(0) == MAX_PDU_BYTES)
+    finally:
+        graph.stop()
+        graph.wait()
 
 
 def test_the_soapy_examples_talk_to_each_other_through_files_and_impairments():
@@ -103,10 +170,12 @@ def test_the_soapy_examples_talk_to_each_other_through_files_and_impairments():
             ["radio", "0", "receiver", "0"],
         ]
 
-    run_tool(sys.executable, compiled("soapy_transmitter", files_for_the_device))
+    Path("sent.bin").write_bytes(DATA[:10_000])
+    script = compiled("soapy_transmitter", files_for_the_device)
+    run_tool(sys.executable, script, "--tail-samples", 0)
     np.pad(np.fromfile("tx0.cf32", np.complex64), 999).tofile("rx.cf32")
     assert "bursts found" in run_tool(sys.executable, compiled("soapy_receiver", through_a_radio))
-    assert Path("received.bin").read_bytes() == DATA
+    assert Path("received.bin").read_bytes() == DATA[:10_000]
 
 
 def test_the_table_designed_from_a_capture_beats_sm_and_nuc_on_that_channel():

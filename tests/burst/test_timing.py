@@ -44,6 +44,46 @@ def test_a_timed_pdu_is_one_burst_for_uhd_and_keeps_its_metadata(time):
     assert (pmt.to_long(tags[N, "packet_len"]), pmt.to_double(tags[N, "tx_freq"])) == (N, 2.4e9)
 
 
+@pytest.mark.parametrize(
+    "time",
+    [
+        1_800_000_000.25,
+        (1_800_000_000, 0.25),
+        [np.int64(1_799_999_999), np.float32(1.25)],
+        pmt.cons(pmt.from_uint64(1_800_000_000), pmt.from_double(0.25)),
+    ],
+    ids=["seconds", "tuple", "numpy", "pmt"],
+)
+def test_a_timed_command_has_the_pairs_that_uhd_reads(time):
+    command = {"time": time, "tune": (2.4e9, 5_000_000), "gain": np.float32(3), "chan": 1}
+    _, tags = sent([b"a"], [{"tx_command": command}])
+    time, tune, gain, chan = (
+        pmt.dict_ref(tags[0, "tx_command"], pmt.intern(key), pmt.PMT_NIL) for key in command
+    )
+    # These are the calls of gr-uhd's msg_handler_command.
+    assert (pmt.to_uint64(pmt.car(time)), pmt.to_double(pmt.cdr(time))) == (1_800_000_000, 0.25)
+    assert (pmt.to_double(pmt.car(tune)), pmt.to_double(pmt.cdr(tune))) == (2.4e9, 5e6)
+    assert (pmt.to_double(gain), pmt.to_long(chan)) == (3, 1)
+
+
+def test_a_command_with_no_time_clears_the_last_one():
+    _, tags = sent([b"a"], [{"tx_command": {"time": None}}])
+    assert pmt.is_null(pmt.dict_ref(tags[0, "tx_command"], pmt.intern("time"), pmt.PMT_T))
+
+
+@pytest.mark.parametrize("command", [{"time": "soon"}, {"time": (1, 2, 3)}, {"tune": 2.4e9}])
+def test_a_command_that_uhd_could_not_read_is_refused(command):
+    with pytest.raises(smnuc.InputError, match=f"tx_command's {next(iter(command))}"):
+        smnuc.pdu_source([b"a"], [{"tx_command": command}])
+
+
+def test_the_tail_follows_the_last_burst_only():
+    samples, tags = sent([b"a", b"b"], tail_samples=100_001)
+    bursts = smnuc.transmit_bursts(LAYOUT, [b"a", b"b"])[0]
+    assert np.array_equal(samples, np.pad(bursts, (0, 100_001)))
+    assert sorted(tags) == [(0, "packet_len"), (N, "packet_len")]
+
+
 def test_burst_tags_mark_every_pdu():
     _, tags = sent([b"a", b"b"], burst_tags=True)
     marks = [(0, "tx_sob"), (N - 1, "tx_eob"), (N, "tx_sob"), (2 * N - 1, "tx_eob")]
@@ -114,6 +154,7 @@ def test_the_source_builds_no_pdu_while_the_flowgraph_starts():
     assert len(source._payloads) == 2
 
 
-def test_burst_tags_and_a_filled_stream_exclude_each_other():
+@pytest.mark.parametrize("zeros", [{"fill_gaps": True}, {"tail_samples": 1}])
+def test_burst_tags_and_zeros_between_bursts_exclude_each_other(zeros):
     with pytest.raises(smnuc.InputError, match="choose one"):
-        transmitter(burst_tags=True, fill_gaps=True)
+        transmitter(burst_tags=True, **zeros)

@@ -64,7 +64,12 @@ class burst_transmitter(_PduBlock):
         formats: as for `BurstLayout`.
         burst_tags: put `tx_sob` and `tx_eob` on every PDU, and not only on those with `tx_time`.
         fill_gaps: send zeros while there is nothing else, and so place PDUs by their `tx_time`.
-        queue_pdus: a sender is made to wait while this many are queued; 0 for no limit.
+            The first timed PDU leaves at once, and a late one gives a warning. No `tx_time`,
+            `tx_sob` or `tx_eob` tag is set.
+        queue_pdus: a sender is made to wait while this many are queued; 0 for no limit. A block
+            that feeds the transmitter from that same transmitter's output needs 0.
+        tail_samples: zeros to send after the last burst, once the sender has ended. They push the
+            bursts out of a radio that drops its buffers when it stops.
     """
 
     def __init__(
@@ -76,11 +81,15 @@ class burst_transmitter(_PduBlock):
         burst_tags: bool = False,
         fill_gaps: bool = False,
         queue_pdus: int = DEFAULT_QUEUE_PDUS,
+        tail_samples: int = 0,
     ):
         layout = BurstLayout(frame, signal_set, waveform, formats)
         queue_pdus = check_int("queue_pdus", queue_pdus, 0, 1 << 30)
         if burst_tags and fill_gaps:
             raise InputError("burst_tags ends each burst, and fill_gaps never does: choose one")
+        tail_samples = check_int("tail_samples", tail_samples, 0, 1 << 40)
+        if burst_tags and tail_samples:
+            raise InputError("burst_tags ends each burst, and tail_samples goes on: choose one")
         outputs = [_COMPLEX] * signal_set.nt if layout.is_ofdm else [_COMPLEX, 1]
         super().__init__("burst_transmitter", _ports(), _ports(*outputs))
         self.layout = layout
@@ -91,6 +100,7 @@ class burst_transmitter(_PduBlock):
             bool(burst_tags),
             bool(fill_gaps),
             queue_pdus,
+            tail_samples,
         )
         for name in ("pdus", "format"):
             self.message_port_register_hier_in(name)

@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 
 from gnuradio import gr
-from smnuc.base.errors import InputError, check_int
+from smnuc.base.errors import InputError, check_float, check_int
 from smnuc.base.files import PathLike
 from smnuc.formats.readers.source import naming, read_bytes
 
@@ -28,15 +28,58 @@ def read_payloads(path: PathLike, pdu_bytes: int) -> list[bytes]:
 
 def _as_pmt(metadata: Mapping[str, Any]) -> Any:
     try:
-        return pmt.to_pmt({str(key): _plain(value) for key, value in metadata.items()})
+        entries = {str(key): value for key, value in metadata.items()}
+        if isinstance(entries.get("tx_command"), Mapping):
+            entries["tx_command"] = _uhd_command(entries["tx_command"])
+        return _value_as_pmt(entries)
+    except InputError:
+        raise
     except (AttributeError, TypeError, ValueError) as error:
         raise InputError(f"a PDU's metadata must be a dict of plain values ({error})") from None
 
 
-def _plain(value: Any) -> Any:
+def _value_as_pmt(value: Any) -> Any:
+    """As `pmt.to_pmt`, but NumPy's scalars and ready PMTs may stand anywhere in it."""
+    if isinstance(value, pmt.pmt_base):
+        return value
     if isinstance(value, tuple):
-        return tuple(map(_plain, value))
-    return value.item() if isinstance(value, np.generic) else value
+        return pmt.to_tuple(_value_as_pmt(list(value)))
+    if isinstance(value, list):
+        vector = pmt.make_vector(len(value), pmt.PMT_NIL)
+        for index, item in enumerate(value):
+            pmt.vector_set(vector, index, _value_as_pmt(item))
+        return vector
+    if isinstance(value, Mapping):
+        entries = pmt.make_dict()
+        for key, item in value.items():
+            entries = pmt.dict_add(entries, _value_as_pmt(key), _value_as_pmt(item))
+        return entries
+    return pmt.to_pmt(value.item() if isinstance(value, np.generic) else value)
+
+
+def _uhd_command(command: Mapping[str, Any]) -> dict[str, Any]:
+    """gr-uhd reads a command's `time` and `tune` as PMT pairs, which Python has no type for."""
+    entries = dict(command)
+    for key, make_pair in {"time": _time_pair, "tune": _tune_pair}.items():
+        if not isinstance(entries.get(key), pmt.pmt_base | None):
+            entries[key] = make_pair(entries[key])
+    return entries
+
+
+def _time_pair(time: Any) -> Any:
+    parts = time if isinstance(time, tuple | list) else (time, 0)
+    if len(parts) != 2:
+        raise InputError("a tx_command's time must be seconds, or (whole seconds, fraction)")
+    first, second = (check_float("a tx_command's time", part, 0, 1e15) for part in parts)
+    carry, fraction = divmod(first % 1 + second, 1)
+    return pmt.cons(pmt.from_uint64(int(first) + int(carry)), pmt.from_double(fraction))
+
+
+def _tune_pair(tune: Any) -> Any:
+    if not isinstance(tune, tuple | list) or len(tune) != 2:
+        raise InputError("a tx_command's tune must be (frequency, LO offset), in Hz")
+    hertz = (check_float("a tx_command's tune", part, -1e12, 1e12) for part in tune)
+    return pmt.cons(*map(pmt.from_double, hertz))
 
 
 def unpack(message: Any) -> tuple[dict[str, Any], Any]:
@@ -53,6 +96,8 @@ class pdu_source(gr.basic_block):
     Args:
         payloads: 1 byte to 16 MiB each.
         metadata: a dict for each payload, such as {"tx_time": 2.5} or {"mcs": 4, "table": "sm"}.
+            A value may also be a PMT. In a `tx_command` for a USRP, `time` is seconds or (whole
+            seconds, fraction), and `tune` is (frequency, LO offset).
     """
 
     def __init__(
