@@ -163,7 +163,9 @@ class radio_impairments(gr.hier_block2):
         """The interpolator of channels.channel_model holds only to a quarter of the sample rate."""
         reach = _PHASES * _TAPS_PER_PHASE // 2
         taps = np.sinc(np.arange(-reach, reach + 1) / _PHASES) * np.kaiser(2 * reach + 1, 7)
-        self._then(filter.pfb_arb_resampler_ccf(ratio, taps.tolist(), _PHASES))
+        resampler = filter.pfb_arb_resampler_ccf(ratio, taps.tolist(), _PHASES)
+        resampler.declare_sample_delay(_TAPS_PER_PHASE // 2)  # so that tags are delayed as well
+        self._then(resampler)
 
     def _convert(self, bits: int) -> None:
         parts, joined = blocks.complex_to_float(), blocks.float_to_complex()
