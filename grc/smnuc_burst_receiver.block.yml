@@ -73,6 +73,8 @@ documentation: |-
     Max Offset: the largest carrier offset that is searched. The search's cost grows with it.
     Further Formats: with a header, as in the Burst Transmitter.
 
+    PDU to Tagged Stream hangs on a PDU that is longer than half its buffer. Set its Minoutbuf to 2**25 for the longest.
+
     A Function Probe can poll bursts() and crc_failures(). If no burst is found, explain() says what the input held.
 
 file_format: 1

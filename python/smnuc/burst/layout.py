@@ -1,4 +1,18 @@
-"""Where a burst's preamble, pilots and payload lie. Both ends are built from this."""
+"""Where a burst's preamble, pilots and payload lie. Both ends are built from this.
+
+Training symbols are QPSK at the payload's mean power, and come from one antenna at a time. The
+preamble has Nt blocks of them, but at least 2 and at most 4. A header follows the first pilots. If
+the set hops, the payload does and the training does not; each burst starts the sequence anew, and
+the cover is applied after it.
+
+In OFDM a block is one symbol, and each antenna has one before and one after the payload. The
+payload fills each symbol from the lowest subcarrier up, around an empty DC. Antennas take turns by
+subcarrier, so all send at once, even for `switched`. A header is repeated to fill whole symbols.
+Tracking adds symbols, if the burst has 12 or more, and spreads the spare cells as pilots.
+
+On the single carrier a preamble block has 128 slots. Each antenna sends 128 / Nt pilots, but at
+least 32, around every run of up to 1024 slots. Tracking adds 3 slots after every 29 or more.
+"""
 
 import math
 from collections.abc import Iterable
