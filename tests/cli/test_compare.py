@@ -86,9 +86,7 @@ def test_plain_multiplexing_at_its_best_order_beats_the_designed_table_at_a_high
 
 def test_every_row_has_fades_of_one_length(cli):
     line = "compare --nt 2 --mcs 10 --prb 2 --coherence 156 --scheme alamouti,smx,switched"
-    rows = cli(line, *["--bler", "0.02", "--precision", "0.4", "--order", "mcs", "--json"]).json[
-        "rows"
-    ]
+    rows = cli(f"{line} --bler 0.02 --precision 0.4 --order mcs --json").json["rows"]
     assert [row["coherence_uses"] for row in rows] == [156] * 3
     assert rows[0]["scheme"] == "alamouti"
     assert rows[0]["snr_db"] == pytest.approx(10.0, abs=0.6)

@@ -12,9 +12,8 @@ def idle(outcome):
 
 
 def test_each_option_without_effect_has_a_note_and_leaves_the_header(cli):
-    outcome = cli(
-        f"bler --scheme ssk --nt 4 --mcs 2 {QUICK} --order 64 --rx-correlation .5 --spacing 3"
-    )
+    line = "bler --scheme ssk --nt 4 --mcs 2 --order 64 --rx-correlation .5 --spacing 3"
+    outcome = cli(f"{line} {QUICK}")
     assert idle(outcome) == {"--order", "--rx-correlation", "--spacing"}
     assert "; rayleigh channel;" in outcome.out
 

@@ -33,7 +33,7 @@ def made(source):
         "@dataclass\nclass C:\n a: int\n def go(self): return {}\nf = C(1).go",
         "import types\nm = types.ModuleType('mine'); m.k = {}\ndef f(x): return m.k",
         "import functools\n@functools.cache\ndef g(): return {}\ndef f(x): return g()",
-        "import functools\ndef g(x, m): return m\nf = functools.update_wrapper(partial(g, m={}), g)",
+        "import functools as t\ndef g(x, m): return m\nf = t.update_wrapper(partial(g, m={}), g)",
         "import functools\nclass W:\n def __call__(self): return self.m\n"
         "f = functools.update_wrapper(W(), print); f.m = {}",
         "import collections\nD = collections.defaultdict(lambda: {})\ndef f(x): return D[x]",

@@ -51,11 +51,11 @@ def test_a_note_says_when_a_fade_holds_over_several_slots(cli, tmp_path):
     assert "note" not in cli("ber --snr 5 --bits 1e4 --coherence 4").err
 
 
-@pytest.mark.parametrize("receiver", [Receiver(), Receiver(harq=2)], ids=["plain", "harq"])
-def test_both_ways_to_give_one_length_count_alike(receiver):
+@pytest.mark.parametrize(("receiver", "snr_db"), [(Receiver(), -2), (Receiver(harq=2), -5)])
+def test_both_ways_to_give_one_length_count_alike(receiver, snr_db):
     alamouti, frame = smnuc.scheme("alamouti", 2, 4), Frame(4, prb=2)
     first, second = (
-        smnuc.bler(Link(alamouti, frame, channel, receiver), -2, errors=0, blocks=100)[0]
+        smnuc.bler(Link(alamouti, frame, channel, receiver), snr_db, errors=0, blocks=100)[0]
         for channel in (Channel(coherence=26), Channel(coherence_uses=52))
     )
     assert first.failed_frames == second.failed_frames != ()
