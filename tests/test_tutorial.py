@@ -58,7 +58,7 @@ def rates(text):
 def test_a_first_curve():
     printed = run_part(1).stdout
     first = rates(printed.split("Nt 2")[1])
-    assert first.keys() == rates(PARTS[0]).keys() and len(first) == 5
+    assert first.keys() == rates(PARTS[0]).keys() and len(first) == 4
     for point, (_, low, high) in rates(PARTS[0]).items():
         assert low < first[point][0] < high
     assert thresholds(printed) == pytest.approx(thresholds(PARTS[0]), abs=0.15)

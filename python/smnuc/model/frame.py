@@ -29,10 +29,14 @@ class Frame:
     The MCS fixes the payload. A signal set with b bits per use spends its extra bits on redundancy,
     so the code rate is R' = R Qm / b.
 
+    The chain is that of TS 38.212 with b in place of Qm, for one codeword with a full circular
+    buffer: both CRCs and base graphs, segmentation, repetition, interleaving and PDSCH scrambling.
+    A codeword of several slots takes the bits of that many channel uses, so b must be whole.
+
     Attributes:
         mcs, mcs_table: the index, and the table of TS 38.214 from 1 to 3, that give Qm and R.
         prb, re_per_prb: 1 to 275 resource blocks, and the 1 to 168 channel uses of each.
-        rv: the redundancy version, 0 to 3.
+        rv: the redundancy version, 0 to 3. Without HARQ, 1 and 2 decode only at low rates.
         n_rnti, n_id: the identities that seed the scrambler.
 
     >>> Frame(mcs=16).tbs(bits_per_use=5)

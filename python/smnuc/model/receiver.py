@@ -11,6 +11,7 @@ DECODERS = ("sum-product", "min-sum")
 ESTIMATORS = ("ideal", "pilots")
 MAX_TRANSMISSIONS = 8
 DEFAULT_ITERATIONS = 20
+# The fewest that cost neither threshold nor time, by `bench/speed.py schedule`.
 DEFAULT_ITERATIONS_PER_ROUND = 3
 
 
@@ -28,17 +29,27 @@ class _DefaultIterations(int):
 class Receiver:
     """How a frame is demapped and decoded.
 
+    With d = |y - H x|^2 over the receive antennas and slots, a bit's max-log LLR is the least d
+    among its 0-labels less the least among its 1-labels, over N0, times any LLR scale of the set.
+    Log-MAP has log-sum-exp in place of each minimum. The decoder's LLRs have 8 bits, in steps of
+    1/6 nat; repeated bits are first summed on a scale 32 times finer. Each code block stops once
+    its CRC passes, and keeps the decoder's messages from round to round.
+
     Attributes:
         demapper: "max-log" or "log-map". The default is max-log, or log-map with `turbo`.
-        decoder: the LDPC check rule, "sum-product" or "min-sum".
+        decoder: the LDPC check rule, "sum-product" (exact but for a 16-entry table) or "min-sum"
+            (with an offset).
         iterations: the most decoder iterations; with `turbo`, per round. The default is 20, shared
             among the rounds with at least 3 for each.
         turbo: the most rounds of demapping and decoding, or 0 for the plain receiver.
         estimator: "ideal" is given h and N0. "pilots" estimates them from the OFDM symbols that
-            the payload leaves free.
+            the payload leaves free: of symbols 0 to 13, that is 7 at 156 RE per PRB, and 2 and 11
+            at 144. Subcarrier f has a QPSK pilot of power 1 from antenna f mod Nt. The demapper
+            adds the variance of the estimate's error, averaged over the antennas, to N0.
         harq: the most transmissions of a payload, which are combined.
         fast: demap in 8 bits, after every second iteration, and give up on a code block that
-            makes no progress. It needs `turbo` and log-map.
+            makes no progress. It needs `turbo` and log-map. Some frames fall the other way, so a
+            store keeps its counts apart.
     """
 
     demapper: str | None = field(

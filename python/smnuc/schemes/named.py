@@ -68,6 +68,12 @@ def scheme(
 ) -> SignalSet:
     """Return the signal set of a named scheme. A setting that it does not have is left aside.
 
+    QAM has NR's Gray labels: the diagonal BPSK for M = 2, and a rectangle for other odd sizes. The
+    patterns of `gsm` are the first 2^n combinations in lexicographic order. `qsm` has the real
+    part's index first, and both parts may share an antenna. `sm-p` has
+    `alpha[k] = exp(j (2 pi k / (M Nt) - arg h[k]))`. For each channel, both ends of `sm-cr` take
+    the fixed Gaussian pre-scaling that gives the largest minimum distance.
+
     Args:
         mcs: chooses a shipped table. Without `order`, a slot's symbols carry its Qm bits together,
             rounded up.
