@@ -38,7 +38,14 @@ class RateOutOfReach(InputError):
 class Capacity:
     """Mutual information at one SNR, in bits per channel use.
 
-    With an estimation error these are the rates that the receiver's own metric achieves.
+    With `p(X) = exp(-|Y - H X|^2 / N0)` and b bits in a codeword, before division by its slots:
+
+        bicm = b - sum over bits of E log2(sum of all p / sum of those that share the bit sent)
+        cm   = b - E log2(sum of all p / p of the label sent)
+        gmi  = b - sum over bits of E log2(1 + exp(-scale x max-log LLR of the bit sent))
+
+    With an estimation error v these are the rates that the receiver's own metric achieves, which
+    has `N0 + v |x|^2` for N0 in each slot.
 
     Attributes:
         bicm: the sum of `per_bit` over the slots of a codeword, which bounds a receiver that

@@ -105,6 +105,11 @@ class ThresholdSearch(Search[Threshold]):
     With `throughput` it seeks that in place of the BLER. A link with pilots is then run with the
     ideal receiver too, on the blocks that are left.
 
+    It walks up in doubling steps until a point is below the target at a risk of 2e-4, or 100 dB is
+    shown to be above. It narrows the bracket to six times the width asked for, at a risk of 1e-3,
+    and tests the last two ends at 2% each or less. Each SNR has frames of its own. A search that
+    runs out of blocks gives the wider bracket, or none.
+
     `bler`, `precision_db` and `start_db` are as for `threshold`.
     """
 

@@ -72,6 +72,8 @@ def save_csv(rows: Results, path: PathLike) -> None:
 
     An interval takes two columns; a list, one with spaces. The column `curve` numbers the curves
     from 0, in the order in which they first appear; of thresholds, it numbers the schemes.
+    pgfplots knows no quotes, so a column with `%` or a comma goes last; it cannot read `#` or a
+    lone brace, and a note says so. Text that a spreadsheet would run gets a leading `'`.
 
     Args:
         rows: results, or the `describe()` of each, or what `load_results` returns.

@@ -1,4 +1,15 @@
-"""The result store: an SQLite file of finished chunks, and of the results made from them."""
+"""The result store: an SQLite file of finished chunks, and of the results made from them.
+
+    points       the settings of each SNR as JSON, with the table's hash, the seed and the
+                 simulation version
+    chunks       a range of frames, about 0.4 s of work, and its failures, packed as in
+                 `engine.chunk`. Ranges may overlap; a frame counts once
+    signal_sets  each table in full. Its hash takes 9 decimals, so a store resumes on any machine
+    results      the rows that `smnuc results` prints; see `stored_rows.supersedes`
+
+The file's `user_version` is FORMAT_VERSION. The first run that writes to a store of release 0.1.0
+converts its hashes, in one transaction.
+"""
 
 import contextlib
 import json

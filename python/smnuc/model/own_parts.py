@@ -20,6 +20,9 @@ class OwnParts:
     """Functions that stand in for parts of a link. Each is called once for every frame.
 
     They run in several threads at once, so they should keep no state. A frame has n channel uses.
+    Beside an own channel, `Channel` gives `nr` and `estimation_error`, and in an uncoded link its
+    coherence sets the least length of a frame. An own code carries the frame's payload in the
+    frame's channel uses, as the NR code would.
 
     Attributes:
         channel: `(x, rng) -> (y, h)`, from x of shape (n, Nt) to what arrives, without noise, of
