@@ -1,7 +1,7 @@
 """What designs gain in gsm and qsm: ./run python bench/codeword_gains.py FOLDER [CASE]...
 
-A case is SCHEME,MCS. Prints the table of docs/method.md. Tables and simulated frames are kept in
-FOLDER, so a run that is stopped goes on where it was. One core is used.
+A case is SCHEME,MCS. Prints the gains that docs/method.md sums up. Tables and simulated frames are
+kept in FOLDER, so a run that is stopped goes on where it was. One core is used.
 """
 
 import sys

@@ -1,6 +1,7 @@
 """Where the gain without iteration comes from: ./run python bench/gain_sources.py [NT,MCS]...
 
-Prints the table of docs/method.md: the Max-Log-MAP threshold of `sm` in dB, and the gains over it.
+Prints the Max-Log-MAP threshold of `sm` in dB, and the gains over it. docs/method.md quotes those
+of the labelling alone.
 """
 
 import sys

@@ -1,4 +1,8 @@
-"""Slow fading: frames that differ from each other, and those that a signal set does worst in."""
+"""Slow fading: frames that differ from each other, and those that a signal set does worst in.
+
+A frame counts as a whole, even if it has several code blocks. MAX_VALUES caps the frames, so with
+many antennas and a low BLER few are left to design on.
+"""
 
 import numpy as np
 from scipy.special import j0

@@ -1,4 +1,8 @@
-"""The pre-scaling that keeps QAM's received points farthest apart, for a given channel."""
+"""The pre-scaling that keeps QAM's received points farthest apart, for a given channel.
+
+It is meant for a channel file of one row, or for AWGN. Otherwise, and with hopping or a random
+direction, it maximises the mean over up to MAX_CHANNELS values of h. It designs only `sm`.
+"""
 
 from typing import Any
 

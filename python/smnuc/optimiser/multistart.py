@@ -1,4 +1,10 @@
-"""The gradient method: many short descents, longer ones for the best, then the coded simulation."""
+"""The gradient method: many short descents, longer ones for the best, then the coded simulation.
+
+The "free" family releases its points half way through the short descent. For a scheme other than
+`sm`, unchanged QAM joins the finalists unless they are predicted to beat it by SAFE_GAIN_DB, so a
+design does not lose to it by the measure that chooses the winner. A limit on the peak power counts
+a codeword's power over all antennas, and QAM that exceeds it is compressed first.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

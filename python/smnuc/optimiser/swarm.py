@@ -1,4 +1,8 @@
-"""The paper's method: a particle swarm on the AMI, at the threshold of the set before."""
+"""The paper's method: a particle swarm on the AMI, at the threshold of the set before.
+
+It designs only `sm`, and keeps the best of the swarms' results, with no LLR scales and no search
+over labels.
+"""
 
 import logging
 from collections.abc import Callable, Iterator
