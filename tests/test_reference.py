@@ -8,6 +8,7 @@ import pytest
 import api_page
 import commands_page
 import reference
+import site_hooks
 import smnuc
 from smnuc.cli.main import COMMANDS, command_parser
 
@@ -19,6 +20,13 @@ def test_every_public_name_argument_and_flag_is_documented():
 def test_the_pages_are_those_of_the_code():
     stale = [path.name for path, text in reference.pages().items() if path.read_text() != text]
     assert not stale, "run: ./run python docs/scripts/reference.py"
+
+
+def test_the_menu_has_each_page_in_one_group():
+    groups = site_hooks.groups()
+    assert list(groups) == ["Start", "Guides", "Results", "Reference"]
+    listed = sorted(page for pages in groups.values() for page in pages)
+    assert listed == sorted(f"docs/{path.name}" for path in reference.DOCS.glob("*.md"))
 
 
 def test_the_pages_hold_every_name_and_flag():

@@ -1,6 +1,6 @@
 """Lays the site out as the repository is, so that every link works in both.
 
-The README is the home page, and the order in which its table links the pages is that of the menu.
+The README is the home page. The headings and tables of its section "Manual" make the menu.
 """
 
 import os
@@ -13,8 +13,17 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 ROOT = Path(__file__).resolve().parents[2]
 
 
+def groups() -> dict[str, list[str]]:
+    """The pages under each heading of the README's manual."""
+    manual = (ROOT / "README.md").read_text().split("\n## Manual\n")[1].split("\n## ")[0]
+    return {
+        group.splitlines()[0]: re.findall(r"^\| *\[.*?\]\((docs/[^)#]+)", group, re.M)
+        for group in manual.split("\n### ")[1:]
+    }
+
+
 def _pages() -> list[str]:
-    listed = re.findall(r"^\| *\[.*?\]\((docs/[^)#]+)", (ROOT / "README.md").read_text(), re.M)
+    listed = [page for pages in groups().values() for page in pages]
     present = sorted(str(path.relative_to(ROOT)) for path in (ROOT / "docs").rglob("*.md"))
     return list(dict.fromkeys(["README.md", *listed, *present]))
 
@@ -26,7 +35,7 @@ def _linked(page: str) -> list[str]:
 
 
 def on_config(config: MkDocsConfig) -> None:
-    config.nav = [{"Home": "README.md"}, *_pages()[1:]]
+    config.nav = [{"Home": "README.md"}, *({name: pages} for name, pages in groups().items())]
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
