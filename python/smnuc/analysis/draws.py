@@ -42,7 +42,7 @@ class Draws:
     def __len__(self) -> int:
         return self.sent.size
 
-    def __getitem__(self, groups: slice) -> "Draws":
+    def __getitem__(self, groups: slice | Ints) -> "Draws":
         arrays = (self.gains[groups], self.noise[groups], self.estimates[groups])
         return Draws(self.sent[groups], *arrays, self.estimation_error)
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from smnuc import __version__
 from smnuc.base.errors import InputError, check_choice, check_float, check_int, import_extra
-from smnuc.base.files import PathLike, check_writable
+from smnuc.base.files import PathLike, check_writable, keep_mode
 from smnuc.burst.formats import BurstFormat
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.link import stream_bursts
@@ -191,6 +191,7 @@ def write_recording(
         members = [f"{name}.sigmf-meta" for name in names]
         sigmf.SigMFCollection(members, base_path=folder).tofile(Path(folder, target.name))
         for name in files:
+            keep_mode(target.with_name(name), Path(folder, name))
             Path(folder, name).replace(target.with_name(name))
     return Recording(
         str(target),

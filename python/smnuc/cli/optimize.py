@@ -9,7 +9,6 @@ from smnuc.base.errors import InputError
 from smnuc.base.files import check_writable
 from smnuc.cli import options
 from smnuc.cli.output import Progress, print_json, printable
-from smnuc.cli.selection import DEFAULT_NT
 from smnuc.formats.tables.document import save_table
 from smnuc.model.settings import options_of
 from smnuc.model.signal_set import SignalSet
@@ -35,11 +34,12 @@ def run(args: argparse.Namespace) -> int:
     selection = options.selection_from(argparse.Namespace(**vars(args) | {"active": None}))
     if isinstance(selection.order, str):
         raise InputError("optimize needs a number for --order; --scheme nuc-auto chooses its own")
+    channel = options.channel_from(args)
     design = Design(
-        nt=DEFAULT_NT if selection.nt is None else selection.nt,
+        nt=selection.antennas([], channel),
         frame=None if selection.mcs is None else selection.frame(),
         order=selection.order,
-        channel=options.channel_from(args),
+        channel=channel,
         receiver=options.receiver_from(args),
         **options.given_options(args, options_of(Design)),
     )

@@ -78,7 +78,7 @@ def add_case_options(
             "--order",
             type=order,
             metavar="M",
-            help="of each symbol; mcs (default); or best, which also chooses the antennas",
+            help="of each symbol, or mcs (default); a coded link also takes best",
         )
         group.add_argument(
             "--active", type=int, metavar="K", help="antennas of gsm at once (default 2)"

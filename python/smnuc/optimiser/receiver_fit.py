@@ -9,6 +9,7 @@ from smnuc.analysis import kernels, pexit
 from smnuc.analysis.capacity import shannon_db
 from smnuc.analysis.decoding import DECODED, DecodingModel, mask_bits, standard_assignment
 from smnuc.analysis.draws import Complex, Draws, Floats, draw_for, manner_of
+from smnuc.analysis.lanes import WIDTH
 from smnuc.analysis.meter import by_antenna
 from smnuc.analysis.outage import Outage
 from smnuc.base.cores import check_jobs
@@ -97,6 +98,10 @@ def predicted_db(link: Link, below_db: float, jobs: int) -> float:
     ceiling_db = min(shannon_db(rate) + CEILING_ABOVE_SHANNON_DB, below_db)
     start_db = ceiling_db if below_db < math.inf else shannon_db(rate) + 5
     candidate, draws = _prepared(signal_set, start_db, channel, 1, count=QUICK_DRAWS)
+    if (step := len(draws) * WIDTH // QUICK_DRAWS) > 1:
+        # A large set has more draws than that. Its labels take turns by power, to keep the mean.
+        powers = (np.abs(candidate.points.reshape(signal_set.size, -1)) ** 2).sum(axis=1)
+        draws = draws[np.argsort(powers[draws.sent].round(6), kind="stable")[step // 2 :: step]]
     predictor = Threshold(model, jobs, rate, ceiling_db)
     if below_db < math.inf:  # most sets end here, after one look
         losses = predictor.read(candidate, draws).losses

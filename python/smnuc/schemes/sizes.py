@@ -106,7 +106,7 @@ class OpenLink:
         least = 2
         if self.name == "gsm-same":
             least = check_int("active", self.active or DEFAULT_ACTIVE, 1, MAX_ANTENNAS) + 1
-        return [self.nt, *range(self.nt - 1, least - 1, -1)]
+        return [*range(self.nt, least - 1, -1)] or [self.nt]
 
     def _placings(self, narrow: SignalSet) -> list[SignalSet]:
         """The set on the strongest antennas and, where the distance matters, on the outermost."""

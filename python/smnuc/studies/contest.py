@@ -6,7 +6,7 @@ it. That makes it a sieve: a set whose prediction is past a simulated threshold 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from smnuc.base.snr import MAX_SNR_DB
 from smnuc.campaign.curve import BlerPoint
@@ -24,6 +24,9 @@ SHORTLIST_DB = 0.15
 SIEVE_DB = 0.1
 # A waterfall is steep, so few errors place it. The BLER of slow fading falls far more slowly.
 ERRORS, SLOW_ERRORS = 8, 48
+# Sets of more labels are slow to simulate, so on a waterfall they race at a BLER that is this much
+# higher. Their slopes differ too little for that to cost 0.1 dB.
+MOST_LABELS, EASING, MOST_EASED_BLER = 256, 5, 0.05
 # Sets whose BLERs lie within this factor of the leader's run again, on fresh frames.
 CLOSE = 2.5
 
@@ -53,8 +56,13 @@ class Contest:
     def winner(self, links: Sequence[Link]) -> Link:
         if len(links) == 1:
             return links[0]
+        shortlist = self.predictions(links, SHORTLIST_DB)
+        large = any(link.signal_set.size > MOST_LABELS for link in shortlist)
+        contest = self
+        if large and self.bler < MOST_EASED_BLER and not any(map(_is_slow, shortlist)):
+            contest = replace(self, bler=min(EASING * self.bler, MOST_EASED_BLER))
         try:
-            return self._confirmed(self._raced(links))
+            return contest._confirmed(contest._raced(links, shortlist))
         except Interrupted:  # its points are no results of the caller's
             raise KeyboardInterrupt from None
 
@@ -63,9 +71,8 @@ class Contest:
         peak_db = self.at_peak * link.signal_set.papr_db
         return predicted_db(link, below_db - peak_db, self.jobs) + peak_db
 
-    def _raced(self, links: Sequence[Link]) -> list[BlerPoint]:
+    def _raced(self, links: Sequence[Link], shortlist: dict[Link, float]) -> list[BlerPoint]:
         """A point of each link that may win, at the SNR where the best reaches the target."""
-        shortlist = self.predictions(links, SHORTLIST_DB)
         first = list(shortlist) or links[:1]
         points = self._race(first, min(shortlist.values(), default=rough_threshold_db(first[0])))
         leader = min(points, key=lambda point: point.bler)
@@ -103,9 +110,7 @@ class Contest:
         return point.snr_db + self.at_peak * point.link.signal_set.papr_db
 
     def _errors(self, link: Link) -> int:
-        signal_set = link.signal_set
-        slow = is_slow(link.channel, link.frame, signal_set.nt, signal_set.hop, signal_set.slots)
-        return max(SLOW_ERRORS if slow else ERRORS, math.ceil(200 * self.bler))
+        return max(SLOW_ERRORS if _is_slow(link) else ERRORS, math.ceil(150 * self.bler))
 
     def _race(self, links: Sequence[Link], start_db: float) -> list[BlerPoint]:
         self.say(f"racing {len(links)}")
@@ -119,3 +124,8 @@ class Contest:
         errors = self._errors(links[0])
         rule = StoppingRule(errors, math.ceil(errors / self.bler))
         return side_by_side(links, snr_db, rule, seed, QuietRunner(self.jobs), self.at_peak)
+
+
+def _is_slow(link: Link) -> bool:
+    signal_set = link.signal_set
+    return is_slow(link.channel, link.frame, signal_set.nt, signal_set.hop, signal_set.slots)
