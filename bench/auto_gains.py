@@ -39,8 +39,8 @@ def strongest(names, nt, frame, channel, receiver, bler):
     """The best set of any of the schemes, at any order and on any number of the antennas."""
     links, first = {}, OpenLink(names[0], nt, frame, channel, receiver)
     for name in names:
-        if name == "switched" and channel.coherence == 1:  # then it is `siso` over again
-            continue
+        if (name, channel.coherence) == ("switched", 1) or (name, nt) == ("gsm-same", 2):
+            continue  # it is `siso` over again
         link = OpenLink(name, nt, frame, channel, receiver)
         with contextlib.suppress(InputError):  # it does not fit this link
             links |= dict.fromkeys(map(link.with_set, link.choices()))

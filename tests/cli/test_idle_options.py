@@ -70,6 +70,7 @@ def test_siso_auto_is_the_designed_single_antenna_in_every_command(cli):
     (point,) = cli("bler --scheme siso-auto --mcs 16 --snr 9 --blocks 1 --json").json["points"]
     designed = smnuc.auto_table(1, smnuc.Frame(16))
     assert (point["scheme"], point["table_sha256"]) == ("siso-auto", designed.digest)
+    assert "did you mean 'siso-auto'" in cli("threshold --scheme siso-aut --mcs 16").error
 
 
 def test_table_axes_reach_the_reader_from_a_command_and_a_study(cli, tmp_path):

@@ -68,7 +68,8 @@ def test_the_coded_link_needs_3_3_db_and_harq_starts_with_the_same_frames():
     assert round(40 * (twice.transmissions - 1)) == once.errors
 
 
-def test_its_table_file_still_selects(tmp_path):
-    smnuc.save_table(smnuc.scheme("selection", 4, 16), tmp_path / "table.json")
-    loaded = smnuc.load_table(tmp_path / "table.json")
+@pytest.mark.parametrize("suffix", ["json", "npz", "mat"])
+def test_its_table_file_still_selects(tmp_path, suffix):
+    smnuc.export_table(smnuc.scheme("selection", 4, 16), tmp_path / f"table.{suffix}")
+    loaded = smnuc.load_table(tmp_path / f"table.{suffix}")
     assert (loaded.selects_antenna, loaded.antennas_used, loaded.rf_chains) == (True, 4, 1)

@@ -41,6 +41,12 @@ def test_no_set_of_the_scheme_fails_less_than_the_chosen_one(receiver):
         assert smnuc.bler(link, snr_db, errors=20, blocks=200)[0].errors == 20
 
 
+def test_in_slow_fading_the_order_that_gives_diversity_wins():
+    # QPSK needs a code rate above 1/2, so that one faded antenna of two is too many.
+    frame, channel = Frame(9, prb=2), Channel(coherence=312)
+    assert smnuc.best_order("switched", 2, frame, channel, bler=0.02).order > 4
+
+
 def test_at_equal_peak_a_constant_envelope_wins():
     frame = Frame(9, prb=6)
     assert smnuc.best_order("siso", 1, frame, bler=0.1).order == 16

@@ -11,12 +11,11 @@ from typing import Any
 
 from smnuc.base.errors import InputError
 from smnuc.cli.parser import Listed
-from smnuc.cli.selection import Selection
+from smnuc.cli.selection import NAMES, Selection
 from smnuc.model.channel import Channel, estimation_error_from_db
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of, options_of
-from smnuc.schemes import SCHEMES
 from smnuc.schemes.named import BEST, DESIGNED_SCHEMES, OF_THE_MCS
 
 # The names under which each group's options are parsed.
@@ -95,7 +94,7 @@ def add_signal_set_options(
     """Add --scheme and --table, and the options of `add_case_options`."""
     group = parser.add_argument_group("signal set")
     group.add_argument(
-        "--scheme", action=Listed, help=f"{', '.join(SCHEMES)}; commas separate several"
+        "--scheme", action=Listed, help=f"{', '.join(NAMES)}; commas separate several"
     )
     group.add_argument("--table", action="append", metavar="FILE", help="a table file; may repeat")
     add_table_axes_option(group)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from smnuc.base.errors import InputError
+from smnuc.base.errors import InputError, check_choice
 from smnuc.cli.output import Progress
 from smnuc.formats.tables.reader import load_table
 from smnuc.model.channel import Channel
@@ -13,7 +13,7 @@ from smnuc.model.designed_for import designed_mcs
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
-from smnuc.schemes import DESIGNED_SCHEMES, scheme
+from smnuc.schemes import DESIGNED_SCHEMES, SCHEMES, scheme
 from smnuc.schemes.auto import AUTO
 from smnuc.schemes.named import BEST, DESIGNABLE
 from smnuc.schemes.single import antennas_of, fitted
@@ -21,6 +21,7 @@ from smnuc.schemes.sizes import SIZED_SCHEMES
 
 DEFAULT_NT = 2
 _DESIGNED_FOR_A_LINK = (AUTO, *(f"{name}-auto" for name in ("siso", "switched", *DESIGNABLE)))
+NAMES = tuple(dict.fromkeys((*SCHEMES, *_DESIGNED_FOR_A_LINK)))
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ class Selection:
             return tables
         channel, receiver = channel or Channel(), receiver or Receiver()
         nt, names = self.antennas(tables, channel), self.schemes or ("sm",)
+        for name in names:
+            check_choice("the scheme", name, NAMES)
         best, order = self.order == BEST, None if isinstance(self.order, str) else self.order
         slow = [n for n in names if n in _DESIGNED_FOR_A_LINK or (best and n in SIZED_SCHEMES)]
         sized = order is not None or "bits_per_use" in self.scheme_settings or names == ("ssk",)

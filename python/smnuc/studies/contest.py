@@ -27,6 +27,8 @@ ERRORS, SLOW_ERRORS = 8, 48
 # Sets of more labels are slow to simulate, so on a waterfall they race at a BLER that is this much
 # higher. Their slopes differ too little for that to cost 0.1 dB.
 MOST_LABELS, EASING, MOST_EASED_BLER = 256, 5, 0.05
+# The prediction sieves little in slow fading. There all race at that BLER, and these go on.
+SLOW_FINALISTS = 3
 # Sets whose BLERs lie within this factor of the leader's run again, on fresh frames.
 CLOSE = 2.5
 
@@ -56,15 +58,19 @@ class Contest:
     def winner(self, links: Sequence[Link]) -> Link:
         if len(links) == 1:
             return links[0]
-        shortlist = self.predictions(links, SHORTLIST_DB)
-        large = any(link.signal_set.size > MOST_LABELS for link in shortlist)
-        contest = self
-        if large and self.bler < MOST_EASED_BLER and not any(map(_is_slow, shortlist)):
-            contest = replace(self, bler=min(EASING * self.bler, MOST_EASED_BLER))
         try:
-            return contest._confirmed(contest._raced(links, shortlist))
+            return self._winner(links, self.predictions(links, SHORTLIST_DB))
         except Interrupted:  # its points are no results of the caller's
             raise KeyboardInterrupt from None
+
+    def _winner(self, links: Sequence[Link], shortlist: dict[Link, float]) -> Link:
+        eased = replace(self, bler=max(self.bler, min(EASING * self.bler, MOST_EASED_BLER)))
+        if eased != self and any(map(_is_slow, links)):
+            heat = sorted(eased._raced(links, shortlist), key=lambda point: point.bler)
+            finalists = [point.link for point in heat[:SLOW_FINALISTS]]
+            return self._confirmed(self._race(finalists, self._snr_db(heat[0])))
+        judge = eased if any(each.signal_set.size > MOST_LABELS for each in shortlist) else self
+        return judge._confirmed(judge._raced(links, shortlist))
 
     def _predicted(self, link: Link, below_db: float) -> float:
         self.say(f"predicting M = {link.signal_set.order}")
