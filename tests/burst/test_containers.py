@@ -1,18 +1,19 @@
 """Captures as programs save them. Each file is written by the program or library that owns it."""
 
+import bz2
 import gzip
 import json
 import logging
 import pickle
 import tarfile
 import tracemalloc
-import wave
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pmt
 import pytest
+import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat, wavfile
@@ -48,6 +49,10 @@ def read(path, real=False, **settings):
     return samples, dataset.fields.get("core:sample_rate")
 
 
+def as_pmt(value):
+    return value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
+
+
 def meta_sink(path, values, rate=2.4e6, segment=1000, detached=False, tags=()):
     """A row of `values` is an item."""
     source, kind = {
@@ -55,7 +60,7 @@ def meta_sink(path, values, rate=2.4e6, segment=1000, detached=False, tags=()):
         "float32": (blocks.vector_source_f, blocks.GR_FILE_FLOAT),
         "int16": (blocks.vector_source_s, blocks.GR_FILE_SHORT),
     }[values.dtype.name]
-    marks = [gr.tag_utils.python_to_tag((at, *map(pmt.to_pmt, tag))) for at, *tag in tags]
+    marks = [gr.tag_utils.python_to_tag((at, *map(as_pmt, tag))) for at, *tag in tags]
     is_complex, graph = values.dtype.kind == "c", gr.top_block()
     sink = blocks.file_meta_sink(
         values[0].nbytes, path, rate, 1, kind, is_complex, segment, pmt.make_dict(), detached
@@ -143,6 +148,29 @@ def test_a_meta_sinks_vectors_are_antennas_or_i_and_q_unless_channels_says_other
     assert np.array_equal(read("a", datatype="ci16")[0], Y[:1])
 
 
+def test_a_meta_sink_may_call_a_stream_of_shorts_complex():
+    sink = blocks.file_meta_sink(2, "a", 2.4e6, 1, blocks.GR_FILE_SHORT, True, 77)
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_s((256 * STEPS[:, :2]).ravel().tolist()), sink)
+    graph.run()
+    sink.close()
+    assert np.array_equal(read("a")[0], Y[:1])
+
+
+@pytest.mark.parametrize("segment", [30, 1000])
+@pytest.mark.parametrize("dropped", [0, 24])
+def test_a_gap_in_a_meta_sinks_time_is_reported_and_other_tags_are_no_gap(segment, dropped, caplog):
+    def stamp(at, late):
+        time = pmt.make_tuple(pmt.from_uint64(1_800_000_000), pmt.from_double((at + late) / 2.4e6))
+        return at, "rx_time", time
+
+    tags = [stamp(0, 0), (50, "gain", 3), stamp(100, 0), (140, "gain", 4), stamp(205, dropped)]
+    meta_sink("a", Y[0], segment=segment, tags=tags)
+    assert np.array_equal(read("a")[0], Y[:1])
+    assert ("jumps 1 time(s), first at sample 205 by 1e-05 s" in caplog.text) == bool(dropped)
+    assert ("WARNING" in caplog.text) == bool(dropped)
+
+
 @pytest.mark.parametrize("detached", [False, True])
 def test_a_meta_sink_that_was_killed_or_cut_gives_what_it_holds(detached, caplog):
     # After a full segment the sink writes a header of length 0, and mends it when it closes.
@@ -190,16 +218,50 @@ def test_a_wav_files_channels_are_i_and_q(values):
     assert np.array_equal(read("a.cf32", real=True, channels=4)[0], PARTS.T)
 
 
-def test_a_wav_file_of_24_bits_or_cut_short_is_read(caplog):
-    with wave.open("a.wav", "wb") as file:
-        file.setparams((2, 3, 2400000, 0, "NONE", ""))
-        steps = STEPS[:, :2].ravel().tolist()
-        file.writeframes(b"".join((n << 16).to_bytes(3, "little", signed=True) for n in steps))
-    assert np.array_equal(read("a.wav")[0], Y[:1]) and "WARNING" not in caplog.text
-    wavfile.write("a.wav", 2400000, PARTS[:, :2])
-    Path("a.wav").write_bytes(Path("a.wav").read_bytes()[:-80])
-    assert np.array_equal(read("a.wav")[0], Y[:1, :-10])
+def sound(path, container, subtype, endian=None):
+    soundfile.write(path, STEPS.astype("i2") << 8, 2400000, subtype, endian, container)
+    return Path(path).read_bytes()
+
+
+@pytest.mark.parametrize(
+    "form",
+    [("WAVEX", "PCM_24"), ("WAV", "PCM_24", "BIG"), ("RF64", "PCM_16"), ("W64", "PCM_32")],
+    ids="-".join,
+)
+def test_each_kind_of_wav_file_is_read_whole_or_cut_inside_a_sample(form, caplog):
+    data = sound("a.bin", *form)
+    samples, rate = read("a.bin")
+    assert np.array_equal(samples, Y) and rate == 2.4e6 and "WARNING" not in caplog.text
+    Path("a.bin").write_bytes(data[:-3])
+    assert np.array_equal(read("a.bin")[0], Y[:, :-1])
     assert "shorter than its header says" in caplog.text
+
+
+def length(count):
+    return count.to_bytes(4, "little")
+
+
+@pytest.mark.parametrize(("outer", "counted"), [(0, 0), (36, 0), (836, 800)])
+def test_a_wav_file_that_was_never_closed_is_read_to_its_end(outer, counted, caplog):
+    data = sound("a.wav", "WAV", "PCM_16")
+    Path("a.wav").write_bytes(b"RIFF" + length(outer) + data[8:40] + length(counted) + data[44:])
+    assert np.array_equal(read("a.wav")[0], Y)
+    assert f"counts {counted // 8} samples, and the file has room for 300" in caplog.text
+
+
+def test_the_chunks_around_a_wav_files_samples_are_left_out(caplog):
+    data, chunk = sound("a.wav", "WAV", "PCM_16"), b"auxi" + length(164) + bytes(164)
+    body = data[8:36] + chunk + data[36:] + chunk
+    Path("a.wav").write_bytes(b"RIFF" + length(len(body)) + body)
+    assert np.array_equal(read("a.wav")[0], Y) and "WARNING" not in caplog.text
+
+
+@pytest.mark.parametrize("names", [("re", "im"), ("I", "Q"), ("r", "i")])
+def test_an_array_of_records_holds_i_and_q(names):
+    records = (STEPS.astype("i2") << 8).view([(name, "i2") for name in names])
+    for values in (records, records.T.copy()):
+        np.save("a.npy", values)
+        assert np.array_equal(read("a.npy")[0], Y)
 
 
 @given(
@@ -245,6 +307,10 @@ def test_of_several_arrays_the_variable_chooses(cli, caplog):
         (PARTS, {"header": "taken on Monday"}),
         (PARTS, {"delimiter": ";", "header": "I0;Q0;I1;Q1", "comments": "", "newline": ";\n"}),
         (Y.T, {"delimiter": ","}),
+        (PARTS, {"fmt": "%.8f%+.8fi,%.8f%+.8fi"}),
+        (16 * STEPS, {"fmt": "%d", "delimiter": "\t", "encoding": "utf-16"}),
+        (PARTS, {"header": "\u6e2c\u5b9a" * 700, "encoding": "utf-8"}),
+        (np.c_[:300, :300, PARTS], {"delimiter": ",", "header": ",t,I0,Q0,I1,Q1", "comments": ""}),
     ],
 )
 def test_text_has_a_line_for_each_sample(values, options):
@@ -286,6 +352,38 @@ def test_a_name_gives_the_frequency_and_yields_to_the_options(cli):
     assert read("first_100k.cf32")[1] is None
 
 
+@pytest.mark.parametrize(
+    ("name", "rate", "tunings"),
+    [
+        ("g_2400k_868.3M.cf32", 2.4e6, [(0, 868.3e6)]),
+        ("g001_868M_1024K_roof.CF32", 1.024e6, [(0, 868e6)]),
+        ("run2_2.45GHz_2.4Msps.cf32", 2.4e6, [(0, 2.45e9)]),
+        ("first_100k_2000000sps.cf32", 2e6, []),
+        ("a_2,4Msps.cf32", None, []),
+        ("at_5m_100k.cf32", None, []),
+    ],
+)
+def test_a_name_may_have_any_of_the_units_of_rtl_433(name, rate, tunings):
+    Y.tofile(name)
+    assert read(name)[1] == rate and Capture(name).open()[0].tunings() == tunings
+
+
+def test_an_option_that_overrules_a_name_gets_a_warning(cli):
+    Y.tofile(GQRX), Y.tofile("a_2Msps_4Msps.cf32")
+    said = cli(f"record --decode {GQRX} --mcs 16 --prb 6 --capture-rate 2e6 --datatype ci16").err
+    assert "states 2400000 Hz, and is read at --capture-rate, 2000000 Hz" in said
+    assert "its name says cf32, and it is read as --datatype ci16" in said
+    with pytest.raises(InputError, match="2000000 and 4000000 Hz: give --capture-rate"):
+        read("a_2Msps_4Msps.cf32")
+
+
+def test_sigmf_data_without_its_metadata_needs_a_datatype():
+    Y[0].tofile("a.sigmf-data")
+    with pytest.raises(InputError, match=r"a\.sigmf-meta, which describes it, is missing"):
+        read("a.sigmf-data")
+    assert np.array_equal(read("a.sigmf-data", datatype="cf32")[0], Y[:1])
+
+
 def test_a_file_that_sigmf_metadata_names_is_not_read_raw():
     pytest.importorskip("sigmf")
     Path("a.cf32").write_bytes(b"HHH" + Y[0].tobytes())
@@ -295,9 +393,15 @@ def test_a_file_that_sigmf_metadata_names_is_not_read_raw():
     assert np.array_equal(read("a.cf32")[0], Y[:1])
 
 
-def save_npy(path, values):
+def save_npy(path, *arrays):
     with open(path, "wb") as file:
-        np.save(file, values)
+        for values in arrays:
+            np.save(file, values)
+
+
+def save_headers_alone(path):
+    meta_sink("other", Y[0], segment=100, detached=True)
+    Path("other.hdr").rename(path)
 
 
 def save_tar(path):
@@ -315,14 +419,21 @@ def save_tar(path):
         (lambda path: meta_sink(path, PARTS[:, 0].copy()), "", "samples are real"),
         (lambda path: wavfile.write(path, 2400000, PARTS), "--datatype ci16", "says cf32"),
         (lambda path: wavfile.write(path, 2400000, PARTS[:, 0]), "--datatype cf32", "says rf32"),
-        (lambda path: Path(path).write_bytes(b"RIFF" + bytes(99)), "", "SciPy cannot read"),
+        (lambda path: Path(path).write_bytes(b"RIFF" + bytes(99)), "", "libsndfile cannot read"),
         (lambda path: save_npy(path, Y.astype(complex)), "--datatype cf32", "says cf64"),
         (lambda path: save_npy(path, Y), "--channels 1", "2 antenna(s), and --channels says 1"),
         (lambda path: save_npy(path, Y.reshape(20, 30)), "", "its shape is (20, 30)"),
         (lambda path: save_npy(path, np.array([{}])), "", "holds 'object'"),
         (lambda path: save_npy(path, Y), "--variable y", "--variable is for"),
         (lambda path: np.savetxt(path, STEPS, "%d"), "--datatype cu8", "says ci16"),
-        (lambda path: np.savetxt(path, STEPS, "%d", encoding="utf-16"), "", "not UTF-8"),
+        (lambda path: np.savetxt(path, np.c_[:300, PARTS[:, 0]]), "", "column 1 only rises"),
+        (lambda path: save_npy(path, np.c_[PARTS[:, :3], :300]), "", "column 4 only rises"),
+        (lambda path: save_npy(path, Y[0], Y[1]), "", "2528 bytes follow its array"),
+        (lambda path: save_npy(path, Y[0].view([("q", "f4"), ("i", "f4")])), "", "it holds"),
+        (lambda path: sound(path, "WAV", "ULAW"), "", "compressed as ULAW"),
+        (lambda path: Path(path).write_bytes(bz2.compress(Y.tobytes(), 1)), "", "compressed"),
+        (lambda path: Path(path).write_text(Y.tobytes().decode(errors="replace")), "", "as text"),
+        (save_headers_alone, "", "detached headers alone"),
         (lambda path: Path(path).write_bytes(gzip.compress(Y.tobytes())), "", "compressed"),
         (lambda path: Path(path).write_bytes(pickle.dumps(Y, 4)), "--datatype cf32", "a pickle"),
         (save_tar, "", "a tar archive"),
@@ -343,13 +454,21 @@ def test_files_of_several_antennas_must_agree(cli):
     assert "2000000 and 2400000 Hz" in cli(line).error
     assert "leave out --channels" in cli(line, "--channels", 2).error
     assert "also an input" in cli(line, "-o", GQRX).error
+    line = f"record --decode {GQRX} --decode b.cf32 --mcs 16 --prb 6"
+    Y[0].tofile("b.cf32")
+    said = cli(line).err
+    assert "b.cf32 has 300 samples, so only that many of the longest's 600" in said
+    assert "b.cf32 states no rate, and is read at the others' 2400000 Hz" in said
+    Path("b.cf32").write_bytes(b"")
+    assert "b.cf32 holds no samples" in cli(line).error
 
 
 @pytest.mark.parametrize("name", ["a.wav", "a.npy", "a.npz"])
 def test_a_long_file_is_neither_loaded_nor_mapped(name):
     y = np.zeros((2, 1 << 20), np.complex64)
     savers = {"a.npy": np.save, "a.npz": np.savez}
-    savers.get(name, lambda path, y: wavfile.write(path, 1, y.view("f4").reshape(-1, 4)))(name, y)
+    savers["a.wav"] = lambda to, y: soundfile.write(to, y.view("f4").reshape(-1, 4), 1, "PCM_24")
+    savers[name](name, y)
     tracemalloc.start()
     reader = Capture(name).open()[0].samples()
     assert reader.read(reader.count - 100, 100).shape == (2, 100)

@@ -40,7 +40,8 @@ class Capture:
             By default it is the header's, or the one in a name from gqrx or rtl_433, or else the
             waveform's.
         datatype: of a raw file: "cf32", "ci16", "ci8", "cu8", or any of SigMF's. By default the
-            suffix tells: .cfile, .cf32, .fc32, .ci16, .cs16, .sc16, .ci8, .cs8, .sc8 or .cu8.
+            suffix tells: .cfile, .cf32, .fc32, .ci16, .cs16, .sc16, .ci8, .cs8, .sc8, .cu8,
+            .cs32, .cf64 or .fc64.
         channels: how many receive antennas the file interleaves. By default its header tells, and
             a raw file has one. Real columns, as in a stereo WAV file, are pairs of I and Q unless
             `channels` makes each an antenna.
@@ -112,6 +113,33 @@ def _antennas(
     return recordings[:nt], np.fft.fft(np.eye(nt))[:8].astype(np.complex64)
 
 
+def _doubt_rates(recordings: list[Dataset], rate: float | None) -> None:
+    """Warn of a recording whose own rate is overruled, or that is given another's."""
+    own = [item.fields.get("core:sample_rate") for item in recordings]
+    for item, stated in zip(recordings, own, strict=True):
+        if stated is None and any(own) and rate in own:
+            _log.warning("%s states no rate, and is read at the others' %.9g Hz", item.name, rate)
+        elif isinstance(stated, int | float) and stated != rate:
+            _log.warning(
+                "%s states %.9g Hz, and is read at --capture-rate, %.9g Hz", item.name, stated, rate
+            )
+
+
+def _common_length(recordings: list[Dataset], counts: list[int]) -> int:
+    shortest, least = recordings[counts.index(min(counts))].name, min(counts)
+    if not least and max(counts):
+        raise InputError(f"{shortest} holds no samples: leave that antenna out")
+    if least < max(counts):
+        _log.warning(
+            "the recordings differ in length: %s has %d samples, so only that many of the "
+            "longest's %d are used. They must start at the same instant",
+            shortest,
+            least,
+            max(counts),
+        )
+    return least
+
+
 def _rate(capture: Capture, recordings: list[Dataset], layout: BurstLayout) -> float:
     stated = {
         check_float("core:sample_rate", item.fields["core:sample_rate"], 0, 1e12)
@@ -125,6 +153,7 @@ def _rate(capture: Capture, recordings: list[Dataset], layout: BurstLayout) -> f
         _log.info(
             "its rate is taken as the waveform's, %.9g Hz: see --capture-rate", layout.sample_rate
         )
+    _doubt_rates(recordings, capture.rate or next(iter(stated), None))
     rate = capture.rate or (stated.pop() if stated else layout.sample_rate)
     if rate < layout.bandwidth:
         raise InputError(
@@ -160,9 +189,7 @@ class CaptureStream:
         channels = channels if self._ideal is None else len(self._ideal)
         self.nr = check_int("the number of channels", channels, 1, MAX_ANTENNAS)
         self._readers = [item.samples(real=bool(capture.offset_hz)) for item in recordings]
-        self._count = min(reader.count for reader in self._readers)
-        if any(reader.count > self._count for reader in self._readers):
-            _log.info("the recordings differ in length: the first %d samples are used", self._count)
+        self._count = _common_length(recordings, [reader.count for reader in self._readers])
         self.rate, self._swap = _rate(capture, recordings, layout), capture.swap_iq
         self.ratio = rate_ratio(self.rate, layout.sample_rate)
         self.samples, self.clipped = int(self._count * self.ratio), 0.0

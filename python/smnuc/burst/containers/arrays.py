@@ -8,11 +8,14 @@ import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
-from typing import IO
+from typing import IO, Any
+
+import numpy as np
 
 from smnuc.base.errors import InputError
 from smnuc.burst.containers.contained import MAX_ANTENNAS, Contained, Request
 from smnuc.burst.stored import Bytes, Interleaved, Pieces, StoredBytes, stored_file
+from smnuc.formats.channels.columns import parse_column
 from smnuc.formats.readers.arrays import NpyHeader, convert_to_npz, read_npy_header, reading_numpy
 from smnuc.formats.readers.source import brief, listed
 
@@ -21,6 +24,19 @@ _MAX_MATLAB_BYTES = 512 << 20
 # No burst is this short, so such an array is a setting or a remark.
 _FEW = 64
 _log = logging.getLogger(__name__)
+
+
+def _is_pair(dtype: np.dtype[Any]) -> bool:
+    """Whether it is a record of I and then Q, as NumPy's users keep complex integers."""
+    names = dtype.names or ()
+    parts = [(parse_column(name) or (0, 0, 0))[2] for name in names]
+    if names != ("r", "i") and parts != [1, 1j]:
+        return False
+    return dtype[0].kind in "iuf" and dtype == np.dtype([(name, dtype[0]) for name in names])
+
+
+def _is_complex(dtype: np.dtype[Any]) -> bool:
+    return dtype.kind == "c" or _is_pair(dtype)
 
 
 def _contained(
@@ -33,11 +49,12 @@ def _contained(
             gives first must be kept, since that closes the file when it goes.
     """
     shape, fortran_order, dtype, first = header
-    if dtype.kind not in "iufc":
+    part = dtype[0] if (is_pair := _is_pair(dtype)) else dtype
+    if part.kind not in "iufc":
         raise InputError(f"it holds {brief(str(dtype))}: save the samples as complex numbers")
     sizes = [size for size in (shape[::-1] if fortran_order else shape) if size != 1]
     columns = min(sizes) if len(sizes) == 2 else 1
-    if len(sizes) > 2 or columns > MAX_ANTENNAS * (1 if dtype.kind == "c" else 2):
+    if len(sizes) > 2 or columns > MAX_ANTENNAS * (1 if _is_complex(dtype) else 2):
         raise InputError(
             f"its shape is {shape}, and a capture is a vector, or a matrix with one row or one "
             f"column for each of up to {MAX_ANTENNAS} antennas"
@@ -45,14 +62,20 @@ def _contained(
     size, file = math.prod(shape) * dtype.itemsize, reopen()
     if min(shape, default=1) < 0 or first + size > file.size:
         raise InputError(f"it is cut short: shape {shape} needs more than its {file.size} bytes")
+    if first + size < file.size:
+        raise InputError(
+            f"{file.size - first - size} bytes follow its array of shape {shape}, as after several "
+            "calls of numpy.save: join the arrays, and save them as one"
+        )
     data: Bytes = Pieces(file, [(first, size)])
     if columns > 1 and sizes[1] > columns:  # each antenna is stored whole, after the one before
         files, each = [file, *(reopen() for _ in range(1, columns))], size // columns
         rows = [Pieces(files[at], [(first + at * each, each)]) for at in range(columns)]
         data = Interleaved(rows, dtype.itemsize)
     # 64 bits are only NumPy's default for whole numbers, and no converter's full scale.
-    scale = 1.0 if dtype.kind == "i" and dtype.itemsize == 8 else None
-    return Contained(request, f"{kind} of shape {shape}", data, dtype, columns, full_scale=scale)
+    scale = 1.0 if part.kind == "i" and part.itemsize == 8 else None
+    kind = f"{kind} of shape {shape}"
+    return Contained(request, kind, data, part, columns, full_scale=scale, is_complex=is_pair)
 
 
 def open_npy(request: Request) -> Contained:
@@ -67,7 +90,7 @@ def _choose(request: Request, headers: dict[str, NpyHeader]) -> str:
     if request.variable in headers:
         return str(request.variable)
     long = [name for name, each in headers.items() if math.prod(each.shape) > _FEW]
-    long = [name for name in long if headers[name].dtype.kind == "c"] or long
+    long = [name for name in long if _is_complex(headers[name].dtype)] or long
     if request.variable is not None or not long:
         missing = brief(request.variable) if request.variable else "of samples"
         raise InputError(f"it has no array {missing}, only {listed(list(headers)) or 'nothing'}")

@@ -27,6 +27,19 @@ class Request:
     variable: str | None
 
 
+def _refuse_counters(data: Bytes, dtype: np.dtype[Any], columns: int) -> None:
+    """A table's index or time would pass for I or Q."""
+    count = min(data.size // (dtype.itemsize * columns), 4096)
+    if count < 256:
+        return
+    rows = np.frombuffer(data.read(0, count * dtype.itemsize * columns), dtype).reshape(count, -1)
+    for column in np.flatnonzero((rows[1:] > rows[:-1]).all(axis=0))[:1]:
+        raise InputError(
+            f"its column {column + 1} only rises, so it is an index or a time: save the samples "
+            "without it"
+        )
+
+
 class Contained(Dataset):
     """Rows of numbers, one row for each sample, described as SigMF would describe them.
 
@@ -55,6 +68,8 @@ class Contained(Dataset):
     ) -> None:
         if not data.size:
             raise InputError(f"it is {kind} that holds no samples")
+        if dtype.kind != "c" and not is_complex and columns > 1:
+            _refuse_counters(data, dtype, columns)
         part, parts, reading = dtype, 1, "real samples"
         if dtype.kind == "c":
             part = np.dtype(f"{dtype.byteorder}f{dtype.itemsize // 2}")

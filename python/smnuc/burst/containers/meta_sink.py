@@ -64,6 +64,37 @@ def _header(file: StoredBytes, first: int) -> dict[str, Any]:
     return info
 
 
+def _seconds(later: dict[str, Any], earlier: dict[str, Any]) -> float:
+    return sum(later[key] - earlier[key] for key in ("rx_time_secs", "rx_time_fracs"))
+
+
+class _Clock:
+    """Finds the jumps in rx_time, with which a radio marks the samples that it dropped.
+
+    Only times from the radio count. The sink repeats the last time in a segment that another tag
+    began, and after a full segment it adds only that segment's length, so its own times lag.
+    """
+
+    def __init__(self, row_bytes: int) -> None:
+        self._row_bytes, self._sample = row_bytes, 0
+        self._last: dict[str, Any] = {}
+        self._stamped: dict[str, Any] = {}
+        self.jumps, self.first_jump = 0, (0, 0.0)  # its sample, and its length in seconds
+
+    def take(self, info: dict[str, Any], done: int) -> None:
+        last, rate, sample = self._last, info["rx_rate"], done // self._row_bytes
+        self._last = info
+        if last:
+            step = _seconds(info, last)
+            if not step or rate != last["rx_rate"] or abs(step * rate - last["nitems"]) < 0.5:
+                return
+            jump = _seconds(info, self._stamped) - (sample - self._sample) / max(rate, 1)
+            if abs(jump * rate) > 2:  # a resampler moves a tag by up to a sample
+                self.first_jump = self.first_jump if self.jumps else (sample, jump)
+                self.jumps += 1
+        self._stamped, self._sample = info, sample
+
+
 class _Segments:
     """Walks the headers. Afterwards it has the first, and each change of rate and frequency."""
 
@@ -76,7 +107,7 @@ class _Segments:
     def _follows(self, at: int) -> bool:
         return at + _LENGTH <= self._headers.size and is_header(self._headers.read(at, _LENGTH))
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self, clock: _Clock) -> Iterator[Run]:
         """Where each segment's samples lie."""
         inline, at, start, done = self._headers is self._data, 0, 0, 0
         while at + _LENGTH <= self._headers.size:
@@ -84,6 +115,11 @@ class _Segments:
             at += info["hdr_len"]
             start, size = at if inline else start, info["nbytes"]
             rest = self._data.size - start
+            if size and inline and self._follows(at):
+                raise InputError(
+                    f"it holds detached headers alone: name it as the capture with {HEADER_SUFFIX} "
+                    "added, and put it beside that"
+                )
             if not size and rest and not self._follows(at):
                 _log.info(
                     "%s: the sink was not closed, so its last segment has no length", self._name
@@ -96,6 +132,7 @@ class _Segments:
                 at, size = self._headers.size, rest
             if size:
                 self._take(info, done)
+                clock.take(info, done)
                 yield start, size
             start, done, at = start + size, done + size, at + size * inline
         if start < self._data.size and not inline:
@@ -122,6 +159,8 @@ def _row(info: dict[str, Any], request: Request) -> tuple[np.dtype[Any], int, in
     elif part.itemsize == 1 and not request.datatype:
         _log.info("%s: its bytes are taken as signed; if not, give --datatype cu8", request.path)
     length, spare = divmod(info["size"], parts * part.itemsize)
+    if info["cplx"] and part.kind != "f" and info["size"] == part.itemsize:
+        length, spare = 1, 0  # I and Q take turns in a stream of shorts or bytes
     if spare or length < 1:
         raise InputError(f"its items of {info['size']} bytes do not fit its type, {info['type']}")
     if not info["cplx"]:
@@ -148,14 +187,23 @@ def open_meta_sink(request: Request, headers: Path | None = None) -> Contained:
     """
     file = stored_file(request.path)
     segments = _Segments(request.path, file, stored_file(headers) if headers else None)
-    data = Pieces(file, segments.runs())
+    part, parts, antennas = _row(segments.first, request)
+    clock = _Clock(row_bytes := part.itemsize * parts * antennas)
+    data = Pieces(file, segments.runs(clock))
     if len(segments.rates) > 1 and not request.rate:
         raise InputError(
             "its rx_rate changes from {:.9g} to {:.9g} Hz: split the file, or give the true rate "
             "with --capture-rate".format(*segments.rates)
         )
-    part, parts, antennas = _row(segments.first, request)
-    row_bytes = part.itemsize * parts * antennas
+    if clock.jumps:
+        _log.warning(
+            "%s: its rx_time jumps %d time(s), first at sample %d by %.6g s, as where the radio "
+            "overflowed. The samples are joined without the gaps, so the BLER includes the bursts "
+            "that a gap cut, and not those that lay inside one",
+            request.path,
+            clock.jumps,
+            *clock.first_jump,
+        )
     return Contained(
         request,
         "a File Meta Sink capture" + " with detached headers" * bool(headers),

@@ -9,7 +9,7 @@ from smnuc.burst.containers.contained import Request
 from smnuc.burst.containers.meta_sink import HEADER_SUFFIX, is_header, open_meta_sink
 from smnuc.burst.containers.raw import open_raw
 from smnuc.burst.containers.text import is_text, open_text
-from smnuc.burst.containers.wav import open_wav
+from smnuc.burst.containers.wav import WAV_MARKS, open_wav
 from smnuc.burst.dataset import Dataset, is_sigmf, metadata_naming, open_datasets
 from smnuc.burst.stored import stored_file
 from smnuc.formats.readers.arrays import HEAD_BYTES, NPY_MAGIC, array_format
@@ -23,15 +23,19 @@ _UNREAD = {
         b"\xfd7zXZ",
         b"\x28\xb5\x2f\xfd",
         b"7z\xbc\xaf",
-        b"BZh9",
+        *(b"BZh%d" % level for level in range(1, 10)),
+        b"\x5d\0\0\x80\0\xff",
+        b"\x04\x22\x4d\x18",
+        b"Rar!\x1a",
     ),
-    "audio other than WAV": (b"fLaC", b"OggS", b"FORM", b".snd", b"caff", b"riff\x2e\x91"),
+    "audio other than WAV": (b"fLaC", b"OggS", b"FORM", b".snd", b"caff"),
     "in one of Octave's own formats": (b"Octave-1-", b"# Created by Octave"),
     "a pickle": (b"\x80\x04\x95", b"\x80\x05\x95", b"\x80\x02cnumpy", b"\x80\x03cnumpy"),
     "a packet capture": (b"\xd4\xc3\xb2\xa1", b"\x4d\x3c\xb2\xa1", b"\x0a\x0d\x0d\x0a"),
     "a TDMS file": (b"TDSm",),
     "a workbook": (b"\xd0\xcf\x11\xe0",),
 }
+_REPLACEMENT = "\ufffd".encode()  # what an editor puts in place of bytes that are no UTF-8
 _UNREAD_SUFFIXES = {".mat": "a MATLAB file from before -v6, or damaged", ".sdriq": "SDRangel's"}
 
 
@@ -41,6 +45,10 @@ def _head(path: Path) -> bytes:
 
 
 def _refuse_unread(path: Path, head: bytes) -> None:
+    if head.count(_REPLACEMENT) > 8 and not is_text(head):
+        raise InputError(
+            "it was saved as text, which replaced many of its bytes: go back to the original file"
+        )
     kinds = [kind for kind, marks in _UNREAD.items() if head.startswith(marks)]
     kinds += ["a tar archive"] * head.startswith(b"ustar", 257)
     kinds += [kind for suffix, kind in _UNREAD_SUFFIXES.items() if path.suffix.lower() == suffix]
@@ -58,7 +66,7 @@ def _with_header(request: Request, head: bytes) -> Dataset | None:
         return open_arrays(request, kind)
     if head.startswith(NPY_MAGIC):
         return open_npy(request)
-    if head.startswith((b"RIFF", b"RIFX", b"RF64", b"BW64")):
+    if head.startswith(WAV_MARKS):
         return open_wav(request)
     if is_header(head) and path.suffix == HEADER_SUFFIX:
         return open_meta_sink(replace(request, path=path.with_suffix("")), path)
@@ -67,7 +75,7 @@ def _with_header(request: Request, head: bytes) -> Dataset | None:
     if headers.is_file() and is_header(_head(headers)):
         return open_meta_sink(request, headers)
     _refuse_unread(path, head)
-    return open_text(request) if is_text(head) else None
+    return open_text(request, head) if is_text(head) else None
 
 
 def _recordings(request: Request) -> list[Dataset]:
@@ -82,7 +90,14 @@ def _recordings(request: Request) -> list[Dataset]:
         return [contained]
     if metadata := metadata_naming(path):
         return open_datasets(metadata)
-    return [raw] if (raw := open_raw(request)) else open_datasets(path)
+    if raw := open_raw(request):
+        return [raw]
+    if path.suffix == ".sigmf-data":
+        raise InputError(
+            f"{path.stem}.sigmf-meta, which describes it, is missing: put that beside it, or give "
+            "--datatype and --capture-rate"
+        )
+    return open_datasets(path)
 
 
 def open_file(request: Request) -> list[Dataset]:

@@ -3,6 +3,7 @@
 import logging
 import re
 
+from smnuc.base.errors import InputError
 from smnuc.burst.containers.contained import Request
 from smnuc.burst.dataset import Dataset
 from smnuc.burst.stored import stored_file
@@ -11,37 +12,60 @@ _SUFFIXES = {
     **dict.fromkeys((".cfile", ".cf32", ".fc32"), "cf32"),
     **dict.fromkeys((".ci16", ".cs16", ".sc16"), "ci16"),
     **dict.fromkeys((".ci8", ".cs8", ".sc8"), "ci8"),
+    **dict.fromkeys((".cf64", ".fc64"), "cf64"),
+    ".cs32": "ci32",
     ".cu8": "cu8",
 }
-# Each program's name for a file, the units in Hz of its frequency and its rate, and its type.
-_NAMES = {
-    # gqrx_yyyyMMdd_hhmmss_433920000_2400000_fc.raw
-    "gqrx": (re.compile(r"gqrx_(?:.*_)?(\d+)_(\d+)_fc(?![a-z])"), 1, 1, "cf32"),
-    # g001_433.92M_2400k.cs8
-    "rtl_433": (re.compile(r"_(\d+(?:\.\d+)?)M_(\d+(?:\.\d+)?)k\."), 1e6, 1e3, None),
-}
+# gqrx_yyyyMMdd_hhmmss_433920000_2400000_fc.raw
+_GQRX = re.compile(r"gqrx_(?:.*_)?(\d+)_(\d+)_fc(?![a-z])")
+# rtl_433 writes g001_433.92M_2400k.cs8. It reads those in any order, and in Hz and sps too.
+_NUMBER = r"(?<![a-zA-Z\d])(?<!\d[.,])(\d+(?:\.\d+)?)"
+_FREQUENCY = re.compile(_NUMBER + r"(M|(?i:[kmg]?hz))(?![a-zA-Z\d])")
+_RATE = re.compile(_NUMBER + r"((?i:k|[kmg]?sps))(?![a-zA-Z\d])")
+_PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
 _log = logging.getLogger(__name__)
+
+
+def _in_hz(found: list[tuple[str, str]]) -> list[float]:
+    return sorted({round(float(n) * _PREFIXES.get(unit[0].lower(), 1), 3) for n, unit in found})
+
+
+def _by_name(name: str) -> tuple[str, list[float], list[float]]:
+    """The program whose names this is like, and the rates and frequencies that it states."""
+    if found := _GQRX.search(name):
+        return "gqrx", [float(found[2])], [float(found[1])]
+    rates, frequencies = _RATE.findall(name), _FREQUENCY.findall(name)
+    # Without a frequency beside it, 100k may count anything.
+    rates = [each for each in rates if each[1] not in "kK"] or (rates if frequencies else [])
+    return "rtl_433", _in_hz(rates), _in_hz(frequencies) if rates else []
 
 
 def open_raw(request: Request) -> Dataset | None:
     """The file as samples alone, if the request or the name gives their type; else None."""
-    datatype, fields, captures = _SUFFIXES.get(request.path.suffix.lower()), {}, []
-    for program, (pattern, frequency_unit, rate_unit, own_type) in _NAMES.items():
-        if found := pattern.search(request.path.name):
-            datatype, rate = datatype or own_type, float(found[2]) * rate_unit
-            fields = {"core:sample_rate": rate}
-            captures = [{"core:frequency": float(found[1]) * frequency_unit}]
-            _log.info(
-                "%s: by its name, which is like %s's, it holds %s at %.9g Hz; --datatype and "
-                "--capture-rate take precedence",
-                request.path,
-                program,
-                datatype or "samples",
-                rate,
-            )
-            break
-    if not (datatype := request.datatype or datatype):
+    program, rates, frequencies = _by_name(request.path.name)
+    named = _SUFFIXES.get(request.path.suffix.lower(), "cf32" if program == "gqrx" else None)
+    if not (datatype := request.datatype or named):
         return None
-    described = {"core:datatype": datatype, "core:num_channels": request.channels or 1, **fields}
-    metadata = {"global": described, "captures": captures}
+    if named not in (None, datatype.split("_")[0]):
+        _log.warning(
+            "%s: its name says %s, and it is read as --datatype %s", request.path, named, datatype
+        )
+    fields = {"core:datatype": datatype, "core:num_channels": request.channels or 1}
+    if len(rates) > 1 and not request.rate:
+        raise InputError(
+            "its name gives the rates {:.9g} and {:.9g} Hz: give --capture-rate".format(*rates)
+        )
+    if len(rates) == 1:
+        fields["core:sample_rate"] = rates[0]
+    if rates and not request.rate:
+        _log.info(
+            "%s: its name is like %s's, and it is read as %s at %.9g Hz; --datatype and "
+            "--capture-rate take precedence",
+            request.path,
+            program,
+            datatype,
+            rates[0],
+        )
+    captures = [{"core:frequency": frequencies[0]}] if len(frequencies) == 1 else []
+    metadata = {"global": fields, "captures": captures}
     return Dataset(request.path, metadata, stored_file(request.path))

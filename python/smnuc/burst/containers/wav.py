@@ -1,61 +1,70 @@
-"""WAV files, by SciPy."""
+"""WAV, RF64 and Wave64 files. libsndfile reads the header, and leaves the file at the samples.
+
+It would read those too, but none beyond the count in the header of a file that was never closed.
+"""
 
 import logging
-import warnings
-from typing import Any
+import re
 
 import numpy as np
-from numpy.typing import NDArray
 
-from smnuc.base.errors import InputError
+from smnuc.base.errors import InputError, import_extra
 from smnuc.burst.containers.contained import Contained, Request
-from smnuc.burst.stored import Bytes, Pieces, spooled, stored_file
+from smnuc.burst.stored import Bytes, Pieces, stored_file
 
-_MAX_LOADED_BYTES = 64 << 20
+WAV_MARKS = (b"RIFF", b"RIFX", b"RF64", b"BW64", b"riff\x2e\x91")
+# The type of a number, and its bytes in the file.
+_TYPES = {"PCM_U8": ("u1", 1), "PCM_16": ("i2", 2), "PCM_24": ("i4", 3), "PCM_32": ("i4", 4)}
+_TYPES |= {"FLOAT": ("f4", 4), "DOUBLE": ("f8", 8)}
 _MAX_TRAILER_BYTES = 1 << 16  # room for the chunks of tags that follow the samples
-_REWRITE = "sox --ignore-length in.wav -b 16 out.wav"
+# libsndfile cuts a count that is too large to what the file holds, and says so only in its log.
+_CUT = re.compile(r"^ *(?:data|riff|Riff size) : (\d+) \(should be (\d+)\)", re.MULTILINE)
 _log = logging.getLogger(__name__)
 
 
-def _read(request: Request, size: int) -> tuple[int, NDArray[Any]]:
-    """The rate and the samples: as a memory map if SciPy can make one, and else loaded."""
-    from scipy.io import wavfile
+class _Widened:
+    """Numbers of 24 bits as numbers of 32, with the same full scale."""
 
-    try:
-        try:
-            return wavfile.read(request.path, mmap=True)
-        except ValueError:  # samples of 24 bits, or a file that was cut short
-            if size > _MAX_LOADED_BYTES:
-                raise
-            return wavfile.read(request.path)
-    except Exception as error:  # whatever a damaged file provokes
-        raise InputError(
-            f"SciPy cannot read this WAV file a piece at a time ({error}): rewrite it, as with "
-            f"'{_REWRITE}'"
-        ) from None
+    def __init__(self, data: Bytes, order: str) -> None:
+        self._data, self._low_byte = data, 0 if order == "<" else 3
+        self.size = data.size // 3 * 4
+
+    def read(self, first: int, count: int) -> bytes:
+        narrow = np.frombuffer(self._data.read(first // 4 * 3, count // 4 * 3), np.uint8)
+        return np.insert(narrow.reshape(-1, 3), self._low_byte, 0, axis=1).tobytes()
+
+
+def _outruns_its_length(file: Bytes) -> bool:
+    """Whether the file goes on after the length at its start. One byte may be padding."""
+    head = file.read(0, 8)
+    return head.startswith(b"RIFF") and file.size > int.from_bytes(head[4:], "little") + 9
 
 
 def open_wav(request: Request) -> Contained:
     """The samples of a WAV file, at its rate."""
-    file = stored_file(request.path)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        rate, values = _read(request, file.size)
-    if any("EOF" in str(warning.message) for warning in caught):
-        _log.warning("%s is shorter than its header says: what it holds is used", request.path)
-    data: Bytes
-    if isinstance(values, np.memmap) and values.size:
-        # The map only locates the samples, since each page read through it would stay in memory.
-        data = Pieces(file, [(values.offset, values.nbytes)])
-    else:
-        data = spooled([values])
-    if not data.size or file.size - data.size > _MAX_TRAILER_BYTES:
+    soundfile, file = import_extra("soundfile", "sigmf"), stored_file(request.path)
+    try:
+        with request.path.open("rb", 0) as raw, soundfile.SoundFile(raw) as sound:
+            first, log = raw.tell(), sound.extra_info
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"libsndfile cannot read this WAV file: {error.error_string}") from None
+    if sound.subtype not in _TYPES:
+        raise InputError(f"its samples are compressed as {sound.subtype}: save PCM or floats")
+    order, (kind, width) = ">" if sound.endian == "BIG" else "<", _TYPES[sound.subtype]
+    row = width * sound.channels
+    size, room = sound.frames * row, (file.size - first) // row * row
+    if room > size and (not size or room - size > _MAX_TRAILER_BYTES or _outruns_its_length(file)):
         _log.warning(
-            "%s: its header counts only %d of its %d bytes as samples. If the recorder did not "
-            "close the file, mend it, as with '%s'",
+            "%s: its header counts %d samples, and the file has room for %d. It is read to its "
+            "end, as the file of a recorder that did not close it",
             request.path,
-            data.size,
-            file.size,
-            _REWRITE,
+            sound.frames,
+            room // row,
         )
-    columns = values.shape[1] if values.ndim > 1 else 1
-    return Contained(request, "a WAV file", data, values.dtype, columns, rate)
+        size = room
+    elif any(int(stated) > int(held) for stated, held in _CUT.findall(log)):
+        _log.warning("%s is shorter than its header says: what it holds is used", request.path)
+    data: Bytes = Pieces(file, [(first, size)])
+    data = _Widened(data, order) if width == 3 else data
+    dtype = np.dtype(order + kind)
+    return Contained(request, "a WAV file", data, dtype, sound.channels, sound.samplerate)

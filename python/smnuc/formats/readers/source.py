@@ -64,11 +64,15 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         return file.read()
 
 
+def encoding_of(data: bytes) -> str:
+    """The encoding that the byte order mark names, or else UTF-8."""
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+
+
 def decode_text(data: bytes) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows text, and end each line with a newline."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
