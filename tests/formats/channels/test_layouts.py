@@ -152,7 +152,14 @@ def test_samples_without_a_path_are_counted_once(load, caplog):
 
 
 @pytest.mark.parametrize(
-    "head", ["! two antennas\n# GHz S RI R 50", "#hz s db r 50.0 ! VNA", "[Version] 2.0\n#"]
+    "head",
+    [
+        "! two antennas\n# GHz S RI R 50",
+        "#hz s db r 50.0 ! VNA",
+        "[Version] 2.0\n#",
+        "# MHz S R 50",
+        "# GHz S RI R 50 75",
+    ],
 )
 def test_a_touchstone_file_is_refused_by_name(load, head):
     with pytest.raises(InputError, match=r"mine: this is a Touchstone file.*skrf\.Network"):

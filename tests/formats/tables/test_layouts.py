@@ -256,12 +256,37 @@ def test_a_longer_comment_that_says_other_than_re_and_im_is_not_passed_over(load
             load(f"{comment}\n" + savetxt(PAIRS))
 
 
+@pytest.mark.parametrize("comment", ["# constellation points", "% Gray labels", "# symbol value"])
+def test_a_comment_that_cannot_name_two_columns_of_fractions_names_none(load, comment):
+    assert_same(load(f"{comment}\n" + savetxt(PAIRS)), LIST)
+
+
+def test_a_comment_still_names_columns_that_fit_it(load):
+    table = load("# label point\n1 -1\n0 1\n")
+    assert table.points.tolist() == [1, -1]
+
+
+@pytest.mark.parametrize("delimiter", [" ", ","])
+@pytest.mark.parametrize("remark", [" # 011", "\t% outer ring", " // a, b"])
+def test_a_comment_may_follow_a_row_or_the_table(load, remark, delimiter):
+    rows = savetxt(PAIRS, delimiter=delimiter).replace("\n", f"{remark}\n", 9)
+    assert_same(load(rows + "# Q I\n"), LIST)
+
+
+def test_a_touchstone_file_is_no_table(load):
+    with pytest.raises(InputError, match="Touchstone"):
+        load("# GHz S RI R 50\n" + savetxt(np.c_[1:17, PAIRS]))
+    assert_same(load("# RI\n" + savetxt(PAIRS)), LIST)
+
+
 # Its entropy is 1/2 + 2/4 + 2 (4/16) + 4 (5/32) = 2.125 bits.
 SHARES = np.array([16, 8, 2, 2, 1, 1, 1, 1, *[0] * 8]) / 32
 BOOK = np.random.default_rng(2).normal(size=(16, 2, 12)) + 0j
 SHAPED = {
     "text": savetxt(np.c_[PAIRS, SHARES], header="re im probability", comments=""),
     "per cent": savetxt(np.c_[100 * SHARES, PAIRS], header="P(x) I Q"),
+    "any name, in per cent": {"points": X, "shaping": 100 * SHARES},
+    "counts": {"points": X, "count": 32 * SHARES},
     "any name": {"points": X, "shaping": SHARES},
     "codebook": {"codebook": BOOK, "pmf": SHARES},
     "rows of a codebook": savetxt(
@@ -277,6 +302,12 @@ def test_probabilities_get_a_warning_with_their_entropy(load, caplog, way):
     (warning,) = [r.message for r in caplog.records if "equally often" in r.message]
     assert "carry 4 bits" in warning and "entropy would be 2.1" in warning
     assert "WARNING" in caplog.text
+
+
+def test_probabilities_that_are_no_plain_numbers_get_a_warning_too(load, caplog):
+    rows = (f"{x.real},{x.imag},{share:.1%}\n" for x, share in zip(X, SHARES, strict=True))
+    assert_same(load("re,im,prob\n" + "".join(rows)), LIST)
+    assert "'prob' is ignored, so the points are sent equally often" in caplog.text
 
 
 def test_equal_probabilities_and_other_columns_get_no_warning(load, caplog):

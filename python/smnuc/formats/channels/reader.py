@@ -20,6 +20,7 @@ from smnuc.formats.readers.arrays import (
 )
 from smnuc.formats.readers.sheet import read_sheet
 from smnuc.formats.readers.source import brief, decode_text, listed, naming, open_file
+from smnuc.formats.readers.touchstone import is_touchstone
 from smnuc.model.channel import MAX_SAMPLE_VALUES
 from smnuc.model.samples import warn_of_zeros
 
@@ -30,13 +31,6 @@ _log = logging.getLogger(__name__)
 # What the channel may be called among several arrays; the first group has precedence.
 _NAMES = (("h", "samples", "channel"), ("pathgains", "channels", "csi", "hest", "coeff"))
 _PART_NAMES = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
-# Touchstone's option line, such as "# GHz S RI R 50", or the first line of its version 2.
-_OPTION = r"[ \t]*(?:[kmg]?hz|[syzhg]|r[ \t]+[\d.e+-]+)\b"
-_TOUCHSTONE = re.compile(
-    rf"^[ \t]*(?:#(?:{_OPTION}){{0,3}}[ \t]*(?:db|ma|ri)\b(?:{_OPTION}){{0,3}}[ \t]*(?:!|$)"
-    r"|\[version\][ \t]+2)",
-    re.IGNORECASE | re.MULTILINE,
-)
 
 
 def load_channel_samples(path: PathLike, axes: str | None = None) -> NDArray[np.complex128]:
@@ -92,7 +86,7 @@ def _from_text(file: IO[bytes], axes: Axes, source: str) -> NDArray[Any]:
     if len(data := file.read(MAX_TEXT_BYTES + 1)) > MAX_TEXT_BYTES:
         raise InputError(f"text is limited to {MAX_TEXT_BYTES >> 20} MiB: save it as .npy")
     text = decode_text(data)
-    if _TOUCHSTONE.search(text, endpos=1 << 16) or re.search(r"\.s\d+p$", source.lower()):
+    if is_touchstone(text, source):
         raise InputError(
             "this is a Touchstone file, which does not say which ports send and which receive. "
             "Convert it with scikit-rf, as docs/channels.md shows. From port 1 to port 2, that is: "

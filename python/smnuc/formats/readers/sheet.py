@@ -27,6 +27,8 @@ _PAIR = re.compile(r"\( ?([+-]?[\d.][\d.eE+-]*), ?([+-]?[\d.][\d.eE+-]*) ?\)")
 _UNIT = re.compile(r"|-|[(\[]\D*[)\]]|[mu\xb5n]?[sV]|[kMG]?Hz|dBm?|deg|rad|a\.u\.")
 # A spreadsheet's failed cell, such as #N/A or #DIV/0!, does not start a comment.
 COMMENT = re.compile(r'[ "]*(?:%|//|```|#(?!N/?[AV]\b|[A-Z/0]+[!?]|#+(?:[,;\t]|$)))|#+$')
+# A comment after a row's numbers. A percentage is none.
+_REMARK = re.compile(r"(?m)^([ \t]*[-+(.\d][^#%/\n]*)(?<=[ \t])(?:# |// |% ?[^\W\d]).*")
 
 Row = tuple[int, list[str]]
 Line = tuple[int, str]
@@ -186,6 +188,8 @@ def _lines(text: str, max_rows: int) -> list[Line]:
     # C++ and Octave print (re,im). Without a decimal point, (1,5) could also be -1.5.
     if any("." in pair[0] for pair in _PAIR.finditer(text)):
         text = _PAIR.sub(r"(\1+\2j)", text)
+    if any(mark in text for mark in "#%/"):
+        text = _REMARK.sub(lambda found: found[1].rstrip(), text)
     numbered = enumerate(text.split("\n"), start=1)
     lines = [(number, line) for number, line in numbered if line.strip(' \t,;|"')]
     if len(lines) > max_rows + _MAX_TITLE_LINES:
@@ -221,6 +225,8 @@ def read_sheet(
         comments: whether the header may be a comment.
     """
     lines = [line for line in _lines(text, max_rows) if comments or not COMMENT.match(line[1])]
+    while lines and COMMENT.match(lines[-1][1]):  # no header stands below the rows
+        lines.pop()
     last = [line for line in lines[-50:] if not COMMENT.match(line[1])]
     delimiter = _guess_delimiter(last)
     sample = (split_line(line[: 4 * _SAMPLE_LENGTH], delimiter) for _, line in last)

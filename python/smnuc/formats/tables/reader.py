@@ -14,6 +14,7 @@ from smnuc.base.files import PathLike
 from smnuc.formats.readers.arrays import Arrays, is_from_matlab, read_arrays, strings
 from smnuc.formats.readers.sheet import Sheet
 from smnuc.formats.readers.source import decode_text, naming, read_bytes
+from smnuc.formats.readers.touchstone import is_touchstone
 from smnuc.formats.tables.axes import OWN_ORDER, Stated, note_unused, parse_axes
 from smnuc.formats.tables.builder import MAX_LABELS, build_signal_set, label_values, whole_numbers
 from smnuc.formats.tables.codebook import MAX_VALUES, build_codeword_set, codebook_of_rows
@@ -73,6 +74,8 @@ def load_table(path: PathLike, axes: str | Sequence[str] | None = None) -> Signa
         text = decode_text(data)
         if re.match(r'\s*\{\s*"', text) or Path(path).suffix.lower() == ".json":
             return from_document(parse_document(text), source, order)
+        if is_touchstone(text, source):
+            raise InputError("this is a network analyser's Touchstone file, and no signal set")
         note_unused(order, source)
         sheet = table_sheet(text, source)
         return _from_columns(text_columns(sheet), source, sheet)

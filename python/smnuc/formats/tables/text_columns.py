@@ -1,6 +1,7 @@
 """Delimited text as a table's columns."""
 
 import logging
+from contextlib import suppress
 
 import numpy as np
 
@@ -65,6 +66,17 @@ def text_columns(sheet: Sheet) -> list[Column]:
     return [*index, Column("the row" if len(values) == 1 else "", values, places[len(index) :])]
 
 
+def _cannot_name_two_parts(sheet: Sheet) -> bool:
+    """Whether a comment such as "constellation points" stands over two columns of fractions."""
+    roles = {(role_of(name) or ("",))[0] for name in sheet.header or ()}
+    if sheet.width != 2 or not roles <= {"labels", "antennas", "points", "constellation"}:
+        return False
+    with suppress(InputError):
+        values = sheet.matrix((0, 1))
+        return not values.imag.any() and bool((values.real % 1).any(axis=0).all())
+    return False
+
+
 def _is_only_a_comment(sheet: Sheet) -> bool:
     """Whether the header is a comment with more words than there are columns, as in AFF3CT.
 
@@ -85,8 +97,10 @@ def table_sheet(text: str, source: str) -> Sheet:
     if (lines := text.count("\n")) > 2 * MAX_VALUES:  # before they are split
         raise InputError(f"{lines} rows is over the limit of {MAX_VALUES}")
     sheet = read_sheet(text, is_name, MAX_VALUES, is_key_name)
-    if _is_only_a_comment(sheet):
-        _log.info("%s: a comment has more words than there are columns, so it names none", source)
+    long = _is_only_a_comment(sheet)
+    if long or (sheet.commented and _cannot_name_two_parts(sheet)):
+        fault = "has more words than there are columns" if long else "does not fit the columns"
+        _log.info("%s: a comment %s, so it names none", source, fault)
         sheet = read_sheet(text, is_name, MAX_VALUES, is_key_name, comments=False)
     sheet = _with_header(sheet, source)
     if sheet.width > MAX_LABELS + 1:
