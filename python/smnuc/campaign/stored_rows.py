@@ -27,9 +27,11 @@ _FIGURES = {
     "threshold": f"{_POINT} blocks ci95_db target_bler",
     "design": "scheme file limit_db",
     "table": "table",
+    "limit": "figures",
 }
 _KINDS_OF_FIGURES: dict[str, Any] = {
-    **{"scheme": str, "file": str, "table": dict, "ci95": list, "ci95_db": list | None},
+    **{"scheme": str, "file": str, "table": dict, "figures": dict},
+    **{"ci95": list, "ci95_db": list | None},
     **dict.fromkeys(("snr_db", "ebn0_db", "union_bound"), int | float | None),
     **dict.fromkeys(("target_bler", "limit_db"), int | float | None),
 }

@@ -12,7 +12,7 @@ from smnuc.model.channel import Channel
 from smnuc.model.designed_for import designed_mcs
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
-from smnuc.model.signal_set import SignalSet
+from smnuc.model.signal_set import ANTENNA_COUNTS, SignalSet
 from smnuc.schemes import DESIGNED_SCHEMES, SCHEMES, scheme
 from smnuc.schemes.auto import AUTO
 from smnuc.schemes.named import BEST, DESIGNABLE
@@ -80,6 +80,8 @@ class Selection:
         for name in names:
             check_choice("the scheme", name, NAMES)
         best, order = self.order == BEST, None if isinstance(self.order, str) else self.order
+        if self.nt is None and not tables and nt not in ANTENNA_COUNTS:
+            self._check_any_count(names, nt, channel)
         slow = [n for n in names if n in _DESIGNED_FOR_A_LINK or (best and n in SIZED_SCHEMES)]
         sized = order is not None or "bits_per_use" in self.scheme_settings or names == ("ssk",)
         mcs, mcs_table = None, Frame.mcs_table
@@ -96,6 +98,15 @@ class Selection:
         if "siso" in named:
             named["siso"] = fitted(named["siso"], channel)
         return [named[name] for name in names] + tables
+
+    def _check_any_count(self, names: Sequence[str], nt: int, channel: Channel) -> None:
+        """Blame the channel, and not an --nt that was never given."""
+        for name in names:
+            if name.startswith(("sm-", "nuc", "ssk", "qsm")) or name == "sm":
+                if self.order == BEST and name in SIZED_SCHEMES:
+                    continue
+                given = "antenna gains" if channel.samples is None else "transmit antennas"
+                raise InputError(f"the channel has {nt} {given}, and {name} needs a power of 2")
 
     def _searched(
         self, name: str, nt: int, frame: Frame, channel: Channel, receiver: Receiver
