@@ -1,7 +1,9 @@
 import contextlib
 import csv
+import shutil
 import sqlite3
 import stat
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -97,3 +99,13 @@ def test_the_blocks_of_pilots_count_the_ideal_run_and_the_loss_has_an_interval(s
     low, high = found.describe()["estimation_loss_ci95_db"]
     assert 0 <= low <= found.estimation_loss_db <= high
     assert high == pytest.approx(found.ci95_db[1] - found.ideal_ci95_db[0])
+
+
+def test_a_store_of_the_second_release_opens_whole_and_resumes(cli, tmp_path, simulated):
+    path = shutil.copy(Path(__file__).parents[1] / "data/store_second_release.sqlite", tmp_path)
+    found = cli("results --json", path).json
+    assert [len(found[kind]) for kind in ("points", "thresholds")] == [3, 3]
+    assert "pilots lose 0.62 dB" in cli("results", path).out
+    (point,) = cli("ber --scheme alamouti --snr 5 --bits 2e4 --json --store", path).json["points"]
+    line = "threshold --mcs 4 --prb 2 --harq 2 --throughput 0.7 --precision 1 --json --store"
+    assert (point["bit_errors"], cli(line, path).json["blocks"], simulated) == (1487, 444, [])
