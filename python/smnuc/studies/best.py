@@ -94,7 +94,7 @@ class Chooser:
             from smnuc.studies.rival_design import designs
 
             plain, contest = self.best(), self._contest("a design")
-            tables = [*designs(self._link, self._choices, plain, contest, cache.step), plain]
+            tables = [*designs(self._link, self._choices, contest, cache.step), plain]
             winner = contest.winner([self._link.with_set(each) for each in dict.fromkeys(tables)])
             return replace(self._link.whole(winner.signal_set), name=name)
 

@@ -13,21 +13,25 @@ from smnuc.studies.contest import Contest
 from smnuc.studies.design import optimize
 
 # As many sizes as `nuc-auto` explores, from those that QAM leaves within reach of its best.
-SIZES, REACH_DB = 3, 2.0
+SIZES, REACH_DB = 3, 4.0
 STARTS = 6
 
 
 def designs(
-    link: OpenLink, choices: Sequence[SignalSet], plain: SignalSet, contest: Contest, keeper: Keeper
+    link: OpenLink, choices: Sequence[SignalSet], contest: Contest, keeper: Keeper
 ) -> list[SignalSet]:
-    """A design for the size of `plain`, the best with QAM, and for the next best of `choices`."""
+    """A design for the best of the `choices`, and for the next best of those with most antennas.
+
+    QAM makes poor use of many antennas, so its own ranking would undervalue them.
+    """
 
     def work(signal_set: SignalSet) -> float:
         return signal_set.size * (link.channel.nr + 3) / 4
 
     affordable = [each for each in choices if work(each) <= MOST_WORK and each.order > 1]
     ranked = contest.predictions([link.with_set(each) for each in affordable], REACH_DB)
-    sizes = sorted((each.signal_set for each in ranked), key=lambda s: link.whole(s) != plain)
+    sizes = [each.signal_set for each in ranked]
+    sizes[1:] = sorted(sizes[1:], key=lambda each: -each.antennas_used)
     tables = []
     for size in (sizes or choices[:1])[:SIZES]:
         contest.say(f"designing M = {size.order} on {size.antennas_used} antennas")
