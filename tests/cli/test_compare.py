@@ -104,7 +104,10 @@ def test_on_an_ofdm_grid_every_antenna_that_sends_needs_its_own_chain(cli):
 def test_designed_adds_a_designed_rival_and_keeps_it(cli, monkeypatch):
     line = "compare --nt 2 --nr 2 --mcs 4 --prb 8 --scheme smx --designed --precision 0.3 --json"
     monkeypatch.setattr("smnuc.studies.rival_design.SIZES", 1)
-    rows = by_scheme(cli(line).json["rows"])
+    line += " --bler 0.05 --decoder min-sum"
+    outcome = cli(line)
+    rows = by_scheme(outcome.json["rows"])
+    assert "no effect" not in outcome.err
     assert rows.keys() == {"smx", "smx-auto"}
     assert rows["smx-auto"]["snr_db"] < rows["smx"]["snr_db"] + 0.3
     monkeypatch.delattr("smnuc.studies.rival_design.designs")

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from smnuc.model.notes import effective
+from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import is_slow
 from smnuc.optimiser.settings import TURBO_SLICES, Design
 from smnuc.optimiser.shortlist import MOST_WORK, Keeper
 from smnuc.schemes.single import channel_of, placed
@@ -42,12 +45,19 @@ def designs(
 
 def _designed(link: OpenLink, size: SignalSet, starts: int, contest: Contest) -> SignalSet:
     antennas = size.codewords.any(axis=(0, 1)).nonzero()[0].tolist()
+    # Only what the analysis models, so that it has no cause for notes. The race has all the rest.
+    channel, turbo = (
+        effective(channel_of(link.channel, antennas), len(antennas)),
+        link.receiver.turbo,
+    )
+    demapper = None if turbo > 1 else link.receiver.demapper
+    slow = is_slow(channel, link.frame, len(antennas), link.hop)
     design = Design(
         len(antennas),
         link.frame,
         size.order,
-        channel_of(link.channel, antennas),
-        link.receiver,
+        channel,
+        Receiver(demapper=demapper, iterations=link.receiver.iterations, turbo=turbo),
         family="free",
         max_papr_db=max(0.0, size.papr_db) if contest.at_peak else None,
         starts=starts,
@@ -55,7 +65,7 @@ def _designed(link: OpenLink, size: SignalSet, starts: int, contest: Contest) ->
         slices=TURBO_SLICES,
         scheme=link.name,
         active=link.active,
-        target_bler=contest.bler,
+        target_bler=contest.bler if slow else Design.target_bler,
         hop=link.hop,
     )
     # Its record would be of the antennas that it uses, and not of the link's.
