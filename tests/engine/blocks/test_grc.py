@@ -217,7 +217,7 @@ def live_rates(name, snrs_db, too_few, rate):
     """Run a Qt example, and read its counter at each position of the slider."""
     assert grcc(example(name)).returncode == 0
     script = f"""
-import time, {name} as example
+import os, time, {name} as example
 application = example.Qt.QApplication([])
 window = example.{name}()
 window.start()
@@ -228,9 +228,11 @@ for snr_db in {snrs_db}:
         while window.counter.{too_few}:
             application.processEvents()
             time.sleep(0.02)
-    print(window.counter.{rate}())
+    print(window.counter.{rate}(), flush=True)
 window.stop()
 window.wait()
+# As Python ends, gr-qtgui's time sink now and then closes a widget that Qt has already deleted.
+os._exit(0)
 """
     return [float(word) for word in run_tool(sys.executable, "-c", script).split()[-2:]]
 
