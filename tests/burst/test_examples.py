@@ -191,7 +191,7 @@ def test_nuc_decodes_where_sm_beside_it_fails(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     compiled("sm_beside_nuc")
     script = """
-import time, sm_beside_nuc as example
+import os, time, sm_beside_nuc as example
 application = example.Qt.QApplication([])
 window = example.sm_beside_nuc()
 window.start()
@@ -200,7 +200,8 @@ while min(window.sm_counter.blocks(), window.nuc_counter.blocks()) < 40:
     time.sleep(0.02)
 window.stop()
 window.wait()
-print(window.sm_counter.bler(), window.nuc_counter.bler())
+print(window.sm_counter.bler(), window.nuc_counter.bler(), flush=True)
+os._exit(0)  # gr-qtgui's sinks can crash when Qt is torn down before them
 """
     sm, nuc = map(float, run_tool(sys.executable, "-c", script).split()[-2:])
     assert sm > 0.5 > 0.1 > nuc
