@@ -12,10 +12,10 @@ from smnuc.cli import options
 from smnuc.cli.figure_options import add_figure_options, figure_options_from
 from smnuc.cli.output import Progress, print_json, print_table, printable
 from smnuc.cli.parser import Listed
+from smnuc.cli.reports import note_idle
 from smnuc.cli.selection import Selection
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
-from smnuc.model.notes import idle_settings
 from smnuc.model.signal_set import SignalSet
 from smnuc.plots import capacity_figure, check_figure_path, save_figure
 
@@ -68,8 +68,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("Eb/N0 is per payload bit, so --snr-axis ebn0 needs --mcs")
     of_frames = ["coherence", "coherence_uses", "delay_spread_ns", "doppler_hz", "scs_khz"]
     options.note_ignored(given, of_frames, "on capacity, which is a mean over the fading")
-    for sentence in idle_settings(channel, max(each.nt for each in signal_sets)):
-        logging.getLogger(__name__).warning("%s", sentence)
+    note_idle(channel, max(each.nt for each in signal_sets))
     if channel.is_tdl and any(each.slots > 1 for each in signal_sets):
         logging.getLogger(__name__).warning("capacity takes h to hold over a codeword's slots")
     options.note_ignored(given, ["rv"], "on capacity")

@@ -14,13 +14,12 @@ from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import ANTENNA_COUNTS, SignalSet
 from smnuc.schemes import DESIGNED_SCHEMES, SCHEMES, scheme
-from smnuc.schemes.auto import AUTO
-from smnuc.schemes.named import BEST, DESIGNABLE
+from smnuc.schemes.named import BEST, DESIGNED, DESIGNED_RIVALS
 from smnuc.schemes.single import antennas_of, fitted
 from smnuc.schemes.sizes import SIZED_SCHEMES
 
 DEFAULT_NT = 2
-_DESIGNED_FOR_A_LINK = (AUTO, *(f"{name}-auto" for name in ("siso", "switched", *DESIGNABLE)))
+_DESIGNED_FOR_A_LINK = (*DESIGNED, *DESIGNED_RIVALS)
 NAMES = tuple(dict.fromkeys((*SCHEMES, *_DESIGNED_FOR_A_LINK)))
 
 
@@ -59,11 +58,11 @@ class Selection:
     def loaded_tables(self) -> list[SignalSet]:
         return [self._table(path) for path in self.tables]
 
-    def antennas(self, tables: Sequence[SignalSet], channel: Channel | None = None) -> int:
+    def antennas(self, tables: Sequence[SignalSet], channel: Channel) -> int:
         """Those of --nt, or else of the first table, or else of a channel that has several."""
         if self.nt is not None:
             return self.nt
-        return tables[0].nt if tables else max(antennas_of(channel or Channel()), DEFAULT_NT)
+        return tables[0].nt if tables else max(antennas_of(channel), DEFAULT_NT)
 
     def signal_sets(
         self, channel: Channel | None = None, receiver: Receiver | None = None

@@ -11,6 +11,7 @@ from smnuc.model.frame import Frame
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.slow_fading import fades_flatly
 
 # Rises with any change to the kernels that alters which frames fail, so that stored counts of
 # different versions never mix.
@@ -88,8 +89,7 @@ def check_pilots(
         raise InputError(f"pilots need a subcarrier for each of the {nt} antennas: raise prb")
     if channel.estimation_error:
         raise InputError("pilots make their own error, so they do not go with estimation_error")
-    flat = not channel.is_tdl and channel.fading != "awgn"
-    if flat and channel.fade_uses(slots) < coherent_uses:
+    if fades_flatly(channel) and channel.fade_uses(slots) < coherent_uses:
         raise InputError(
             "pilots cannot follow flat fading that changes within a frame: take a TDL channel, or "
             f"a coherence of {coherent_uses} or more"

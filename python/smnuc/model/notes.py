@@ -7,6 +7,7 @@ from smnuc.model import tdl
 from smnuc.model.channel import Channel
 from smnuc.model.link import Link
 from smnuc.model.settings import flag_of
+from smnuc.model.slow_fading import fades_flatly
 from smnuc.model.uncoded import UncodedLink
 
 
@@ -48,7 +49,7 @@ def link_notes(links: Sequence[Link | UncodedLink]) -> list[str]:
     for link in links:
         channel, slots = link.channel, link.signal_set.slots
         name = "".join(filter(str.isprintable, link.signal_set.name))
-        flat = not (channel.is_tdl or channel.fading == "awgn" or link.own.channel)
+        flat = fades_flatly(channel) and not link.own.channel
         if flat and slots > 1 and not channel.coherence_uses:
             notes.append(
                 f"--coherence counts codewords, so a fade of {name} lasts "

@@ -7,6 +7,11 @@ from smnuc.model.frame import Frame
 MOST_FADES = 128
 
 
+def fades_flatly(channel: Channel) -> bool:
+    """Whether h holds for a fade of some length, which it does neither in AWGN nor on a grid."""
+    return not channel.is_tdl and channel.fading != "awgn"
+
+
 def fades_slowly(channel: Channel, frame: Frame, slots: int = 1) -> bool:
     """Whether a frame sees too few fades for them to average out."""
     if channel.is_tdl:

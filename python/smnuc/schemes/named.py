@@ -42,8 +42,9 @@ SCHEMES = (
 )
 """The names that `scheme` takes."""
 DEFAULT_CANDIDATES = 16
-# The rivals that can be designed for a link, under their name and "-auto".
-DESIGNABLE = ("gsm", "qsm", "smx")
+# What is designed for a whole link: by the search of nuc-auto, and as a scheme of that name.
+DESIGNED = (AUTO, "siso-auto", "switched-auto")
+DESIGNED_RIVALS = ("gsm-auto", "qsm-auto", "smx-auto")
 # What may stand in place of an order.
 BEST, OF_THE_MCS = ORDERS = ("best", "mcs")
 
@@ -141,9 +142,9 @@ def scheme(
 
 
 def _check_needs_no_link(name: object, order: object) -> None:
-    if name in ("siso-auto", "switched-auto"):
+    if name in DESIGNED and name != AUTO:
         raise InputError(f"{name} is made of {AUTO} for one antenna: give {AUTO} an Nt of 1")
-    if isinstance(name, str) and name.removesuffix("-auto") in DESIGNABLE and "-auto" in name:
+    if name in DESIGNED_RIVALS:
         raise InputError(f"{name} is designed for a whole link, by the commands and by compare")
     if isinstance(order, str) and order == BEST:
         raise InputError("the best order depends on a coded link: take best_order, or a number")

@@ -37,21 +37,22 @@ def fitted(signal_set: SignalSet, channel: Channel) -> SignalSet:
     """A set with fewer antennas than a channel describes, on the strongest of those."""
     if signal_set.nt >= (nt := antennas_of(channel)):
         return signal_set
-    return placed(signal_set, nt, sorted(by_strength(channel, nt)[: signal_set.nt]))
+    return placed(signal_set, nt, strongest_antennas(channel, nt, signal_set.nt))
 
 
 def has_equal_antennas(channel: Channel) -> bool:
     return channel.samples is None and not channel.antenna_gains_db
 
 
-def by_strength(channel: Channel, nt: int) -> list[int]:
-    """The antennas by falling mean power, and equals in their own order."""
+def strongest_antennas(channel: Channel, nt: int, count: int) -> list[int]:
+    """The `count` with the most mean power, in their own order. Of equals, the first."""
     powers = 1.0 if channel.samples is None else prepare_samples(channel.samples).powers
-    return np.argsort(-np.round(channel.amplitudes(nt) ** 2 * powers, 6), kind="stable").tolist()
+    ranked = np.argsort(-np.round(channel.amplitudes(nt) ** 2 * powers, 6), kind="stable")
+    return sorted(ranked[:count].tolist())
 
 
 def strongest_antenna(channel: Channel, nt: int) -> int:
-    return by_strength(channel, nt)[0]
+    return strongest_antennas(channel, nt, 1)[0]
 
 
 def channel_of(channel: Channel, antennas: Sequence[int]) -> Channel:

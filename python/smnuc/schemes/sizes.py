@@ -17,7 +17,7 @@ from smnuc.model.signal_set import MAX_ORDER, SignalSet
 from smnuc.schemes.auto import AUTO
 from smnuc.schemes.mimo import DEFAULT_ACTIVE
 from smnuc.schemes.named import DESIGNED_SCHEMES, SCHEMES, scheme
-from smnuc.schemes.single import by_strength, has_equal_antennas, placed, widened
+from smnuc.schemes.single import has_equal_antennas, placed, strongest_antennas, widened
 
 # The schemes that have an order, or antennas, to choose. A designed table brings its own.
 SIZED_SCHEMES = tuple(name for name in SCHEMES if name not in (*DESIGNED_SCHEMES, AUTO))
@@ -119,7 +119,7 @@ class OpenLink:
             return [narrow]
         if narrow.prescalings is not None:
             raise InputError(f"{self.name} cannot leave some of these antennas unused")
-        places = [sorted(by_strength(channel, self.nt)[:count])]
+        places = [strongest_antennas(channel, self.nt, count)]
         if tied:
             places.append(np.linspace(0, self.nt - 1, count).round().astype(int).tolist())
         return [placed(narrow, self.nt, antennas) for antennas in places]

@@ -17,10 +17,10 @@ from smnuc.model.frame import Frame
 from smnuc.model.link import Link, check_seed, rf_chains
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
-from smnuc.model.slow_fading import is_slow
+from smnuc.model.slow_fading import fades_flatly, is_slow
 from smnuc.schemes import SCHEMES
-from smnuc.schemes.named import BEST, ORDERS
-from smnuc.studies.rivals import DESIGNED, DESIGNED_RIVALS, RIVALS, Rivals
+from smnuc.schemes.named import BEST, DESIGNED, DESIGNED_RIVALS, ORDERS
+from smnuc.studies.rivals import RIVALS, Rivals
 
 logger = logging.getLogger(__name__)
 PRECISION_DB, SLOW_PRECISION_DB = 0.1, 0.5
@@ -104,7 +104,6 @@ def compare(
         precision_db = SLOW_PRECISION_DB if is_slow(channel, frame, nt, hop) else PRECISION_DB
     settings = (bler, check_float("the precision in dB", precision_db, 0.002, 10), check_seed(seed))
 
-    check_float("the target BLER", bler, 1e-7, 0.9)
     aim = (check_choice("order", order, ORDERS) == BEST, bler, equal_peak)
     rivals = Rivals(nt, frame, channel, receiver, hop, runner.jobs, runner.progress, *aim)
     links = [rivals.with_set(table) for table in tables]
@@ -156,7 +155,7 @@ def _add_links(links: list[Link], rivals: Rivals, names: list[str], asked: bool)
 def _row(threshold: Threshold, shannon_db: float | None) -> dict[str, Any]:
     signal_set, snr_db = threshold.link.signal_set, threshold.snr_db
     channel = threshold.link.channel
-    flat = not channel.is_tdl and channel.fading != "awgn"
+    flat = fades_flatly(channel)
     return threshold.describe() | {
         "coherence_uses": channel.fade_uses(signal_set.slots) if flat else channel.coherence_uses,
         "rf_chains": rf_chains(signal_set, channel),

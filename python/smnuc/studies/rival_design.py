@@ -46,10 +46,8 @@ def designs(
 def _designed(link: OpenLink, size: SignalSet, starts: int, contest: Contest) -> SignalSet:
     antennas = size.codewords.any(axis=(0, 1)).nonzero()[0].tolist()
     # Only what the analysis models, so that it has no cause for notes. The race has all the rest.
-    channel, turbo = (
-        effective(channel_of(link.channel, antennas), len(antennas)),
-        link.receiver.turbo,
-    )
+    channel = effective(channel_of(link.channel, antennas), len(antennas))
+    turbo = link.receiver.turbo
     demapper = None if turbo > 1 else link.receiver.demapper
     slow = is_slow(channel, link.frame, len(antennas), link.hop)
     design = Design(

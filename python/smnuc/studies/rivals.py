@@ -14,7 +14,7 @@ from smnuc.model.slow_fading import is_slow
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
 from smnuc.schemes.auto import AUTO
 from smnuc.schemes.mimo import CODEWORD_SCHEMES, structure
-from smnuc.schemes.named import DESIGNABLE
+from smnuc.schemes.named import DESIGNED, DESIGNED_RIVALS
 from smnuc.schemes.single import (
     channel_of_one_antenna,
     fitted,
@@ -26,8 +26,6 @@ from smnuc.schemes.sizes import OpenLink
 from smnuc.studies.auto import auto_table
 from smnuc.studies.best import Chooser
 
-DESIGNED = (AUTO, "siso-auto", "switched-auto")
-DESIGNED_RIVALS = tuple(f"{name}-auto" for name in DESIGNABLE)
 RIVALS = (
     *("sm", "nuc", "nuc-id", AUTO, "ssk", "gsm", "gsm-same", "qsm", "sm-p", "sm-cr"),
     *("siso", "siso-auto", "switched", "switched-auto", "alamouti", "smx", "selection"),

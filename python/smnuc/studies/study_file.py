@@ -203,17 +203,16 @@ def _scheme_cases(document: Table) -> Iterator[Table]:
 
 
 def _open_links(
-    document: Table, files: _Files, conditions: Sequence[tuple[Channel, Receiver]]
+    document: Table, tables: Sequence[SignalSet], conditions: Sequence[tuple[Channel, Receiver]]
 ) -> Iterator[OpenLink]:
     """The cases whose best order is chosen when the study runs."""
-    for case in _scheme_cases(document) if "scheme" in document or "table" not in document else ():
+    for case in _scheme_cases(document) if "scheme" in document or not tables else ():
         if case.get("order") != BEST or case["scheme"] not in SIZED_SCHEMES:
             continue
         if "bits_per_use" in case:
             raise InputError("give the order or the bits per channel use, not both")
         settings = {key: case[key] for key in ("hop", "active", "candidates") if key in case}
-        frames = _frames(document, _tables(document, files))
-        for frame, condition in itertools.product(frames, conditions):
+        for frame, condition in itertools.product(_frames(document, tables), conditions):
             yield OpenLink(case["scheme"], case["nt"], frame, *condition, **settings)
 
 
@@ -240,8 +239,9 @@ def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, 
             yield named(case["scheme"], case["nt"], *mcs, **sizes), frame
 
 
-def _sets_and_frames(document: Table, files: _Files) -> Iterator[tuple[SignalSet, Frame]]:
-    tables = _tables(document, files)
+def _sets_and_frames(
+    document: Table, tables: Sequence[SignalSet]
+) -> Iterator[tuple[SignalSet, Frame]]:
     if "scheme" in document or not tables:
         yield from _named(document, _frames(document, tables))
     for table in tables:
@@ -316,10 +316,11 @@ def _study(document: Table, path: Path) -> Study:
     if task == "ber":
         return _ber_study(document, files, list(channels), seeds, snrs_db)
 
+    tables = _tables(document, files)
     # The name is part of the key, since a signal set's equality leaves it out.
     links = {
         (signal_set.name, Link(_fitted(signal_set, channel), frame, channel, receiver)): None
-        for signal_set, frame in _sets_and_frames(document, files)
+        for signal_set, frame in _sets_and_frames(document, tables)
         for channel, receiver in conditions
     }
     default_targets = [] if "throughput" in document else list(Study.targets)
@@ -327,7 +328,7 @@ def _study(document: Table, path: Path) -> Study:
         task,
         links=[link for _, link in links if link.signal_set.provenance is not _STAND_IN],
         auto_links=[link for _, link in links if link.signal_set.provenance is _STAND_IN],
-        open_links=list(dict.fromkeys(_open_links(document, files, conditions))),
+        open_links=list(dict.fromkeys(_open_links(document, tables, conditions))),
         seeds=seeds,
         snrs_db=snrs_db,
         rule=StoppingRule(
