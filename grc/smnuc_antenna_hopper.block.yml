@@ -19,14 +19,18 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: signal_set.nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: signal_set.nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: signal_set.nt) }
 
 outputs:
 -   label: x
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: signal_set.nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: signal_set.nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: signal_set.nt) }
 
 asserts:
 - ${ smnuc.grc.takes(signal_set=smnuc.SignalSet) }
@@ -46,6 +50,8 @@ templates:
 
 documentation: |-
     Follows the SM Mapper, for a Signal Set that hops. In codeword n of a frame, the set's antenna k is sent from antenna (k + n) mod Nt, with a known pseudo-random phase. The receiver's h must pass through a Hopped Channel with the same settings.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     x: one stream per antenna, on each side.

@@ -46,7 +46,7 @@ outputs:
 
 asserts:
 - ${ smnuc.grc.takes(frame=smnuc.Frame, channel=smnuc.Channel) }
-- ${ smnuc.grc.within(nt=(1, 16)) }
+- ${ smnuc.grc.within(nt=(1, 256)) }
 - |-
     ${ smnuc.grc.holds(lambda: frame.re_per_prb <= 156, 'The Frame leaves no room for pilots. Give it at most 156 Channel Uses per Block.') }
 - |-

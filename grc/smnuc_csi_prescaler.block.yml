@@ -23,7 +23,9 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: nt, followed=True) }
+        ${ __import__('smnuc').grc.antennas(lambda: nt, followed=True) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: nt) }
 -   label: h
     domain: stream
     dtype: complex
@@ -35,7 +37,9 @@ outputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: nt, followed=True) }
+        ${ __import__('smnuc').grc.antennas(lambda: nt, followed=True) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: nt) }
 -   label: h
     domain: stream
     dtype: complex
@@ -44,7 +48,7 @@ outputs:
 
 asserts:
 - ${ smnuc.grc.takes(signal_set=smnuc.SignalSet | None) }
-- ${ smnuc.grc.within(nt=(1, 16), nr=(1, 8)) }
+- ${ smnuc.grc.within(nt=(1, 256), nr=(1, 64)) }
 - |-
     ${ smnuc.grc.holds(lambda: signal_set is None or signal_set.feedback, 'The Signal Set has no feedback, so it needs no pre-scaler.') }
 - |-
@@ -61,6 +65,8 @@ templates:
 
 documentation: |-
     The feedback of the scheme sm-p: turns each antenna's stream back by the phase of its channel to the first receive antenna.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     x: one stream per antenna. Give the MISO Channel those that come out, and the true h.

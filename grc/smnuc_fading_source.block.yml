@@ -53,7 +53,7 @@ outputs:
 
 asserts:
 - ${ smnuc.grc.takes(channel=smnuc.Channel) }
-- ${ smnuc.grc.within(nt=(1, 16), seed=(0, 2**64 - 1), first_frame=(0, 2**63), channel_uses=(1, 2**24), slots=(1, 8), prb=(1, 275)) }
+- ${ smnuc.grc.within(nt=(1, 256), seed=(0, 2**64 - 1), first_frame=(0, 2**63), channel_uses=(1, 2**24), slots=(1, 8), prb=(1, 275)) }
 - |-
     ${ smnuc.grc.holds(lambda: channel_uses % slots == 0, 'The Channel Uses per Frame must be a whole number of codewords.') }
 - |-

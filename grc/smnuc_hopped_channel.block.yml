@@ -35,7 +35,7 @@ outputs:
 
 asserts:
 - ${ smnuc.grc.takes(signal_set=smnuc.SignalSet) }
-- ${ smnuc.grc.within(nr=(1, 8), channel_uses=(1, 65536)) }
+- ${ smnuc.grc.within(nr=(1, 64), channel_uses=(1, 65536)) }
 - |-
     ${ smnuc.grc.holds(lambda: signal_set.hop, 'The Signal Set does not hop. Set its Add Hopping to Yes.') }
 - |-
@@ -60,6 +60,6 @@ documentation: |-
 
     Parameters:
     Signal Set, Channel Uses per Frame: the same as the Antenna Hopper's.
-    Receive Antennas: 1 to 8.
+    Receive Antennas: 1 to 64.
 
 file_format: 1

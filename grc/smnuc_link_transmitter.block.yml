@@ -35,7 +35,9 @@ outputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: signal_set.nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: signal_set.nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: signal_set.nt) }
 
 asserts:
 - ${ smnuc.grc.takes(frame=smnuc.Frame, signal_set=smnuc.SignalSet) }
@@ -61,6 +63,8 @@ templates:
 
 documentation: |-
     The NR Encoder and the SM Mapper in one block. It also hops if the Signal Set does.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     in: packed payload bytes.

@@ -38,7 +38,9 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: nt, followed=True) }
+        ${ __import__('smnuc').grc.antennas(lambda: nt, followed=True) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: nt) }
 -   label: h
     domain: stream
     dtype: complex
@@ -53,7 +55,7 @@ outputs:
         ${ __import__('smnuc').grc.vlen(lambda: nr) }
 
 asserts:
-- ${ smnuc.grc.within(nt=(1, 16), snr_db=(-100, 100), nr=(1, 8), seed=(0, 2**64 - 1), first_frame=(0, 2**63), channel_uses=(1, 2**24)) }
+- ${ smnuc.grc.within(nt=(1, 256), snr_db=(-100, 100), nr=(1, 64), seed=(0, 2**64 - 1), first_frame=(0, 2**63), channel_uses=(1, 2**24)) }
 
 templates:
     imports: from gnuradio import smnuc
@@ -66,6 +68,8 @@ templates:
 
 documentation: |-
     y = h x + z, with white Gaussian noise z.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     x: one stream per transmit antenna.

@@ -23,18 +23,22 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: nt) }
 
 outputs:
 -   label: x
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: nt) }
 
 asserts:
 - ${ smnuc.grc.takes(frame=smnuc.Frame) }
-- ${ smnuc.grc.within(nt=(1, 16)) }
+- ${ smnuc.grc.within(nt=(1, 256)) }
 - |-
     ${ smnuc.grc.holds(lambda: frame.re_per_prb <= 156, 'The Frame leaves no room for pilots. Give it at most 156 Channel Uses per Block.') }
 - |-
@@ -53,6 +57,8 @@ documentation: |-
     Puts each frame on a grid of 12 x PRB subcarriers by 14 OFDM symbols, subcarrier first. The symbols that the payload leaves free carry pilots, one antenna on each element: one symbol at 156 RE per PRB, and two at 144.
 
     It follows the SM Mapper and any Antenna Hopper. A Channel Estimator takes the pilots out again. The channel between them carries whole grids: set its Channel Uses per Frame to 168 * frame.prb, and its Resource Blocks to frame.prb.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     x: one stream per antenna; the payload in, and whole grids out.

@@ -18,14 +18,18 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: signal_set.nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: signal_set.nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: signal_set.nt) }
 
 outputs:
 -   label: x
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: signal_set.nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: signal_set.nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: signal_set.nt) }
 
 asserts:
 - ${ smnuc.grc.takes(signal_set=smnuc.SignalSet, amplifier=smnuc.Amplifier) }
@@ -43,6 +47,8 @@ templates:
 
 documentation: |-
     Follows the SM Mapper, and puts each symbol through the amplifier of its RF chain. For the samples of a burst, take the Radio Impairments block.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     x: one stream per antenna. The output is scaled back to a mean power of 1 and turned back by its mean phase, so the channel's Es/N0 is that of the amplifiers' mean output.

@@ -47,7 +47,9 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: nt) }
 
 outputs:
 -   label: y
@@ -63,7 +65,7 @@ outputs:
 
 asserts:
 - ${ smnuc.grc.takes(channel=smnuc.Channel) }
-- ${ smnuc.grc.within(nt=(1, 16), snr_db=(-100, 100), seed=(0, 2**64 - 1), first_frame=(0, 2**63), channel_uses=(1, 2**24), slots=(1, 8), prb=(1, 275)) }
+- ${ smnuc.grc.within(nt=(1, 256), snr_db=(-100, 100), seed=(0, 2**64 - 1), first_frame=(0, 2**63), channel_uses=(1, 2**24), slots=(1, 8), prb=(1, 275)) }
 - |-
     ${ smnuc.grc.holds(lambda: channel_uses % slots == 0, 'The Channel Uses per Frame must be a whole number of codewords.') }
 - |-
@@ -83,6 +85,8 @@ templates:
 
 documentation: |-
     A Fading Source and a MISO Channel in one block.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     x: one stream per transmit antenna.

@@ -80,7 +80,7 @@ asserts:
 - ${ smnuc.grc.takes(signal_set=smnuc.SignalSet) }
 - |-
     ${ smnuc.grc.builds(lambda: signal_set.require_sendable()) }
-- ${ smnuc.grc.within(snr_db=(-100, 100), nr=(1, 8), estimation_error=(0, 0.999999)) }
+- ${ smnuc.grc.within(snr_db=(-100, 100), nr=(1, 64), estimation_error=(0, 0.999999)) }
 - |-
     ${ smnuc.grc.holds(lambda: method in ('max-log', 'log-map', 'hard'), 'The Method must be max-log, log-map or hard.') }
 - ${ smnuc.grc.agrees('signal_set') }
@@ -117,7 +117,7 @@ documentation: |-
     Signal Set: the ID of that variable.
     Method: Hard ML gives +1 or -1.
     Es/N0 (dB): what the demapper assumes.
-    Receive Antennas: 1 to 8.
+    Receive Antennas: 1 to 64.
     Estimation Error: the variance v of the error in h, which makes the noise N0 + v |x|^2.
     Follow Noise Tags: a noise_variance tag on y replaces Es/N0.
     Error Input: see the ports.

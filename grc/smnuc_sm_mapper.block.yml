@@ -24,7 +24,9 @@ outputs:
     domain: stream
     dtype: complex
     multiplicity: |-
-        ${ __import__('smnuc').grc.ports(lambda: signal_set.nt) }
+        ${ __import__('smnuc').grc.antennas(lambda: signal_set.nt) }
+    vlen: |-
+        ${ __import__('smnuc').grc.antenna_vlen(lambda: signal_set.nt) }
 
 asserts:
 - ${ smnuc.grc.takes(signal_set=smnuc.SignalSet) }
@@ -48,6 +50,8 @@ documentation: |-
     Maps each label to its codeword. In plain spatial modulation that is a point on one antenna.
 
     It does not hop: for a Signal Set that does, such as switched, an Antenna Hopper must follow.
+
+    More than 16 transmit antennas share one port, whose items are vectors of Nt values.
 
     Ports:
     in: one bit per byte, the most significant of a label first.

@@ -66,7 +66,7 @@ outputs:
 
 asserts:
 - ${ smnuc.grc.takes(frame=smnuc.Frame, signal_set=smnuc.SignalSet, receiver=smnuc.Receiver | None) }
-- ${ smnuc.grc.within(snr_db=(-100, 100), nr=(1, 8), estimation_error=(0, 0.999999)) }
+- ${ smnuc.grc.within(snr_db=(-100, 100), nr=(1, 64), estimation_error=(0, 0.999999)) }
 - ${ smnuc.grc.carries(signal_set, frame) }
 - |-
     ${ smnuc.grc.holds(lambda: receiver is None or receiver.harq == 1, 'Only the HARQ Link takes a Receiver with more than one HARQ transmission.') }
@@ -104,7 +104,7 @@ documentation: |-
     Parameters:
     Frame, Signal Set, Receiver: the IDs of those variables.
     Es/N0 (dB): what the demapper assumes.
-    Receive Antennas: 1 to 8.
+    Receive Antennas: 1 to 64.
     Estimation Error: the variance v of the error in h, which makes the noise N0 + v |x|^2.
     Follow Noise Tags: a noise_variance tag on y replaces Es/N0.
     Length Tag Name: the key of the length tag; empty to change none.

@@ -102,7 +102,7 @@ documentation: |-
     Fading: TDLA30, TDLB100 and TDLC300 are the profiles of TS 38.104, and TDL-A to TDL-E those of TR 38.901. They act on an OFDM grid, so give the fading block the frame's Resource Blocks.
     Samples File: .npy, .npz, .mat, HDF5 or CSV. A relative path starts in the flowgraph's folder.
     Samples Axes: the order of the array's axes, such as n,nr,nt or nr,nt,n or n,path,nt,nr. If empty, the shape decides.
-    Receive Antennas: 1 to 8. Give the receiver channel.nr too.
+    Receive Antennas: 1 to 64. Give the receiver channel.nr too.
     Coherence (codewords): for how many h stays constant; each frame starts anew.
     Coherence (channel uses): in place of that, which then stays 1. Here 1 gives each slot of a codeword its own h.
     Rician K (linear): the power of the fixed path over that of the scattered ones.

@@ -123,7 +123,7 @@ documentation: |-
 
     Parameters:
     Source: a Scheme by its name, or a file.
-    Transmit Antennas: up to 16 for switched, selection, gsm, gsm-same and smx, 2 for alamouti, and else a power of 2.
+    Transmit Antennas: up to 256 for switched, selection, gsm, gsm-same and smx, 2 for alamouti, and else a power of 2.
     MCS, MCS Table: by default those of the Frame, or MCS 16 in a flowgraph that has none. They choose a shipped table, and the number of points.
     Points per Symbol: with 0, the symbols of a slot carry the MCS's own Qm bits together, but pas takes the best number.
     Symbols: Gray PSK in place of QAM has a constant envelope, which suits an amplifier. The nuc schemes have points of their own.

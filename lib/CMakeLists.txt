@@ -44,10 +44,12 @@ add_library(smnuc-kernels OBJECT
     sm/demapper.cc
     sm/detector.cc
     sm/mapper.cc
+    sm/matched_filter.cc
     sm/metrics.cc
     sm/randomiser.cc
     sm/receiver.cc
     sm/signal_set.cc
+    sm/wrong_bits.cc
 )
 target_include_directories(smnuc-kernels
     PUBLIC ${PROJECT_SOURCE_DIR}/include

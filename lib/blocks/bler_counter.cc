@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "blocks/frame_size.h"
+#include "sm/wrong_bits.h"
 
 namespace gr::smnuc {
 namespace {
@@ -15,12 +16,6 @@ uint32_t differing_bits(const uint8_t* a, const uint8_t* b, size_t bytes) {
     uint32_t count = 0;
     for (size_t i = 0; i < bytes; ++i) count += std::bitset<8>(a[i] ^ b[i]).count();
     return count;
-}
-
-uint32_t differing_signs(const uint8_t* bits, const float* llrs, size_t count) {
-    uint32_t wrong = 0;
-    for (size_t i = 0; i < count; ++i) wrong += (bits[i] & 1) ^ (llrs[i] > 0);
-    return wrong;
 }
 
 // Counts blocks of packed bytes, or if `uncoded` of bits and LLRs.
@@ -40,6 +35,7 @@ public:
                 "window and keep_failures may be at most 16777216");
         recent_.resize(window);
         failures_.reserve(keep_failures);
+        symbol_errors_.reserve(uncoded ? keep_failures : 0);
         set_tag_propagation_policy(TPP_DONT);
     }
 
@@ -77,7 +73,7 @@ public:
             const size_t first = size_t(done) * items_;
             const uint8_t* const sent = static_cast<const uint8_t*>(in[0]) + first;
             const uint32_t wrong =
-                uncoded ? differing_signs(sent, static_cast<const float*>(in[1]) + first, items_)
+                uncoded ? count_symbols(sent, static_cast<const float*>(in[1]) + first)
                         : differing_bits(sent, static_cast<const uint8_t*>(in[1]) + first, items_);
             const float rate = count(wrong, !uncoded && wrong && crc_passed(first));
             if (!out.empty()) static_cast<float*>(out[0])[done] = rate;
@@ -119,12 +115,24 @@ public:
         return failures_;
     }
 
+    SymbolCounts symbol_counts() const override {
+        const std::lock_guard lock(mutex_);
+        return symbols_;
+    }
+
+    std::vector<uint32_t> symbol_errors_of_failures() const override {
+        const std::lock_guard lock(mutex_);
+        return symbol_errors_;
+    }
+
     int frame_bits() const override { return items_ * (uncoded ? 1 : 8); }
 
     void reset() override {
         const std::lock_guard lock(mutex_);
         counts_ = {};
+        symbols_ = {};
         failures_.clear();
+        symbol_errors_.clear();
         recent_.assign(recent_.size(), {});
         recent_errors_ = recent_trials_ = 0;
     }
@@ -138,6 +146,17 @@ private:
     bool crc_passed(size_t first) {
         get_tags_in_window(tags_, 1, first, first + 1, keys_.crc_ok);
         return !tags_.empty() && pmt::eq(tags_.back().value, pmt::PMT_T);
+    }
+
+    // Counts the codewords of one uncoded frame, and returns its wrong bits.
+    uint32_t count_symbols(const uint8_t* sent, const float* llrs) {
+        const int length = live_.values().codeword_bits;
+        const auto wrong = ::smnuc::sm::wrong_bits(sent, llrs, items_, length);
+        symbols_.symbols += items_ / length;
+        symbols_.errors += wrong.codewords;
+        if (wrong.bits && symbol_errors_.size() < keep_failures_)
+            symbol_errors_.push_back(wrong.codewords);
+        return wrong.bits;
     }
 
     // Counts one block, and returns the error rate for the output.
@@ -169,6 +188,8 @@ private:
     mutable std::mutex mutex_;
     Counts counts_;
     std::vector<Failure> failures_;
+    SymbolCounts symbols_;
+    std::vector<uint32_t> symbol_errors_;
     std::vector<Trial> recent_;
     uint64_t recent_errors_ = 0, recent_trials_ = 0;
     bool waits_for_input_ = false;

@@ -4,8 +4,8 @@
 
 #include <variant>
 
+#include "blocks/antenna_rows.h"
 #include "blocks/live.h"
-#include "blocks/support.h"
 
 namespace gr::smnuc {
 namespace {
@@ -75,6 +75,7 @@ public:
         : sync_block("miso_channel", ports(streams_and_matrix(nt, nr)),
                      ports({matrix_size(1, nr)})),
           miso_(nt, nr, framing),
+          reads_vectors_(share_a_port(nt)),
           frame_uses_(framing.channel_uses),
           wanted_(channel::noise_variance(snr_db)) {
         // The mapper puts each tag on every antenna, and y should carry it once.
@@ -99,9 +100,14 @@ public:
                              pmt::from_double(variance_));
             }
         }
-        miso_.apply(position_, uses, reinterpret_cast<const Complex* const*>(in.data()),
-                    static_cast<const Complex*>(in.back()), variance_,
-                    static_cast<Complex*>(out[0]));
+        const auto* const h = static_cast<const Complex*>(in.back());
+        auto* const y = static_cast<Complex*>(out[0]);
+        if (reads_vectors_)
+            miso_.apply_to_vectors(position_, uses, static_cast<const Complex*>(in[0]), h,
+                                   variance_, y);
+        else
+            miso_.apply(position_, uses, reinterpret_cast<const Complex* const*>(in.data()), h,
+                        variance_, y);
         get_tags_in_window(passing_, 0, 0, uses);
         for (const tag_t& tag : passing_) add_item_tag(0, tag);
         position_ += uses;
@@ -110,6 +116,7 @@ public:
 
 private:
     channel::Miso miso_;
+    const bool reads_vectors_;
     const size_t frame_uses_;
     std::atomic<float> wanted_;
     float variance_ = 0;
@@ -126,9 +133,9 @@ public:
                       ports({matrix_size(1, settings.nr), matrix_size(settings.nt, settings.nr)})),
           fading_(fading),
           miso_(std::move(miso)) {
-        for (int antenna = 0; antenna < settings.nt; ++antenna)
-            connect(self(), antenna, miso_, antenna);
-        connect(fading, 0, miso_, settings.nt);
+        const int inputs = antenna_ports(settings.nt);
+        for (int port = 0; port < inputs; ++port) connect(self(), port, miso_, port);
+        connect(fading, 0, miso_, inputs);
         connect(miso_, 0, self(), 0);
         connect(fading, 1, self(), 1);
     }
@@ -166,7 +173,9 @@ public:
     explicit csi_prescaler_impl(const Feedback& values)
         : sync_block("csi_prescaler", ports(streams_and_matrix(values.nt, values.nr)),
                      ports(streams_and_matrix(values.nt, values.nr))),
-          live_(*this, d_logger, {{}, 1, 0}, values) {
+          live_(*this, d_logger, {{}, 1, 0}, values),
+          pass_(values.nt),
+          width_(values.nt * values.nr) {
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
@@ -187,10 +196,10 @@ public:
     int work(int available, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
         const int uses = live_.steady_uses(available);
         const auto apply = [&](auto& kernel) {
-            kernel.apply(uses, reinterpret_cast<const Complex* const*>(in.data()),
-                         static_cast<const Complex*>(in.back()),
-                         reinterpret_cast<Complex* const*>(out.data()),
-                         static_cast<Complex*>(out.back()));
+            pass_(in, out, uses, [&](size_t first, size_t count, auto x, auto scaled) {
+                kernel.apply(count, x, static_cast<const Complex*>(in.back()) + first * width_,
+                             scaled, static_cast<Complex*>(out.back()) + first * width_);
+            });
         };
         std::visit(apply, live_->one);
         return uses;
@@ -198,6 +207,8 @@ public:
 
 private:
     Live<Feedback> live_;
+    AntennaPassage pass_;
+    const size_t width_;
 };
 
 }  // namespace

@@ -14,7 +14,7 @@ struct FrameSize {
         return {[=] { return Format::of_payload(frame, labelling); }, false};
     }
     static FrameSize of(const ::smnuc::sm::SignalSet& set, int channel_uses) {
-        return {[=] { return Format::of_bits(set, channel_uses); }, true};
+        return {[=] { return Format::of_bits(set, channel_uses); }, true, set.bits_per_codeword()};
     }
     static const char* key(bool bits) { return bits ? "frame_bits" : "payload_bytes"; }
 
@@ -31,6 +31,7 @@ struct FrameSize {
 
     std::function<Format()> format;
     bool bits;
+    int codeword_bits = 1;
 };
 
 }  // namespace gr::smnuc

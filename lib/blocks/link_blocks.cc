@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "blocks/antenna_rows.h"
 #include "blocks/group_block.h"
 
 namespace gr::smnuc {
@@ -23,8 +24,10 @@ public:
     explicit power_amplifier_impl(const Amplifying& values)
         : sync_block("power_amplifier", ports(antenna_streams(values.settings.nt)),
                      ports(antenna_streams(values.settings.nt))),
-          live_(*this, d_logger, {{"table"}, 1, values.sets ? values.settings.nt : 0}, values),
-          carrier_(*this, d_logger, TagCarrier::one_to_one(values.settings.nt)) {
+          live_(*this, d_logger,
+                {{"table"}, 1, values.sets ? antenna_ports(values.settings.nt) : 0}, values),
+          carrier_(*this, d_logger, TagCarrier::one_to_one(antenna_ports(values.settings.nt))),
+          pass_(values.settings.nt) {
         if (!values.sets) set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
@@ -45,8 +48,9 @@ public:
 
     int work(int available, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
         const int uses = live_.steady_uses(available);
-        live_->apply(uses, reinterpret_cast<const Complex* const*>(in.data()),
-                     reinterpret_cast<Complex* const*>(out.data()));
+        pass_(in, out, uses, [&](size_t, size_t count, auto x, auto amplified) {
+            live_->apply(count, x, amplified);
+        });
         if (tag_propagation_policy() == TPP_DONT) carrier_.carry(uses, 1, 1, "channel use");
         return uses;
     }
@@ -54,6 +58,7 @@ public:
 private:
     Live<Amplifying> live_;
     TagCarrier carrier_;
+    AntennaPassage pass_;
 };
 
 template <class Interface>
@@ -77,14 +82,19 @@ class antenna_hopper_impl : public hopping_block<antenna_hopper> {
 public:
     antenna_hopper_impl(int nt, channel::Hopper hopper)
         : sync_block("antenna_hopper", ports(antenna_streams(nt)), ports(antenna_streams(nt))),
-          hopping_block(std::move(hopper)) {}
+          hopping_block(std::move(hopper)),
+          pass_(nt) {}
 
     int work(int uses, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
-        hopper_.send(position_, uses, reinterpret_cast<const Complex* const*>(in.data()),
-                     reinterpret_cast<Complex* const*>(out.data()));
+        pass_(in, out, uses, [&](size_t first, size_t count, auto x, auto sent) {
+            hopper_.send(position_ + first, count, x, sent);
+        });
         position_ += uses;
         return uses;
     }
+
+private:
+    AntennaPassage pass_;
 };
 
 class hopped_channel_impl : public hopping_block<hopped_channel> {
@@ -111,7 +121,9 @@ struct Inserting {
 
     channel::PilotInserter kernel() const { return {grid, nt}; }
     Format format() const { return Format::of({{"channel_uses", grid.data_uses}}); }
-    Group group() const { return {std::vector<int>(nt, int(grid.data_uses)), int(grid.size())}; }
+    Group group() const {
+        return {std::vector<int>(antenna_ports(nt), int(grid.data_uses)), int(grid.size())};
+    }
     Group largest() const { return group(); }
 };
 
@@ -119,25 +131,24 @@ class pilot_inserter_impl : public pilot_inserter, public group_block<Inserting>
 public:
     pilot_inserter_impl(const channel::PilotGrid& grid, int nt)
         : block("pilot_inserter", ports(antenna_streams(nt)), ports(antenna_streams(nt))),
-          group_block({grid, nt}, {{"channel_uses"}, 1, nt}, TagCarrier::one_to_one(nt)),
+          group_block({grid, nt}, {{"channel_uses"}, 1, antenna_ports(nt)},
+                      TagCarrier::one_to_one(antenna_ports(nt))),
           uses_(grid.data_uses),
-          grid_uses_(grid.size()) {}
+          grid_uses_(grid.size()),
+          x_(nt, uses_),
+          grids_(nt, grid_uses_) {}
 
 private:
     void process(size_t frames, const gr_vector_const_void_star& in,
                  const gr_vector_void_star& out) override {
-        for (size_t i = 0; i < frames; ++i) {
-            const Complex* x[::smnuc::max_transmit_antennas];
-            Complex* grids[::smnuc::max_transmit_antennas];
-            for (size_t k = 0; k < in.size(); ++k) {
-                x[k] = static_cast<const Complex*>(in[k]) + i * uses_;
-                grids[k] = static_cast<Complex*>(out[k]) + i * grid_uses_;
-            }
-            live_->insert(x, grids);
-        }
+        for (size_t i = 0; i < frames; ++i)
+            grids_.write(out, i * grid_uses_, grid_uses_, [&](Complex* const* grids) {
+                live_->insert(x_.read(in, i * uses_, uses_), grids);
+            });
     }
 
     const size_t uses_, grid_uses_;
+    AntennaRows x_, grids_;
 };
 
 struct Estimating {

@@ -3,6 +3,7 @@
 
 #include <mutex>
 
+#include "blocks/antenna_rows.h"
 #include "blocks/group_block.h"
 
 namespace gr::smnuc {
@@ -36,8 +37,11 @@ public:
     explicit sm_mapper_impl(const sm::SignalSet& set,
                             std::optional<sm::SignalSet> before_amplifiers = {})
         : block("sm_mapper", ports({1}), ports(antenna_streams(set.nt()))),
-          group_block({set, before_amplifiers}, {{"bits_per_use"}, 1, set.nt(), Role::sends},
-                      to_each(set.nt())) {}
+          group_block({set, before_amplifiers},
+                      {{"bits_per_use"}, 1, antenna_ports(set.nt()), Role::sends},
+                      to_each(antenna_ports(set.nt()))),
+          rows_(set.nt()),
+          writes_vectors_(share_a_port(set.nt())) {}
 
     void set_signal_set(const sm::SignalSet& set) override {
         live_.change([&](Mapping& values) { values = {set}; });
@@ -46,9 +50,21 @@ public:
 private:
     void process(size_t codewords, const gr_vector_const_void_star& in,
                  const gr_vector_void_star& out) override {
-        live_->map(static_cast<const uint8_t*>(in[0]), codewords * live_.values().set.slots,
-                   reinterpret_cast<Complex* const*>(out.data()));
+        const auto* const bits = static_cast<const uint8_t*>(in[0]);
+        const sm::SignalSet& set = live_.values().set;
+        const size_t uses = codewords * set.slots;
+        if (writes_vectors_ && live_->map_to_vectors(bits, uses, static_cast<Complex*>(out[0])))
+            return;
+        const auto map = [&](size_t first, size_t count) {
+            rows_.write(out, first, count, [&](Complex* const* streams) {
+                live_->map(bits + first / set.slots * set.bits_per_codeword(), count, streams);
+            });
+        };
+        rows_.in_pieces(uses, map, set.slots);
     }
+
+    AntennaRows rows_;
+    const bool writes_vectors_;
 };
 
 // y, h, and some ports of floats, the last of which may stay unconnected.

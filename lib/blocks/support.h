@@ -35,8 +35,13 @@ inline int matrix_size(int nt, int nr) {
     return nt * nr * int(sizeof(Complex));
 }
 
+// Each transmit antenna has a port, or many share one of vectors.
+inline bool share_a_port(int nt) { return nt > ::smnuc::max_antenna_ports; }
+inline int antenna_ports(int nt) { return share_a_port(nt) ? 1 : nt; }
+
 inline std::vector<int> antenna_streams(int nt) {
-    return std::vector<int>(matrix_size(nt, 1) / sizeof(Complex), sizeof(Complex));
+    const int size = matrix_size(nt, 1);
+    return std::vector<int>(antenna_ports(nt), size / antenna_ports(nt));
 }
 
 // In stop(): true if the block has come to its end, and false after stop() or lock().

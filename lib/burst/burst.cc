@@ -16,7 +16,7 @@ static void for_each_part(Whole& burst, bool all, Visit visit) {
 }
 
 static size_t checked(int nr) {
-    require_range("nr", nr, 1, max_receive_antennas);
+    require_range("nr", nr, 1, max_burst_receive_antennas);
     return nr;
 }
 

@@ -176,7 +176,7 @@ struct Decoder::State {
 
 Decoder::Decoder(const Layout& layout, int nr, const std::vector<Format>& formats,
                  const sm::ReceiverSettings& settings) {
-    require_range("nr", nr, 1, max_receive_antennas);
+    require_range("nr", nr, 1, max_burst_receive_antennas);
     state_ = std::make_unique<State>(compat::completed(layout.validated()), nr, formats, settings);
 }
 
@@ -209,7 +209,7 @@ const Samples& Decoder::equalised(int most) {
         const Complex* const nearest =
             passed ? nullptr : s.nearest_codeword(codebook, first, set.slots);
         for (int slot = 0; slot < set.slots; ++slot) {
-            Complex x[max_transmit_antennas];
+            Complex x[max_burst_transmit_antennas];
             for (int t = 0; t < s.nt; ++t)
                 x[t] = passed ? s.sent.pointers[t][first + slot] : nearest[slot * s.nt + t];
             s.add_equalised(first + slot, x);

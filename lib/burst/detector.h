@@ -10,7 +10,7 @@ namespace smnuc::burst {
 struct Candidate {
     int64_t start;  // the first of the prefix + 1 lags that hold the most of the preamble
     double omega;   // carrier offset in radians per sample
-    std::array<float, max_receive_antennas> shares;
+    std::array<float, max_burst_receive_antennas> shares;
 };
 
 // Correlates with the preamble by overlap-save, at a comb of carrier offsets. Its metric is the

@@ -64,8 +64,8 @@ float Equaliser::load_taps(int use) {
 
 // Notes what a slot with these choices sends through the taps that are loaded.
 void Equaliser::spread(int cell, const Choice* choices, size_t count) {
-    Complex means[max_transmit_antennas] = {};
-    float powers[max_transmit_antennas] = {};
+    Complex means[max_burst_transmit_antennas] = {};
+    float powers[max_burst_transmit_antennas] = {};
     for (const Choice* choice = choices; choice < choices + count; ++choice) {
         means[choice->antenna] += choice->weight * choice->symbol;
         powers[choice->antenna] += choice->weight * std::norm(choice->symbol);

@@ -32,7 +32,7 @@ private:
     struct Neighbour {
         int cell = -1, count = 0;
         float weights[most_kept];
-        Complex echoes[most_kept][max_receive_antennas];
+        Complex echoes[most_kept][max_burst_receive_antennas];
     };
 
     float load_taps(int use);

@@ -47,7 +47,7 @@ const Layout& Layout::validated() const {
         return test.one > test.chance && test.all > test.chance;
     };
     const bool common =
-        nt >= 1 && nt <= max_transmit_antennas && width > 0 && stride >= 1 && prefix >= 0 &&
+        nt >= 1 && nt <= max_burst_transmit_antennas && width > 0 && stride >= 1 && prefix >= 0 &&
         !references.empty() && training.size() > references.size() && all(training, fits) &&
         all(pilots, is_placed) && all(header, is_placed) && !data_cells.empty() &&
         all(data_cells, inside) && references[0].size() >= 64 &&

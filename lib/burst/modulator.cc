@@ -17,7 +17,7 @@ static const Plan& validated(const Plan& plan) {
                       below(plan.subcarriers, -plan.fft_size / 2, plan.fft_size / 2) &&
                       cells / width * (plan.fft_size + plan.prefix) <= size_t(plan.samples);
     const bool single = !plan.pulse.empty() && cells * plan.pulse.size() <= size_t(plan.samples);
-    require(plan.nt >= 1 && plan.nt <= max_transmit_antennas && plan.samples > 0 &&
+    require(plan.nt >= 1 && plan.nt <= max_burst_transmit_antennas && plan.samples > 0 &&
                 plan.antennas.size() == cells && below(plan.antennas, 0, plan.nt) &&
                 below(plan.header_cells, 0, cells) && below(plan.data_cells, 0, cells) &&
                 (plan.fft_size ? ofdm : single),

@@ -52,7 +52,7 @@ void PhaseFit::walk_without_turns(const ChannelFit& fit) {
 // From turns of 0 and their shifts: solves the normal equations of the turns, with the walk
 // eliminated. Returns the price of that freedom, in nats.
 double PhaseFit::fit_turns(const PhaseEvidence& evidence) {
-    std::array<double, max_transmit_antennas * max_transmit_antennas> matrix;
+    std::array<double, max_burst_transmit_antennas * max_burst_transmit_antennas> matrix;
     for (int t = 0; t < nt_; ++t) {
         const double* const part = &evidence.parts[t * nodes_];
         std::copy_n(part, nodes_, column_.begin());

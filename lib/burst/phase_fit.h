@@ -28,7 +28,7 @@ private:
     PhaseWalk walk_;
     std::vector<double> angles_;           // by transmit antenna and node
     std::vector<double> shifts_, column_;  // by node
-    std::array<double, max_transmit_antennas> turns_{};
+    std::array<double, max_burst_transmit_antennas> turns_{};
 };
 
 }  // namespace smnuc::burst

@@ -32,7 +32,7 @@ Tracker::Tracker(const Layout& layout)
 bool Tracker::zigzags() const {
     const auto& looks = fit_.sounding().looks;
     const auto& phases = fit_.model().phases;
-    double last[max_transmit_antennas] = {}, sum = 0, squares = 0;
+    double last[max_burst_transmit_antennas] = {}, sum = 0, squares = 0;
     for (size_t l = 1; l + 1 < looks.size(); ++l) {
         const auto &before = looks[l - 1], &here = looks[l], &after = looks[l + 1];
         if (before.antenna == here.antenna || after.antenna == here.antenna) continue;

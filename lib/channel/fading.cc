@@ -23,6 +23,9 @@ Fading::Fading(FadingSettings settings, const Framing& framing)
     if (s.amplitudes.empty()) s.amplitudes.assign(s.nt, 1);
     require(s.amplitudes.size() == size_t(s.nt), "each transmit antenna needs one amplitude");
     width_ = s.nt * s.nr;
+    // Each value of the generator's 32-bit counter gives two coefficients.
+    require(framing_.channel_uses * width_ <= uint64_t{1} << 33,
+            "a frame's channel_uses times Nt times nr must be at most 2^33");
     plain_ = s.rician_k == 0 && s.correlation == 0 &&
              std::count(s.amplitudes.begin(), s.amplitudes.end(), 1.0f) == s.nt;
     require(std::abs(s.rx_correlation) <= 1, "rx_correlation must be from -1 to 1");
@@ -72,7 +75,9 @@ void Fading::copy_responses(size_t first, size_t count, Complex* h) {
 }
 
 void Fading::generate(uint64_t position, size_t uses, Complex* h, Complex* estimate) {
-    const size_t coherence = settings_.coherence, most = 2048 / width_;
+    // Pieces stay in the first cache. Each draws its fades again, so none should be much shorter.
+    const size_t coherence = settings_.coherence;
+    const size_t most = std::max(2048 / width_, std::min<size_t>(coherence, 16));
     framing_.for_each_piece(
         position, uses, most, [&](uint64_t frame, size_t offset, size_t done, size_t count) {
             const size_t first = offset / coherence;

@@ -5,6 +5,7 @@
 namespace smnuc::channel {
 
 static constexpr int phase_bits = 6, c_init = 1 << 14;
+static_assert(max_transmit_antennas - 1 <= UINT8_MAX, "a hopper keeps a shift in a byte");
 
 // Without the search for infinities that std::complex makes.
 static Complex times(Complex a, Complex b) {
@@ -46,6 +47,18 @@ void Hopper::send(uint64_t position, size_t uses, const Complex* const* x,
 void Hopper::effective(uint64_t position, size_t uses, int nr, const Complex* h,
                        Complex* seen) const {
     const size_t nt = nt_, width = nt * nr;
+    if (is_large_array(int(nt), nr)) {
+        for (size_t j = 0; j < uses; ++j) {
+            const size_t use = (position + j) % frame_uses_, shift = shifts_[use],
+                         rest = nt - shift;
+            const Complex* const turns = &turns_[use * nt];
+            for (int r = 0; r < nr; ++r, h += nt, seen += nt) {
+                for (size_t k = 0; k < rest; ++k) seen[k] = times(h[k + shift], turns[k]);
+                for (size_t k = rest; k < nt; ++k) seen[k] = times(h[k - rest], turns[k]);
+            }
+        }
+        return;
+    }
     for (size_t done = 0; done < uses;) {
         const size_t first = (position + done) % frame_uses_;
         const size_t count = std::min(uses - done, frame_uses_ - first);

@@ -31,7 +31,7 @@ size_t add_rows(const Complex* h, const Complex* const* x, size_t first, size_t 
     const hn::ScalableTag<uint64_t> pairs;
     constexpr size_t lanes = float_lanes / 2;
     // For each of the nr vectors of y that one vector of x serves, the lanes of x that it takes.
-    HWY_ALIGN int32_t sources[8 * float_lanes];
+    HWY_ALIGN int32_t sources[max_receive_antennas * float_lanes];
     for (size_t i = 0, use = 0; use < lanes; ++use)
         for (size_t r = 0; r < nr; ++r, i += 2) sources[i] = 2 * use, sources[i + 1] = 2 * use + 1;
     size_t j = 0;
@@ -66,6 +66,31 @@ size_t add_signal(const Complex* h, const Complex* const* x, size_t first, int n
     return nt == 4 ? add_rows<4>(h, x, first, nr, count, y) : 0;
 }
 
+// y += h x with x as [use][antenna]. Only the columns of active antennas are read, so a use of
+// spatial modulation costs Nt + Nr. It rounds as plus_product does.
+void add_columns(const Complex* h, const Complex* x, size_t nt, size_t nr, size_t count,
+                 Complex* y) {
+    const hn::FixedTag<float, 2> pair;
+    constexpr size_t lanes = float_lanes / 2;
+    for (size_t j = 0; j < count; ++j, h += nr * nt, x += nt, y += nr)
+        for (size_t first = 0; first < nt; first += lanes) {
+            const float* const some = reinterpret_cast<const float*>(x + first);
+            if (first + lanes <= nt && hn::AllTrue(df, hn::Eq(hn::LoadU(df, some), all(0))))
+                continue;
+            for (size_t k = first; k < std::min(nt, first + lanes); ++k) {
+                if (x[k] == Complex{}) continue;
+                const auto sent = hn::LoadU(pair, reinterpret_cast<const float*>(x + k));
+                const auto turned = hn::Reverse2(pair, hn::OddEven(hn::Neg(sent), sent));
+                for (size_t r = 0; r < nr; ++r) {
+                    const Complex gain = h[r * nt + k];
+                    float* const out = reinterpret_cast<float*>(y + r);
+                    auto sum = hn::MulAdd(hn::Set(pair, gain.real()), sent, hn::LoadU(pair, out));
+                    hn::StoreU(hn::MulAdd(hn::Set(pair, gain.imag()), turned, sum), pair, out);
+                }
+            }
+        }
+}
+
 // out = a b, or out += a b.
 void multiply(const Complex* left, const Complex* right, size_t count, bool add, Complex* result) {
     const float *a = reinterpret_cast<const float*>(left),
@@ -97,6 +122,7 @@ HWY_AFTER_NAMESPACE();
 namespace smnuc {
 
 HWY_EXPORT(add_signal);
+HWY_EXPORT(add_columns);
 HWY_EXPORT(multiply);
 HWY_EXPORT(opposite_phase);
 
@@ -110,12 +136,34 @@ float channel::noise_variance(double snr_db) {
 channel::Miso::Miso(int nt, int nr, const Framing& framing)
     : nt_(nt), nr_(nr), framing_(framing.validated()) {
     require_antennas(nt, nr);
-    h_.resize(nt * nr * tile);
+    h_.resize(nt * (is_large_array(nt, nr) ? 1 : nr) * tile);  // of a large array, it holds x
     y_.resize(nr * tile);
+}
+
+void channel::Miso::apply_to_vectors(uint64_t position, size_t uses, const Complex* x,
+                                     const Complex* h, float noise_variance, Complex* y) {
+    const auto add = [&](uint64_t frame, size_t offset, size_t done, size_t count) {
+        Complex* const out = y + done * nr_;
+        gaussian(framing_.key(noise, frame), offset * nr_, count * nr_, std::sqrt(noise_variance),
+                 out);
+        HWY_DYNAMIC_DISPATCH(add_columns)
+        (h + done * nr_ * nt_, x + done * nt_, nt_, nr_, count, out);
+    };
+    framing_.for_each_piece(position, uses, tile, add);
 }
 
 void channel::Miso::apply(uint64_t position, size_t uses, const Complex* const* x, const Complex* h,
                           float noise_variance, Complex* y) {
+    if (is_large_array(nt_, nr_)) {
+        for (size_t done = 0; done < uses; done += tile) {
+            const size_t count = std::min(tile, uses - done);
+            for (int k = 0; k < nt_; ++k)
+                for (size_t j = 0; j < count; ++j) h_[j * nt_ + k] = x[k][done + j];
+            apply_to_vectors(position + done, count, h_.data(), h + done * nr_ * nt_,
+                             noise_variance, y + done * nr_);
+        }
+        return;
+    }
     framing_.for_each_piece(position, uses, tile,
                             [&](uint64_t frame, size_t offset, size_t done, size_t count) {
                                 Complex* out = y + done * nr_;
@@ -138,13 +186,26 @@ void channel::Miso::apply(uint64_t position, size_t uses, const Complex* const* 
 }
 
 channel::Prescaler::Prescaler(int nt, int nr) : nt_(nt), nr_(nr), turn_(tile) {
+    static_assert(tile >= max_transmit_antennas);
     require_antennas(nt, nr);
-    h_.resize(nt * nr * tile);
+    h_.resize(is_large_array(nt, nr) ? nt : nt * nr * tile);
 }
 
 void channel::Prescaler::apply(size_t uses, const Complex* const* x, const Complex* h,
                                Complex* const* turned, Complex* effective) {
     const size_t width = nt_ * nr_;
+    if (is_large_array(nt_, nr_)) {
+        for (size_t j = 0; j < uses; ++j) {
+            std::copy_n(h + j * width, nt_, h_.data());
+            HWY_DYNAMIC_DISPATCH(opposite_phase)(h_.data(), nt_, turn_.data());
+            for (int k = 0; k < nt_; ++k) h_[k] = x[k][j];
+            HWY_DYNAMIC_DISPATCH(multiply)(turn_.data(), h_.data(), nt_, false, h_.data());
+            for (int k = 0; k < nt_; ++k) turned[k][j] = h_[k];
+            for (size_t row = j * width; row < (j + 1) * width; row += nt_)
+                HWY_DYNAMIC_DISPATCH(multiply)(turn_.data(), h + row, nt_, false, effective + row);
+        }
+        return;
+    }
     for (size_t done = 0; done < uses; done += tile) {
         const size_t count = std::min(tile, uses - done);
         split(h + done * width, width, count, h_.data(), tile);

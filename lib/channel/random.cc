@@ -134,7 +134,7 @@ void channel::gaussian(const RandomKey& key, size_t first, size_t count, float a
 }
 
 const channel::Framing& channel::Framing::validated() const {
-    // 2^24 uses of 128 coefficients still fit the 32-bit counter.
+    // The noise of 2^24 uses still fits the 32-bit counter.
     require(channel_uses >= 1 && channel_uses <= 1 << 24,
             "channel_uses per frame must be from 1 to 16777216");
     return *this;

@@ -25,7 +25,7 @@ Plan::Plan(int nt, Samples values, std::vector<uint8_t> antennas)
 Framer::Framer(Plan plan) : plan_(std::move(plan)) {
     const auto& antennas = plan_.antennas;
     const auto known = [&](uint8_t k) { return k < plan_.nt || k == Plan::data; };
-    if (plan_.nt < 1 || plan_.nt > max_transmit_antennas ||
+    if (plan_.nt < 1 || plan_.nt > max_burst_transmit_antennas ||
         plan_.values.size() != antennas.size() ||
         !std::count(antennas.begin(), antennas.end(), Plan::data) ||
         !std::all_of(antennas.begin(), antennas.end(), known))

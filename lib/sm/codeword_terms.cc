@@ -5,15 +5,32 @@
 namespace smnuc::sm {
 
 // Stands for one() until the number of products is known.
-static constexpr uint16_t constant = UINT16_MAX;
+static constexpr uint16_t constant = UINT16_MAX, unknown = UINT16_MAX;
+static constexpr size_t max_products = UINT16_MAX / 2 - 1, max_coefficients = 1 << 25;
+static const char* const too_dense =
+    "the codewords have too many antennas active at once for a demapper that tries every label: "
+    "take fewer active antennas or fewer labels";
+
+// A slot with a active antennas has up to (a + 1)^2 terms.
+static void require_few_terms(const std::vector<Pattern>& patterns, int nt) {
+    size_t total = 0;
+    for (const auto& [active, labels] : patterns)
+        for (auto slot = active.begin(); slot != active.end(); slot += nt) {
+            const size_t columns = std::count(slot, slot + nt, true) + 1;
+            total += labels.size() * columns * columns;
+        }
+    require(total <= max_coefficients, too_dense);
+}
 
 CodewordTerms::CodewordTerms(const SignalSet& set, int nr, float estimation_error)
     : nt_(set.nt()),
       nr_(nr),
       slots_(set.slots),
       estimation_error_(estimation_error),
-      codewords_(set.codebook()) {
+      codewords_(set.codebook()),
+      known_(slots_ * (nt_ + 1) * (nt_ + 1), unknown) {
     const std::vector<Pattern> patterns = set.patterns();
+    require_few_terms(patterns, nt_);
     // The kernel tests |y|^2 for overflow even where no label needs it.
     for (int slot = 0; slot < slots_; ++slot) feature_of({slot, nt_, nt_});
     std::vector<std::vector<uint16_t>> needs;
@@ -37,12 +54,11 @@ CodewordTerms::CodewordTerms(const SignalSet& set, int nr, float estimation_erro
 }
 
 uint16_t CodewordTerms::feature_of(Product wanted) {
-    const auto found = std::find_if(products.begin(), products.end(), [&](const Product& known) {
-        return known.slot == wanted.slot && known.left == wanted.left &&
-               known.right == wanted.right;
-    });
-    const auto index = uint16_t(2 * (found - products.begin()));
-    if (found == products.end()) products.push_back(wanted);
+    uint16_t& index = known_[(wanted.slot * (nt_ + 1) + wanted.left) * (nt_ + 1) + wanted.right];
+    if (index != unknown) return index;
+    if (products.size() == max_products) throw std::invalid_argument(too_dense);
+    index = uint16_t(2 * products.size());
+    products.push_back(wanted);
     return index;
 }
 

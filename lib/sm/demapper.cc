@@ -184,11 +184,18 @@ HWY_INLINE void demap_axes(sm::Metrics& metrics, const sm::Axes& axes, const Pla
                            size_t j) {
     constexpr size_t tile = sm::Metrics::tile;
     const Column y{&metrics.y[j], 2 * tile};
-    const Column h{&metrics.h[2 * axes.antenna * tile + j], 2 * metrics.nt * tile};
     Floats energy, gain, unused, matched[2];
     inner_product(y, y, metrics.nr, tile, energy, unused);
-    inner_product(h, h, metrics.nr, tile, gain, unused);
-    inner_product(h, y, metrics.nr, tile, matched[0], matched[1]);
+    if (metrics.matches.empty()) {
+        const Column h{&metrics.h[2 * axes.antenna * tile + j], 2 * metrics.nt * tile};
+        inner_product(h, h, metrics.nr, tile, gain, unused);
+        inner_product(h, y, metrics.nr, tile, matched[0], matched[1]);
+    } else {
+        const auto plane = [&](int kind) {
+            return hn::Load(df, &metrics.matches[(kind * metrics.nt + axes.antenna) * tile + j]);
+        };
+        gain = plane(0), matched[0] = plane(1), matched[1] = plane(2);
+    }
     const float precision = 1 / metrics.noise_variance;
     const auto sound = hn::Lt(hn::Mul(hn::Add(energy, gain), all(precision)), all(1e30f));
     const Floats square = hn::IfThenElseZero(sound, hn::Mul(gain, all(-precision)));

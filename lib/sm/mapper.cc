@@ -32,6 +32,7 @@ namespace smnuc {
 HWY_EXPORT(join_labels);
 
 static constexpr size_t tile = 256;
+static_assert(max_transmit_antennas - 1 <= UINT8_MAX, "a mapper keeps an antenna in a byte");
 
 sm::Mapper::Mapper(const SignalSet& set)
     : nt_(set.validated().nt()),
@@ -70,6 +71,17 @@ void sm::Mapper::map(const uint8_t* bits, size_t uses, Complex* const* streams) 
         }
         for (size_t j = 0; j < count; ++j) out[antennas[labels[j]]][j] = points[labels[j]];
     }
+}
+
+bool sm::Mapper::map_to_vectors(const uint8_t* bits, size_t uses, Complex* vectors) {
+    if (points_.empty()) return false;
+    for (size_t j = 0; j < uses; ++j, vectors += nt_) {
+        size_t label = 0;
+        for (int i = 0; i < bits_; ++i) label = 2 * label + (*bits++ & 1);
+        std::fill_n(reinterpret_cast<float*>(vectors), 2 * nt_, 0.0f);
+        vectors[antennas_[label]] = points_[label];
+    }
+    return true;
 }
 
 }  // namespace smnuc

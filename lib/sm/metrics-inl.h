@@ -88,49 +88,18 @@ static HWY_NOINLINE HWY_MAYBE_UNUSED void codeword_log_likelihoods(sm::Metrics& 
     }
 }
 
-// Fills and returns metrics.values for the uses of the loaded tile from `first` on, one use per
-// lane. A use whose samples are not finite, or whose metrics would overflow, tells nothing.
-HWY_INLINE Floats* log_likelihoods(sm::Metrics& metrics, size_t first) {
-    constexpr size_t tile = sm::Metrics::tile;
-    const int nt = metrics.nt, nr = metrics.nr;
-    Floats* const values = reinterpret_cast<Floats*>(metrics.values.data());
-    if (metrics.terms) {
-        codeword_log_likelihoods(metrics, first, values);
-        for (size_t label = 0; label < metrics.log_priors.size(); ++label)
-            values[label] = hn::Add(values[label], all(metrics.log_priors[label]));
-        return values;
-    }
-    const float *const y = metrics.y.data() + first, *const h = metrics.h.data() + first;
-
-    Floats energy = all(0);
-    Floats gains[max_transmit_antennas], res[max_transmit_antennas], ims[max_transmit_antennas];
-    for (int part = 0; part < 2 * nr; ++part) {
-        const Floats value = hn::Load(df, y + part * tile);
-        energy = hn::MulAdd(value, value, energy);
-    }
-    Floats total = energy;
-    for (int k = 0; k < nt; ++k) {
-        Floats gain = all(0), re = gain, im = gain;
-        for (int r = 0; metrics.shares[k] && r < nr; ++r) {
-            const Floats yr = hn::Load(df, y + 2 * r * tile),
-                         yi = hn::Load(df, y + (2 * r + 1) * tile);
-            const float* const pair = h + 2 * (r * nt + k) * tile;
-            const Floats hr = hn::Load(df, pair), hi = hn::Load(df, pair + tile);
-            gain = hn::MulAdd(hr, hr, hn::MulAdd(hi, hi, gain));
-            re = hn::MulAdd(hr, yr, hn::MulAdd(hi, yi, re));
-            im = hn::MulAdd(hr, yi, hn::NegMulAdd(hi, yr, im));
-        }
-        if (metrics.swaps_parts) std::swap(re, im);
-        gains[k] = gain, res[k] = re, ims[k] = im;
-        total = hn::Add(total, gain);
-    }
+// From |y|^2, and from |h|^2 and conj(h) y of each antenna. `total` is the power of y and h.
+template <size_t stride>
+HWY_INLINE void weigh_labels(const sm::Metrics& metrics, Floats energy, Floats total,
+                             const Floats* gains, const Floats* res, const Floats* ims,
+                             Floats* values) {
     const auto sound = hn::Lt(hn::Mul(total, all(1 / metrics.noise_variance)), all(1e30f));
-
     const sm::Metrics::Label* label = metrics.labels.data();
     const bool uncertain = metrics.estimation_error > 0;
-    for (int k = 0; k < nt; ++k) {
-        const Floats gain = hn::IfThenElseZero(sound, gains[k]);
-        const Floats re = hn::IfThenElseZero(sound, res[k]), im = hn::IfThenElseZero(sound, ims[k]);
+    for (int k = 0, nt = metrics.nt; k < nt; ++k) {
+        const Floats gain = hn::IfThenElseZero(sound, gains[k * stride]);
+        const Floats re = hn::IfThenElseZero(sound, res[k * stride]);
+        const Floats im = hn::IfThenElseZero(sound, ims[k * stride]);
         const auto* const end = label + metrics.shares[k];
         if (uncertain) {
             for (; label != end; ++label) {
@@ -157,6 +126,64 @@ HWY_INLINE Floats* log_likelihoods(sm::Metrics& metrics, size_t first) {
                 hn::MulAdd(all(label->re), re,
                            hn::MulAdd(all(label->im), im, hn::Mul(all(label->gain), gain)));
     }
+}
+
+HWY_INLINE Floats received_energy(const sm::Metrics& metrics, size_t first) {
+    Floats energy = all(0);
+    for (int part = 0; part < 2 * metrics.nr; ++part) {
+        const Floats value = hn::Load(df, &metrics.y[part * sm::Metrics::tile + first]);
+        energy = hn::MulAdd(value, value, energy);
+    }
+    return energy;
+}
+
+static HWY_NOINLINE HWY_MAYBE_UNUSED void matched_log_likelihoods(const sm::Metrics& metrics,
+                                                                  size_t first, Floats* values) {
+    constexpr size_t stride = sm::Metrics::tile / float_lanes;
+    const Floats* const gains = reinterpret_cast<const Floats*>(&metrics.matches[first]);
+    const Floats *res = gains + metrics.nt * stride, *ims = res + metrics.nt * stride;
+    if (metrics.swaps_parts) std::swap(res, ims);
+    const Floats energy = received_energy(metrics, first);
+    Floats total = energy;
+    for (int k = 0; k < metrics.nt; ++k)
+        if (metrics.shares[k]) total = hn::Add(total, gains[k * stride]);
+    weigh_labels<stride>(metrics, energy, total, gains, res, ims, values);
+}
+
+// Fills and returns metrics.values for the uses of the loaded tile from `first` on, one use per
+// lane. A use whose samples are not finite, or whose metrics would overflow, tells nothing.
+HWY_INLINE Floats* log_likelihoods(sm::Metrics& metrics, size_t first) {
+    constexpr size_t tile = sm::Metrics::tile;
+    const int nt = metrics.nt, nr = metrics.nr;
+    Floats* const values = reinterpret_cast<Floats*>(metrics.values.data());
+    if (metrics.terms) {
+        codeword_log_likelihoods(metrics, first, values);
+        for (size_t label = 0; label < metrics.log_priors.size(); ++label)
+            values[label] = hn::Add(values[label], all(metrics.log_priors[label]));
+        return values;
+    }
+    if (!metrics.matches.empty()) return matched_log_likelihoods(metrics, first, values), values;
+    const float *const y = metrics.y.data() + first, *const h = metrics.h.data() + first;
+
+    const Floats energy = received_energy(metrics, first);
+    Floats gains[max_antenna_ports], res[max_antenna_ports], ims[max_antenna_ports];
+    Floats total = energy;
+    for (int k = 0; k < nt; ++k) {
+        Floats gain = all(0), re = gain, im = gain;
+        for (int r = 0; metrics.shares[k] && r < nr; ++r) {
+            const Floats yr = hn::Load(df, y + 2 * r * tile),
+                         yi = hn::Load(df, y + (2 * r + 1) * tile);
+            const float* const pair = h + 2 * (r * nt + k) * tile;
+            const Floats hr = hn::Load(df, pair), hi = hn::Load(df, pair + tile);
+            gain = hn::MulAdd(hr, hr, hn::MulAdd(hi, hi, gain));
+            re = hn::MulAdd(hr, yr, hn::MulAdd(hi, yi, re));
+            im = hn::MulAdd(hr, yi, hn::NegMulAdd(hi, yr, im));
+        }
+        if (metrics.swaps_parts) std::swap(re, im);
+        gains[k] = gain, res[k] = re, ims[k] = im;
+        total = hn::Add(total, gain);
+    }
+    weigh_labels<1>(metrics, energy, total, gains, res, ims, values);
     return values;
 }
 

@@ -5,8 +5,12 @@
 
 #include "nr/shaped_blocks.h"
 #include "simd/planes.h"
+#include "sm/matched_filter.h"
 
 namespace smnuc::sm {
+
+// Uses that are matched before their results are transposed, while those are still in the cache.
+static constexpr size_t matched_uses = 16;
 
 std::vector<float> log_priors_of(const SignalSet& set) {
     const std::vector<double> probabilities = set.probabilities();
@@ -37,9 +41,19 @@ Metrics::Metrics(const SignalSet& set, int receive_antennas, float error)
             if (symbols[label].antenna == antenna) labels.push_back({0, 0, 0, label, 0, 0});
     if (symbols.empty()) terms.emplace(set, nr, error);
     y.resize(2 * slots * nr * tile);
-    h.resize(y.size() * nt);
+    if (!terms && nt >= least_matched_antennas && channel::is_large_array(nt, nr)) {
+        matches.resize(3 * nt * tile);
+        unsplit_matches.resize(3 * nt * matched_uses);
+    } else {
+        keep_h();
+    }
     values.resize(set.size() * vector_bytes / sizeof(float));
     set_noise_variance(1);
+}
+
+void Metrics::keep_h() {
+    h.resize(y.size() * nt);
+    matches.clear();
 }
 
 void Metrics::set_noise_variance(float variance) {
@@ -64,8 +78,14 @@ size_t Metrics::load(const Observation& observation, size_t first) {
     set_noise_variance(observation.noise_variance);
     split(reinterpret_cast<const float*>(observation.y + first * width), 2 * width, count, y.data(),
           tile);
-    split(reinterpret_cast<const float*>(observation.h + first * width * nt), 2 * width * nt, count,
-          h.data(), tile);
+    if (matches.empty())
+        split(reinterpret_cast<const float*>(observation.h + first * width * nt), 2 * width * nt,
+              count, h.data(), tile);
+    for (size_t j = 0; !matches.empty() && j < count; j += matched_uses) {
+        const size_t uses = std::min(matched_uses, count - j), row = (first + j) * nr;
+        match(observation.y + row, observation.h + row * nt, nt, nr, uses, unsplit_matches.data());
+        split(unsplit_matches.data(), 3 * nt, uses, &matches[j], tile);
+    }
     if (observation.errors) weigh(observation.errors + first * slots, count);
     return count;
 }
@@ -81,7 +101,12 @@ void Metrics::weigh(const float* errors, size_t count) {
                 for (size_t j = 0; j < count; ++j) planes[plane * tile + j] *= weights[j];
         };
         scale(y, 2 * nr);
-        scale(h, 2 * nr * nt);
+        if (matches.empty()) {
+            scale(h, 2 * nr * nt);
+            continue;
+        }
+        for (size_t j = 0; j < count; ++j) weights[j] *= weights[j];
+        scale(matches, 3 * nt);
     }
 }
 

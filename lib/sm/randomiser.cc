@@ -17,17 +17,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace smnuc::HWY_NAMESPACE {
 
-void choose_rows(const sm::Randomiser::Geometry& set, const float* h, size_t uses,
+void choose_rows(const sm::Randomiser::Geometry& set, const float* h, size_t uses, float* gram,
                  int32_t* choices) {
     constexpr size_t tile = sm::Randomiser::tile;
     const int nt = set.nt;
+    Floats *const re = reinterpret_cast<Floats*>(gram), *const im = re + nt * nt;
     for (size_t j = 0; j < uses; j += float_lanes) {
-        Floats re[max_transmit_antennas][max_transmit_antennas];
-        Floats im[max_transmit_antennas][max_transmit_antennas];
         const auto column = [&](int k) { return Column{h + 2 * k * tile + j, 2 * nt * tile}; };
         for (int k = 0; k < nt; ++k)
             for (int l = k; l < nt; ++l)
-                inner_product(column(k), column(l), set.nr, tile, re[k][l], im[k][l]);
+                inner_product(column(k), column(l), set.nr, tile, re[k * nt + l], im[k * nt + l]);
         Floats best = all(-INFINITY);
         auto choice = hn::Zero(di32);
         for (size_t d = 0; d < set.rows.size() / nt; ++d) {
@@ -35,15 +34,17 @@ void choose_rows(const sm::Randomiser::Geometry& set, const float* h, size_t use
             Floats least = all(INFINITY);
             const auto* pairs = set.pairs.data();
             for (int k = 0; k < nt; ++k) {
-                const Floats left = hn::Mul(re[k][k], all(std::norm(row[k])));
+                const Floats left = hn::Mul(re[k * nt + k], all(std::norm(row[k])));
                 if (std::isfinite(set.nearest[k]))
                     least = hn::Min(least, hn::Mul(left, all(set.nearest[k])));
                 for (int l = k + 1; l < nt; ++l) {
-                    const Floats right = hn::Mul(re[l][l], all(std::norm(row[l])));
+                    const Floats right = hn::Mul(re[l * nt + l], all(std::norm(row[l])));
                     const Complex turn = 2.0f * std::conj(row[k]) * row[l];
                     const Floats a = all(turn.real()), b = all(turn.imag());
-                    const Floats cross_re = hn::NegMulAdd(im[k][l], b, hn::Mul(re[k][l], a));
-                    const Floats cross_im = hn::MulAdd(im[k][l], a, hn::Mul(re[k][l], b));
+                    const Floats cross_re =
+                        hn::NegMulAdd(im[k * nt + l], b, hn::Mul(re[k * nt + l], a));
+                    const Floats cross_im =
+                        hn::MulAdd(im[k * nt + l], a, hn::Mul(re[k * nt + l], b));
                     for (const auto& pair : *pairs++) {
                         Floats sum = hn::Mul(left, all(pair.left));
                         sum = hn::MulAdd(right, all(pair.right), sum);
@@ -101,6 +102,7 @@ sm::Randomiser::Randomiser(const SignalSet& set, int nr)
             geometry_.pairs.push_back(distinct_pairs(points[k], points[l]));
     }
     h_.resize(2 * nt * nr * tile);
+    gram_.resize(2 * nt * nt * vector_bytes / sizeof(float));
 }
 
 void sm::Randomiser::apply(size_t uses, const Complex* const* x, const Complex* h,
@@ -109,7 +111,8 @@ void sm::Randomiser::apply(size_t uses, const Complex* const* x, const Complex* 
     for (size_t first = 0; first < uses; first += tile) {
         const size_t count = std::min(tile, uses - first);
         split(reinterpret_cast<const float*>(h + first * width), 2 * width, count, h_.data(), tile);
-        HWY_DYNAMIC_DISPATCH(choose_rows)(geometry_, h_.data(), count, choices_.data());
+        HWY_DYNAMIC_DISPATCH(choose_rows)
+        (geometry_, h_.data(), count, gram_.data(), choices_.data());
         for (size_t j = first; j < first + count; ++j) {
             const Complex* const row = &geometry_.rows[choices_[j - first] * nt];
             for (size_t k = 0; k < nt; ++k) {

@@ -87,7 +87,10 @@ int SignalSet::bits_per_use() const {
 nr::Labelling::Table SignalSet::table() const {
     // Whole numbers, so that the hash does not hang on a last bit or on the sign of a zero.
     std::vector<int> values;
-    for (const std::vector<Complex>& part : {codebook(), prescalings})
+    // On many antennas, the codewords of points are nearly all zeros.
+    const bool as_points = is_plain() && nt() > max_antenna_ports;
+    if (as_points) values = antennas;
+    for (const std::vector<Complex>& part : {as_points ? points : codebook(), prescalings})
         for (const Complex x : part)
             for (const float value : {x.real(), x.imag()})
                 values.push_back(int(std::lround(1e4 * value)));

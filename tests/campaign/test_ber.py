@@ -1,4 +1,6 @@
+import contextlib
 import json
+import sqlite3
 from math import comb
 
 import numpy as np
@@ -102,3 +104,31 @@ def test_a_set_with_a_fraction_of_a_bit_per_use_runs_only_uncoded():
     assert smnuc.ber(UncodedLink(odd), [5], 100)[0].describe()["bits_per_use"] == 1.5
     with pytest.raises(InputError, match="only uncoded"):
         smnuc.Link(odd, smnuc.Frame(0))
+
+
+@pytest.mark.parametrize(("order", "snr_db"), [(4, 5), (16, 12), (64, 17), (1024, 30)])
+def test_the_symbol_error_rate_of_qam_matches_its_closed_form(order, snr_db):
+    def in_awgn(snr):
+        per_axis = 2 * (1 - order**-0.5) * stats.norm.sf(np.sqrt(3 * snr / (order - 1)))
+        return 1 - (1 - per_axis) ** 2
+
+    qam, snr = smnuc.scheme("siso", 1, order=order), 10 ** (snr_db / 10)
+    faded = integrate.quad(lambda power: np.exp(-power) * in_awgn(power * snr), 0, 30)[0]
+    for channel, exact in ((Channel("awgn"), in_awgn(snr)), (Channel(), faded)):
+        (point,) = smnuc.ber(UncodedLink(qam, channel), [snr_db], 50_000)
+        assert point.ser == pytest.approx(exact, rel=0.02)
+        assert point.describe()["ser"] == point.symbol_errors / point.describe()["codewords"]
+
+
+def test_symbol_errors_resume_from_a_store_and_are_not_made_up_for_an_older_one(
+    tmp_path, simulated
+):
+    link, store = UncodedLink(smnuc.scheme("alamouti", 2, order=8)), tmp_path / "s.sqlite"
+    (alone,) = smnuc.ber(link, [9], 8000)
+    smnuc.ber(link, [9], 20_000, store=store)
+    simulated.clear()
+    assert smnuc.ber(link, [9], 8000, store=store) == [alone]
+    with contextlib.closing(sqlite3.connect(store)) as db:
+        db.execute("DROP TABLE symbol_errors")
+    (older,) = smnuc.ber(link, [9], 8000, store=store)
+    assert (older.bit_errors, older.ser, simulated) == (alone.bit_errors, None, [])

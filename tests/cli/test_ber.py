@@ -21,7 +21,7 @@ def test_one_command_gives_the_family_at_one_rate(cli, tmp_path):
 def test_unequal_rates_and_a_missing_bound_are_said(cli):
     done = cli(f"ber --scheme ssk,smx --snr 5 --estimation-error 0.1 {QUICK}")
     assert "bits per channel use differ (ssk 1, smx 4)" in done.err
-    assert [line.split()[-1] for line in done.out.splitlines()[2:]] == ["none", "none"]
+    assert [line.split()[-2] for line in done.out.splitlines()[2:]] == ["none", "none"]
 
 
 def test_a_point_runs_at_least_one_frame(cli):

@@ -68,16 +68,16 @@ def test_no_wrong_value_of_any_parameter_costs_a_wire(name, effort, caplog):
 @pytest.mark.parametrize(
     ("block", "settings", "sentence"),
     [
-        ("signal_set", {"nt": "3"}, "Nt must be 1, 2, 4, 8 or 16, not 3."),
+        ("signal_set", {"nt": "3"}, "Nt must be 1, 2, 4, 8, ... or 256, not 3."),
         ("frame", {"mcs": "2.5"}, "MCS must be a whole number, not 2.5."),
         ("frame", {"mcs": "2 *"}, "MCS cannot be worked out: invalid syntax."),
         ("pilots", {"frame": "f"}, "Frame names f, but no variable has that ID and a value."),
         ("signal_set", {"source": "file"}, "No file is chosen yet."),
         ("frame", {"mcs": "29"}, "The MCS of table 1 must be a whole number from 0 to 28, not 29."),
         ("frame", {"prb": "0"}, "Resource Blocks must be a whole number from 1 to 275, not 0."),
-        ("model", {"nr": "9"}, "Receive Antennas must be a whole number from 1 to 8, not 9."),
-        ("hopped", {"nr": "9"}, "Receive Antennas must be a whole number from 1 to 8, not 9."),
-        ("channel", {"nt": "0"}, "Transmit Antennas must be a whole number from 1 to 16, not 0."),
+        ("model", {"nr": "65"}, "Receive Antennas must be a whole number from 1 to 64, not 65."),
+        ("hopped", {"nr": "65"}, "Receive Antennas must be a whole number from 1 to 64, not 65."),
+        ("channel", {"nt": "0"}, "Transmit Antennas must be a whole number from 1 to 256, not 0."),
         (
             "mapper",
             {"signal_set": "2"},

@@ -72,7 +72,7 @@ def test_replace_changes_only_what_it_names():
     ("fields", "cause"),
     [
         ({"nt": 3}, "Nt = 3 has no antenna 3"),
-        ({"nt": 17}, "Nt must be a whole number from 1 to 16"),
+        ({"nt": 257}, "Nt must be a whole number from 1 to 256"),
         ({"antennas": [0] * 7 + [10**9]}, "no antenna 1000000000"),
         ({"prescalings": np.ones((1, 5)), "feedback": True}, "same number of labels"),
         ({"alpha": np.ones(5), "constellation": np.ones(5)}, "same number of labels"),
@@ -148,6 +148,9 @@ def test_no_code_outside_the_model_asks_which_class_a_set_is():
     [
         ("max_transmit_antennas", limits.MAX_ANTENNAS),
         ("max_receive_antennas", limits.MAX_RECEIVE_ANTENNAS),
+        ("max_antenna_ports", limits.MAX_ANTENNA_PORTS),
+        ("max_burst_transmit_antennas", limits.MAX_BURST_ANTENNAS),
+        ("max_burst_receive_antennas", limits.MAX_BURST_RECEIVE_ANTENNAS),
         ("max_slots", limits.MAX_SLOTS),
         ("max_bits_per_use", limits.MAX_BITS_PER_USE),
         ("max_transmissions", MAX_TRANSMISSIONS),

@@ -48,7 +48,7 @@ def test_the_rows_of_sm_cr_keep_the_power_and_extend_each_other():
         (np.ones(8), "has shape"),
         (np.ones((6, 1, 2)), "2, 4, 8"),
         (np.ones((8192, 2)), "at most 12 bits, not 13"),
-        (np.ones((4, 2, 17)), "16 antennas"),
+        (np.ones((4, 2, 257)), "256 antennas"),
         ([[1, 1], [np.nan, 1]], r"codewords\[1, 0\] is NaN"),
         ([[1, 1], [1]], "differ in length"),
         (np.zeros((4, 2)), "no power"),

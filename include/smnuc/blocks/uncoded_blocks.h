@@ -30,6 +30,13 @@ public:
                      uint64_t max_frames = 0, size_t window = 0, size_t keep_failures = 1000);
     virtual void set_signal_set(const ::smnuc::sm::SignalSet& set) = 0;
     virtual int frame_bits() const = 0;
+    // A codeword with any wrong bit is a symbol error. Without a signal set, each bit is one.
+    struct SymbolCounts {
+        uint64_t symbols = 0, errors = 0;
+    };
+    virtual SymbolCounts symbol_counts() const { return {}; }
+    // Of each frame in failures().
+    virtual std::vector<uint32_t> symbol_errors_of_failures() const { return {}; }
 };
 
 }  // namespace gr::smnuc

@@ -19,7 +19,7 @@ struct Burst {
         double stretch = 0;   // how much longer it is than it was sent, as a share
         bool varies = false;  // if not, only node 0 of `responses` and `errors` is filled in
         // By receive antenna: Es/N0, linear; and the noise in a cell, in the input's units.
-        std::array<double, max_receive_antennas> snr{}, noise{};
+        std::array<double, max_burst_receive_antennas> snr{}, noise{};
     } summary;
     Samples cells;              // by receive antenna and cell
     Samples responses;          // by node, receive antenna, transmit antenna, and subcarrier or tap

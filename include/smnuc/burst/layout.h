@@ -35,7 +35,7 @@ struct ShareTest {
 
 // The single carrier's channel has a tap for each of these slots; the main one is `early_taps`.
 inline constexpr int early_taps = 2, slot_taps = 7;
-using smnuc::max_receive_antennas;
+inline constexpr int max_receive_antennas = max_burst_receive_antennas;
 
 // A burst as the receiver knows it; smnuc.burst.knowledge makes it. A cell is one subcarrier of one
 // OFDM symbol, or one slot of the single carrier. A row is an OFDM symbol or a slot.

@@ -9,6 +9,8 @@
 namespace smnuc::channel {
 
 void require_antennas(int nt, int nr);
+// Kernels take the matrices of such an array row by row, and transpose those of a smaller one.
+constexpr bool is_large_array(int nt, int nr) { return nt > max_antenna_ports || nt * nr > 128; }
 
 // The model is stated in docs/channels.md.
 struct FadingSettings {

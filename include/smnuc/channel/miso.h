@@ -15,6 +15,9 @@ public:
     // `x` holds one stream per antenna, and `position` counts the channel uses before these.
     void apply(uint64_t position, size_t uses, const Complex* const* x, const Complex* h,
                float noise_variance, Complex* y);
+    // The same with x as [use][antenna].
+    void apply_to_vectors(uint64_t position, size_t uses, const Complex* x, const Complex* h,
+                          float noise_variance, Complex* y);
     // Makes `frame` the first of the stream.
     void start_at(uint64_t frame) { framing_.first_frame = frame; }
 

@@ -43,6 +43,7 @@ private:
     int nt_, nr_, slots_;
     float estimation_error_;
     std::vector<Complex> codewords_;
+    std::vector<uint16_t> known_;  // the feature of each [slot][left][right], once it has one
 };
 
 }  // namespace smnuc::sm

@@ -11,6 +11,9 @@ public:
     // Takes the bits of `uses` slots, each in the lowest place of a byte. Writes one stream per
     // antenna, which is 0 where the antenna is silent.
     void map(const uint8_t* bits, size_t uses, Complex* const* streams);
+    // The same as [use][antenna], if each label has at most one active antenna and one slot. For
+    // any other set it writes nothing, and returns false.
+    bool map_to_vectors(const uint8_t* bits, size_t uses, Complex* vectors);
 
 private:
     int nt_;

@@ -29,6 +29,8 @@ struct Metrics {
     };
 
     Metrics(const SignalSet& set, int nr, float estimation_error);
+    // For a user that reads `h` itself, which a large array would else leave empty.
+    void keep_h();
     void set_noise_variance(float noise_variance);
     // Transposes the tile that starts at codeword `first`, and returns its length.
     size_t load(const Observation& observation, size_t first);
@@ -47,6 +49,9 @@ struct Metrics {
     bool swaps_parts = false;      // of conj(h) y, and so of each Label
     // With shaping, ln P of each label less that of the likeliest, which adds to its value.
     std::vector<float> log_priors;
+    // A large array has these planes in place of h: |h|^2 of each antenna, then the real parts of
+    // conj(h) y, and then the imaginary ones.
+    Buffer<float> matches, unsplit_matches;
 };
 
 std::vector<float> log_priors_of(const SignalSet& set);

@@ -30,6 +30,7 @@ private:
     Geometry geometry_;
     Buffer<float> h_;
     Buffer<int32_t> choices_;
+    Buffer<float> gram_;  // a vector for each part of each entry of H^H H
 };
 
 }  // namespace smnuc::sm

@@ -39,6 +39,7 @@ public:
           length_(length_for(list_size, set.size())),
           stride_(round_up(max_uses / set.slots, vector_bytes)),
           llrs_(stride_ * metrics_.bits) {
+        metrics_.keep_h();
         const size_t longest = may_give_up_ ? clusters_.count() : length_;
         lists_.entries.resize(length_ < clusters_.count() ? stride_ * length_ : 0);
         lists_.likelihoods.resize(stride_ * longest * words_per_cluster);

@@ -71,6 +71,16 @@ void bind_uncoded(py::module_& module) {
         .def("bits", [](const ber_counter& self) { return self.counts().bits; })
         .def("bit_errors", [](const ber_counter& self) { return self.counts().bit_errors; })
         .def("ber", [](const ber_counter& self) { return self.counts().ber; })
+        .def("symbols", [](const ber_counter& self) { return self.symbol_counts().symbols; })
+        .def("symbol_errors", [](const ber_counter& self) { return self.symbol_counts().errors; })
+        .def(
+            "ser",
+            [](const ber_counter& self) {
+                const auto [symbols, errors] = self.symbol_counts();
+                return symbols ? double(errors) / double(symbols) : 0.0;
+            },
+            "The share of codewords with a wrong bit.")
+        .def("_symbol_errors_of_failures", &ber_counter::symbol_errors_of_failures)
         .def("reset", [](ber_counter& self) { self.reset(); })
         .def(
             "failures", [](const ber_counter& self) { return failures_of(self); },

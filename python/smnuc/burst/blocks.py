@@ -17,7 +17,7 @@ from smnuc.burst.waveform import Waveform
 from smnuc.engine.native import native
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
-from smnuc.model.limits import MAX_ANTENNAS, MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import MAX_BURST_ANTENNAS, MAX_BURST_RECEIVE_ANTENNAS
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 
@@ -154,7 +154,7 @@ class antenna_switch(gr.hier_block2):
     """An ideal RF switch: samples and the antenna's number in, one stream per antenna out."""
 
     def __init__(self, nt: int):
-        nt = check_int("nt", nt, 1, MAX_ANTENNAS)
+        nt = check_int("nt", nt, 1, MAX_BURST_ANTENNAS)
         super().__init__("antenna_switch", _ports(_COMPLEX, 1), _ports(*[_COMPLEX] * nt))
         for antenna in range(nt):
             gate = blocks.multiply_cc()
@@ -198,7 +198,7 @@ class burst_receiver(_PduBlock):
     ):
         layout, nr = (
             BurstLayout(frame, signal_set, waveform, formats),
-            check_int("nr", nr, 1, MAX_RECEIVE_ANTENNAS),
+            check_int("nr", nr, 1, MAX_BURST_RECEIVE_ANTENNAS),
         )
         max_offset_hz = check_float("max_offset_hz", max_offset_hz, 0, layout.sample_rate / 32)
         receiver = _without_harq(receiver)

@@ -16,6 +16,7 @@ from smnuc.burst.waveform import Waveform
 from smnuc.formats.readers.source import brief
 from smnuc.formats.switching import SwitchingTable
 from smnuc.model.frame import Frame
+from smnuc.model.limits import MAX_BURST_ANTENNAS
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes import scheme
 
@@ -72,6 +73,11 @@ Formats = Iterable[FormatLike] | SwitchingTable
 
 
 def _checked(frame: Frame, table: SignalSet, is_ofdm: bool) -> BurstFormat:
+    if table.nt > MAX_BURST_ANTENNAS:
+        raise InputError(
+            f"a burst has up to {MAX_BURST_ANTENNAS} transmit antennas, not {table.nt}: larger "
+            "arrays are simulated without a waveform, by bler and ber"
+        )
     table.require_sendable()
     if table.shaping:
         table.check_carries(frame)

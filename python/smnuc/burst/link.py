@@ -19,7 +19,7 @@ from smnuc.burst.blocks import (
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.pdus import pdu_source
 from smnuc.burst.streams import ArraySink, ArraySource, Handlers, Samples, feed_receiver, run_graph
-from smnuc.model.limits import MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import MAX_BURST_RECEIVE_ANTENNAS
 from smnuc.model.receiver import Receiver
 
 Metadata = Iterable[Mapping[str, Any]] | None
@@ -169,9 +169,9 @@ def receive_bursts(
         max_offset_hz: the largest carrier offset that is searched.
     """
     rows = np.atleast_2d(np.asarray(samples, np.complex64))
-    if rows.ndim != 2 or not 1 <= len(rows) <= MAX_RECEIVE_ANTENNAS:
+    if rows.ndim != 2 or not 1 <= len(rows) <= MAX_BURST_RECEIVE_ANTENNAS:
         raise InputError(
-            f"samples must have shape (n,) or (nr, n), nr up to {MAX_RECEIVE_ANTENNAS}, "
+            f"samples must have shape (n,) or (nr, n), nr up to {MAX_BURST_RECEIVE_ANTENNAS}, "
             f"not {rows.shape}"
         )
     return receive_stream(layout, [rows], len(rows), receiver, max_offset_hz)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from gnuradio import gr
 from smnuc.base.errors import InputError, check_choice, check_float, check_int
 from smnuc.burst.header import HEADER_BYTES, LENGTH_MASK, SEQUENCE_MASK
-from smnuc.model.limits import MAX_ANTENNAS, MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import MAX_BURST_ANTENNAS, MAX_BURST_RECEIVE_ANTENNAS
 
 _OFFSETS = ("carrier_offset_hz", "clock_offset_ppm")
 _MEANS = ("snr_db", "evm_db", *_OFFSETS, "mcs", "iterations", "hurried")
@@ -104,7 +104,7 @@ class symbol_monitor(_LatestValues):
     """
 
     def __init__(self, nt: int, points: int = 512):
-        self._nt = check_int("nt", nt, 1, MAX_ANTENNAS)
+        self._nt = check_int("nt", nt, 1, MAX_BURST_ANTENNAS)
         self._points = check_int("points", points, 1, MAX_POINTS)
         super().__init__("symbol_monitor", "symbols", [np.complex64] * self._nt)
 
@@ -128,8 +128,8 @@ class channel_monitor(_LatestValues):
 
     def __init__(self, subcarriers: int, nt: int, nr: int = 1):
         self._width = check_int("subcarriers", subcarriers, 1, MAX_SUBCARRIERS)
-        self._paths = check_int("nt", nt, 1, MAX_ANTENNAS)
-        self._paths *= check_int("nr", nr, 1, MAX_RECEIVE_ANTENNAS)
+        self._paths = check_int("nt", nt, 1, MAX_BURST_ANTENNAS)
+        self._paths *= check_int("nr", nr, 1, MAX_BURST_RECEIVE_ANTENNAS)
         super().__init__(
             "channel_monitor", "channels", [(np.float32, (self._width,))] * self._paths
         )

@@ -31,6 +31,8 @@ class BerPoint:
         frames: how many independent frames the bits came in.
         complete: False if the run was interrupted before its stopping rule.
         bits, bit_errors: the bits sent, and those of them that were wrong.
+        symbol_errors: the codewords with any wrong bit. None if some frames came from a store of a
+            release that did not count them.
     """
 
     link: UncodedLink = field(repr=False)
@@ -42,11 +44,22 @@ class BerPoint:
     union_bound: float | None
     frames: int
     complete: bool
+    symbol_errors: int | None = None
 
     @property
     def ber(self) -> float:
         """Bit errors over bits."""
         return self.bit_errors / self.bits
+
+    @property
+    def codewords(self) -> int:
+        """The codewords sent."""
+        return self.bits // self.link.signal_set.bits_per_codeword
+
+    @property
+    def ser(self) -> float | None:
+        """The symbol error rate: the share of the codewords that were detected wrongly."""
+        return None if self.symbol_errors is None else self.symbol_errors / self.codewords
 
     @property
     def ebn0_db(self) -> float:
@@ -56,6 +69,7 @@ class BerPoint:
     def describe(self) -> dict[str, Any]:
         """The point and all its settings, as JSON values."""
         names = "snr_db ebn0_db bits bit_errors ber ci95 union_bound frames complete seed"
+        names += " codewords symbol_errors ser"
         values = {name: getattr(self, name) for name in names.split()}
         return {"kind": "ber", "scheme": self.link.signal_set.name} | values | self.link.describe()
 
@@ -121,7 +135,16 @@ class BerSearch(Search[BerPoint]):
         )
         figures = (counts.blocks * link.frame_bits, counts.bit_errors, interval)
         bound = self._bounds.get(snr_db)
-        return BerPoint(link, self.seed, snr_db, *figures, bound, counts.blocks, tally.done)
+        return BerPoint(
+            link,
+            self.seed,
+            snr_db,
+            *figures,
+            bound,
+            counts.blocks,
+            tally.done,
+            counts.symbol_errors,
+        )
 
     def results(self) -> list[BerPoint]:
         tallies = (tally for _, tally in sorted(self._points.items()))

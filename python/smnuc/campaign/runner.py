@@ -222,7 +222,8 @@ class _Run:
         """About as much work as starting a flowgraph, many times over."""
         if link.own:  # whose speed is not known until it has run
             return 2
-        work = link.channel_uses * (link.signal_set.size + 256)
+        paths = link.signal_set.nt * link.channel.nr
+        work = link.channel_uses * (link.signal_set.size + max(256, 2 * paths))
         rounds = link.receiver.turbo if isinstance(link, Link) else 0
         return max(1, 100_000_000 // (work * max(1, rounds // 4)))
 

@@ -4,6 +4,7 @@
                  simulation version
     chunks       a range of frames, about 0.4 s of work, and its failures, packed as in
                  `engine.chunk`. Ranges may overlap; a frame counts once
+    symbol_errors  of an uncoded chunk, the wrong codewords in each of its failures
     signal_sets  each table in full. Its hash takes 9 decimals, so a store resumes on any machine
     results      the rows that `smnuc results` prints; see `stored_rows.supersedes`
 
@@ -27,8 +28,9 @@ from smnuc.campaign import stored_rows
 from smnuc.campaign.store_upgrade import rehash_tables
 from smnuc.campaign.stored_rows import Row, canonical, key_of
 from smnuc.campaign.tally import MAX_BLOCKS, Tally
-from smnuc.engine.chunk import FAILURE, Chunk, record_type
+from smnuc.engine.chunk import FAILURE, SYMBOL_ERRORS, Chunk, record_type
 from smnuc.formats.tables.document import to_document
+from smnuc.model.uncoded import UncodedLink
 
 FORMAT_VERSION = 1
 APPLICATION_ID = STORE_APPLICATION_ID
@@ -42,6 +44,9 @@ CREATE TABLE IF NOT EXISTS chunks (
     point INTEGER NOT NULL REFERENCES points, first_frame INTEGER NOT NULL,
     frames INTEGER NOT NULL, failures BLOB NOT NULL, seconds REAL NOT NULL,
     PRIMARY KEY (point, first_frame, frames));
+CREATE TABLE IF NOT EXISTS symbol_errors (
+    point INTEGER NOT NULL REFERENCES points, first_frame INTEGER NOT NULL,
+    frames INTEGER NOT NULL, counts BLOB NOT NULL, PRIMARY KEY (point, first_frame, frames));
 CREATE TABLE IF NOT EXISTS results (
     key TEXT PRIMARY KEY, blocks INTEGER NOT NULL, document TEXT NOT NULL);
 PRAGMA application_id = {APPLICATION_ID};
@@ -137,7 +142,21 @@ class Store:
 
     def chunks(self, tally: Tally) -> Iterator[Chunk]:
         """The stored chunks among a tally's frames, in order."""
-        return self._chunks(self._settings(tally), tally.first_frame, record_type(tally.link))
+        settings = self._settings(tally)
+        chunks = self._chunks(settings, tally.first_frame, record_type(tally.link))
+        if not isinstance(tally.link, UncodedLink):
+            return chunks
+        return (self._with_symbol_errors(settings, chunk) for chunk in chunks)
+
+    def _with_symbol_errors(self, settings: str, chunk: Chunk) -> Chunk:
+        with self._reading():
+            row = self._db.execute(
+                "SELECT counts FROM symbol_errors JOIN points ON point = id "
+                "WHERE settings = ? AND first_frame = ? AND frames = ?",
+                (settings, *chunk[:2]),
+            ).fetchone()
+            counts = row and np.frombuffer(row[0], SYMBOL_ERRORS).reshape(chunk.failures.shape)
+            return chunk._replace(symbol_errors=counts)
 
     def _chunks(self, settings: str, first_frame: int, record: Any = FAILURE) -> Iterator[Chunk]:
         with self._reading():
@@ -161,6 +180,12 @@ class Store:
                 "INSERT OR IGNORE INTO chunks SELECT id, ?, ?, ?, ? FROM points WHERE settings = ?",
                 (*chunk[:2], chunk.failures.tobytes(), chunk.seconds, settings),
             )
+            if chunk.symbol_errors is not None:
+                db.execute(
+                    "INSERT OR IGNORE INTO symbol_errors SELECT id, ?, ?, ? FROM points "
+                    "WHERE settings = ?",
+                    (*chunk[:2], chunk.symbol_errors.tobytes(), settings),
+                )
             self._write(results)
 
     def add_results(self, results: Iterable[tuple[Any, Row]]) -> None:

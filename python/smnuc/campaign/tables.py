@@ -42,6 +42,7 @@ def _ber_cells(row: Row) -> list[str]:
         f"{row['ber']:.2e}",
         f"{low:.2e} .. {high:.2e}",
         "none" if bound is None else f"{bound:.2e}",
+        "none" if row.get("ser") is None else f"{row['ser']:.2e}",
     ]
 
 
@@ -86,7 +87,7 @@ _TABLES: dict[str, tuple[list[str], Callable[[Row], list[str]]]] = {
     "bler": ([*_BLER, "BER"], _bler_cells),
     "harq": ([*_BLER, "throughput", "transmissions"], _harq_cells),
     "ber": (
-        ["Es/N0 dB", "Eb/N0 dB", "bits", "errors", "BER", "95% interval", "union bound"],
+        ["Es/N0 dB", "Eb/N0 dB", "bits", "errors", "BER", "95% interval", "union bound", "SER"],
         _ber_cells,
     ),
     "threshold": (["BLER", *_THRESHOLD], _threshold_cells),

@@ -43,6 +43,7 @@ class Counts(NamedTuple):
     retransmissions: int = 0
     squared_retransmissions: int = 0
     vain_retransmissions: int = 0  # of the blocks that failed even so
+    symbol_errors: int | None = 0  # None unless every chunk with failures has them
 
 
 class Tally:
@@ -95,7 +96,8 @@ class Tally:
     def _count(self, chunk: Chunk) -> None:
         end = min(chunk.end, self.first_frame + self.rule.blocks)
         frames = chunk.failures["frame"].astype("i8")
-        records = chunk.failures[(frames >= self.position) & (frames < end)]
+        inside = (frames >= self.position) & (frames < end)
+        records = chunk.failures[inside]
         with_harq = "transmissions" in (records.dtype.names or ())
         failures = records[records["bit_errors"] > 0] if with_harq else records
         old = self.counts
@@ -113,6 +115,11 @@ class Tally:
             again, vain = (
                 each["transmissions"].astype(np.int64) - 1 for each in (counted, failures)
             )
+        symbol_errors = None if len(failures) else old.symbol_errors
+        if chunk.symbol_errors is not None and old.symbol_errors is not None:
+            symbol_errors = old.symbol_errors + int(
+                chunk.symbol_errors[inside][: len(failures)].sum()
+            )
         # One assignment, so that Ctrl-C never finds the counts half updated.
         self.counts = Counts(
             end - self.first_frame,
@@ -125,4 +132,5 @@ class Tally:
             old.retransmissions + int(again.sum()),
             old.squared_retransmissions + int(again @ again),
             old.vain_retransmissions + int(vain.sum()),
+            symbol_errors,
         )

@@ -20,7 +20,7 @@ from smnuc.captures.containers.opening import open_file
 from smnuc.captures.dataset import DATATYPE, Dataset
 from smnuc.captures.resampling import MAX_RATIO, Samples, rate_ratio, resampled
 from smnuc.formats.readers.source import brief, naming
-from smnuc.model.limits import MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import MAX_BURST_RECEIVE_ANTENNAS
 
 _CHUNK = 1 << 18
 _log = logging.getLogger(__name__)
@@ -63,7 +63,7 @@ class Capture:
 
     def __post_init__(self) -> None:
         if self.channels is not None:
-            check_int("the capture's channels", self.channels, 1, MAX_RECEIVE_ANTENNAS)
+            check_int("the capture's channels", self.channels, 1, MAX_BURST_RECEIVE_ANTENNAS)
         if self.rate is not None:
             check_float("the capture's rate in Hz", self.rate, 1, 1e12)
         if self.offset_hz is not None:
@@ -72,7 +72,9 @@ class Capture:
             raise InputError(
                 f"the datatype must be cf32, ci16, ci8, cu8 or SigMF's, not {brief(self.datatype)}"
             )
-        check_int("the number of a capture's files", len(paths_of(self)), 1, MAX_RECEIVE_ANTENNAS)
+        check_int(
+            "the number of a capture's files", len(paths_of(self)), 1, MAX_BURST_RECEIVE_ANTENNAS
+        )
 
     def open(self) -> list[Dataset]:
         """Its recordings."""
@@ -111,7 +113,7 @@ def _antennas(
     if any(item.channels != 1 for item in recordings[:nt]):
         raise InputError("core:num_channels does not fit the stream of one transmit antenna")
     _log.info("this is a transmit waveform, so it is decoded through an ideal channel")
-    return recordings[:nt], np.fft.fft(np.eye(nt))[:MAX_RECEIVE_ANTENNAS].astype(np.complex64)
+    return recordings[:nt], np.fft.fft(np.eye(nt))[:MAX_BURST_RECEIVE_ANTENNAS].astype(np.complex64)
 
 
 def _doubt_rates(recordings: list[Dataset], rate: float | None) -> None:
@@ -188,7 +190,7 @@ class CaptureStream:
         recordings, self._ideal = _antennas(recordings, layout)
         channels = sum(item.channels for item in recordings)
         channels = channels if self._ideal is None else len(self._ideal)
-        self.nr = check_int("the number of channels", channels, 1, MAX_RECEIVE_ANTENNAS)
+        self.nr = check_int("the number of channels", channels, 1, MAX_BURST_RECEIVE_ANTENNAS)
         self._readers = [item.samples(real=bool(capture.offset_hz)) for item in recordings]
         self._count = _common_length(recordings, [reader.count for reader in self._readers])
         self.rate, self._swap = _rate(capture, recordings, layout), capture.swap_iq

@@ -11,6 +11,7 @@ from smnuc.model.link import SIMULATION_VERSION, Link
 FAILURE = np.dtype([("frame", "<u8"), ("bit_errors", "<u4"), ("undetected", "?")])
 # With HARQ a frame is listed if it failed or took more than one transmission.
 HARQ_RECORD = np.dtype([*FAILURE.descr, ("transmissions", "u1")])
+SYMBOL_ERRORS = np.dtype("<u4")
 
 
 def record_type(link: object) -> np.dtype[np.void]:
@@ -23,6 +24,8 @@ class Chunk(NamedTuple):
     failures: NDArray[np.void]  # of the link's `record_type`, by rising frame
     seconds: float = 0.0
     simulation_version: int = SIMULATION_VERSION
+    # The wrong codewords in each of an uncoded link's `failures`. Older stores lack them.
+    symbol_errors: NDArray[np.uint32] | None = None
 
     @property
     def end(self) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import SmnucError
-from smnuc.engine.chunk import FAILURE, HARQ_RECORD, Chunk, record_type
+from smnuc.engine.chunk import FAILURE, HARQ_RECORD, SYMBOL_ERRORS, Chunk, record_type
 from smnuc.engine.flowgraph import LinkFlowgraph  # first, since it explains a missing GNU Radio
 from smnuc.engine.native import native
 from smnuc.model.link import Link
@@ -80,7 +80,12 @@ def run_chunk(
     if record_type(link) == HARQ_RECORD:
         failures = _harq_records(failures, graph.receiver.transmissions()[:counted])
     failures["frame"] += np.uint64(first_frame)
-    return Chunk(first_frame, counted, failures, time.perf_counter() - started)
+    chunk = Chunk(first_frame, counted, failures, time.perf_counter() - started)
+    if isinstance(link, Link):
+        return chunk
+    return chunk._replace(
+        symbol_errors=np.array(counter._symbol_errors_of_failures(), SYMBOL_ERRORS)
+    )
 
 
 def receiver_cost(link: Link, snr_db: float, seed: int, frames: int) -> dict[str, float]:
@@ -88,7 +93,7 @@ def receiver_cost(link: Link, snr_db: float, seed: int, frames: int) -> dict[str
 
     With HARQ they are summed over the transmissions of a payload.
     """
-    graph = LinkFlowgraph(link, snr_db, seed, frames)
+    graph = LinkFlowgraph(link, snr_db, seed, frames, counts_effort=True)
     _run(graph)
     if (counted := graph.counter.blocks()) != frames:
         raise SmnucError(f"the flowgraph accounted for {counted} of {frames} frames")

@@ -4,7 +4,9 @@ from typing import Any
 
 from smnuc.engine import own_blocks
 from smnuc.engine.native import native  # first, since it explains a missing GNU Radio
+from smnuc.model.limits import antenna_ports, is_large_array
 from smnuc.model.link import Link
+from smnuc.model.receiver import Receiver
 from smnuc.model.uncoded import UncodedLink
 
 # isort: split
@@ -12,6 +14,16 @@ from gnuradio import gr
 
 # Larger buffers mean fewer thread switches, and smaller ones stay in the cache.
 BUFFER_USES, BUFFER_COEFFICIENTS = 64_000, 192_000
+LEAST_BUFFER_USES = 32
+
+
+def _demaps_once(link: Link) -> bool:
+    """Whether a demapper and a decoder can stand for the receiver, which holds a frame of h."""
+    receiver = link.receiver
+    plain = Receiver(receiver.demapper, receiver.decoder, receiver.iterations)
+    return (
+        receiver == plain and receiver.demapper in ("max-log", "log-map") and not link.own.detector
+    )
 
 
 class LinkFlowgraph(gr.top_block):
@@ -20,6 +32,7 @@ class LinkFlowgraph(gr.top_block):
     It runs frames `first_frame` onward, and ends after `frames` of them or at `max_errors`, which
     for an uncoded link are bit errors. With HARQ, one block stands for all between the two ends.
     A link's amplifiers are memoryless, so they are in the mapper's table, and cost no time.
+    With `counts_effort` the receiver is always one block, which knows what it has done.
     """
 
     def __init__(
@@ -30,14 +43,17 @@ class LinkFlowgraph(gr.top_block):
         frames: int = 1000,
         first_frame: int = 0,
         max_errors: int = 0,
+        counts_effort: bool = False,
     ) -> None:
         super().__init__("smnuc_link")
         # Each block, with the items that it puts out in a frame.
         self._items: dict[Any, int] = {}
+        self._air: list[Any] = []  # those of them whose items are channel uses
         given, self._sent_set = link, link.signal_set
         if isinstance(link, Link) and link.amplifier:
             self._sent_set, link = link.sent_set, link.linear_with(link.assumed_set)
         signal_set, uses = link.signal_set, link.channel_uses
+        is_large = is_large_array(signal_set.nt, link.channel.nr)
         counting = {"max_errors": max_errors, "keep_failures": min(frames, 1 << 16)}
         self.counter: Any
         self._rounds: own_blocks.Rounds | None = None
@@ -67,16 +83,20 @@ class LinkFlowgraph(gr.top_block):
                 self.connect(self.source, self.receiver)
             else:
                 self._add_air(link, snr_db, seed, first_frame)
-                self._add_code(link, snr_db)
+                self._add_code(link, snr_db, is_large and not counts_effort and _demaps_once(link))
             self.counter = native.bler_counter(link.frame, signal_set, **counting)
         self._feed([self.source, self.receiver], self.counter)
 
         coefficients = uses * signal_set.nt * link.channel.nr
         held = max(2, min(frames, BUFFER_USES // uses, BUFFER_COEFFICIENTS // coefficients))
-        for block, per_frame in self._items.items():
+        sizes = {block: held * per_frame for block, per_frame in self._items.items()}
+        if is_large:  # the scheduler adds what a block that takes whole frames needs
+            in_cache = max(LEAST_BUFFER_USES, BUFFER_COEFFICIENTS * uses // coefficients)
+            sizes |= dict.fromkeys(self._air, in_cache)
+        for block, size in sizes.items():
             # Port by port, because the call for all ports logs to stdout.
             for port in range(block.output_signature().max_streams()):
-                block.set_min_output_buffer(port, held * per_frame)
+                block.set_min_output_buffer(port, size)
 
     def check(self) -> None:
         """After the run: raise what went wrong in one of the link's own parts, if anything did."""
@@ -102,8 +122,9 @@ class LinkFlowgraph(gr.top_block):
     ) -> None:
         """From the mapper to `observed`: y, the h that the receiver has, and any error of that."""
         signal_set, uses, nr = link.signal_set, link.channel_uses, link.channel.nr
+        others = len(self._items)
         self.mapper = self._add(native.amplified_mapper(signal_set, self._sent_set), uses)
-        streams = [(self.mapper, antenna) for antenna in range(signal_set.nt)]
+        streams = [(self.mapper, port) for port in range(antenna_ports(signal_set.nt))]
         pilots = isinstance(link, Link) and link.receiver.estimator == "pilots"
         if not (pilots or link.own.channel):
             self.observed = self._add_known_channel(link, streams, snr_db, seed, first_frame)
@@ -119,6 +140,7 @@ class LinkFlowgraph(gr.top_block):
                 hopped = native.hopped_channel(signal_set, nr, uses)
                 (self.observed[1],) = self._through([self.observed[1]], hopped, uses)
         self.estimate = self.observed[1]
+        self._air = [*self._items][others:]
 
     def _add_known_channel(
         self,
@@ -171,7 +193,7 @@ class LinkFlowgraph(gr.top_block):
         codewords = link.channel_uses // signal_set.slots
         return self._add(block, codewords * signal_set.bits_per_codeword)
 
-    def _add_code(self, link: Link, snr_db: float) -> None:
+    def _add_code(self, link: Link, snr_db: float, streams_h: bool) -> None:
         frame, signal_set, channel = link.frame, link.signal_set, link.channel
         receiver: Any
         if link.own.encoder:
@@ -181,13 +203,13 @@ class LinkFlowgraph(gr.top_block):
             if self._rounds:
                 own = (link.receiver, channel.nr, self._rounds)
                 receiver = native.own_receiver(frame, signal_set, snr_db, *own)
-            elif link.own.detector:
+            elif link.own.detector or streams_h:
                 receiver = native.nr_decoder(frame, signal_set, link.receiver)
             else:
                 settings = (link.receiver, channel.nr, channel.estimation_error)
                 receiver = native.sm_receiver(frame, signal_set, snr_db, *settings)
         observed = self.observed
-        if link.own.encoder or (link.own.detector and not self._rounds):
+        if link.own.encoder or streams_h or (link.own.detector and not self._rounds):
             observed = [self._add_detector(link, snr_db, str(link.receiver.demapper))]
         self.encoder = self._add(encoder, link.channel_uses * signal_set.bits_per_use)
         self.receiver = self._add(receiver, link.tbs // 2)

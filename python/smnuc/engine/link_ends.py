@@ -7,6 +7,7 @@ from smnuc.engine.native import native  # first, since it explains a missing GNU
 from smnuc.model.channel import Channel
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
+from smnuc.model.limits import antenna_ports
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 
@@ -55,7 +56,7 @@ class _LinkEnd(gr.hier_block2):
 
 
 class link_transmitter(_LinkEnd):
-    """Packed payload bytes in; one stream per antenna out.
+    """Packed payload bytes in; one stream per antenna out, or past 16 antennas one of vectors.
 
     It encodes and maps, and hops if the `signal_set` does. With `pilots` it sends the whole OFDM
     grid of each `frame`, which is `168 * frame.prb` channel uses.
@@ -63,16 +64,16 @@ class link_transmitter(_LinkEnd):
 
     def __init__(self, frame: Frame, signal_set: SignalSet, pilots: bool = False) -> None:
         check_types(frame=(frame, Frame), signal_set=(signal_set, SignalSet))
-        nt = signal_set.nt
-        super().__init__(frame, signal_set, [1], [_COMPLEX] * nt)
+        nt, ports = signal_set.nt, antenna_ports(signal_set.nt)
+        super().__init__(frame, signal_set, [1], [_COMPLEX * nt // ports] * ports)
         self.encoder = native.nr_encoder(frame, signal_set)
         self.mapper = native.sm_mapper(signal_set)
-        streams = self._through(self._through([(self, 0)], self.encoder, 1), self.mapper, nt)
+        streams = self._through(self._through([(self, 0)], self.encoder, 1), self.mapper, ports)
         if signal_set.hop:
             hopper = native.antenna_hopper(signal_set, frame.channel_uses)
-            streams = self._through(streams, hopper, nt)
+            streams = self._through(streams, hopper, ports)
         if pilots:
-            streams = self._through(streams, native.pilot_inserter(frame, nt), nt)
+            streams = self._through(streams, native.pilot_inserter(frame, nt), ports)
         for port, stream in enumerate(streams):
             self.connect(stream, (self, port))
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, SmnucError
 from smnuc.engine.native import native  # first, since it explains a missing GNU Radio
+from smnuc.model.limits import antenna_ports
 from smnuc.model.link import Link
 from smnuc.model.own_parts import priors_parameter
 from smnuc.model.own_results import checked, checked_channel, explained
@@ -113,13 +114,14 @@ def channel_block(link: Link | UncodedLink, snr_db: float, seed: int, first_fram
         assert link.own.channel
         frame = next(frames)
         key = np.random.SeedSequence(seed, spawn_key=(frame,))
-        returned = link.own.channel(np.stack(streams, axis=1), np.random.default_rng(key))
+        returned = link.own.channel(np.column_stack(streams), np.random.default_rng(key))
         y, h = checked_channel(returned, uses, nr, nt)
         noise = native.gaussian(uses * nr, seed, _NOISE_STREAM, frame, 0)
         return [y.ravel() + amplitude * noise, h]
 
     outputs = [(np.complex64, nr, uses), (np.complex64, nr * nt, uses)]
-    return FrameBlock("channel", [(np.complex64, 1, uses)] * nt, outputs, process)
+    ports = antenna_ports(nt)
+    return FrameBlock("channel", [(np.complex64, nt // ports, uses)] * ports, outputs, process)
 
 
 def _detection(link: Link | UncodedLink) -> Callable[..., NDArray[Any]]:

@@ -2,13 +2,15 @@
 
 from smnuc.grc.checks import builds, carries, holds, takes, value, within
 from smnuc.grc.mismatches import agrees, warn_of_another_mcs, warn_of_wiring
-from smnuc.grc.ports import hidden, ports, vlen
+from smnuc.grc.ports import antenna_vlen, antennas, hidden, ports, vlen
 from smnuc.grc.running import beside, change, keep
 from smnuc.grc.signal_sets import from_file, from_scheme
 from smnuc.grc.templates import fixed, follows, frame_of, path, setter, varying, wired_for
 
 __all__ = [
     "agrees",
+    "antenna_vlen",
+    "antennas",
     "beside",
     "builds",
     "carries",

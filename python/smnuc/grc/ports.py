@@ -8,8 +8,9 @@ from collections.abc import Callable
 from numbers import Integral
 from typing import Any
 
+from smnuc.base.errors import check_int
 from smnuc.grc import editor
-from smnuc.model.limits import MAX_ANTENNAS, MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import MAX_ANTENNA_PORTS, MAX_ANTENNAS, MAX_RECEIVE_ANTENNAS, antenna_ports
 
 
 def _wanted(port: Any, expression: Callable[[], Any]) -> Any:
@@ -37,7 +38,7 @@ def _ask_to_unwire(port: Any, name: str) -> None:
         )
 
 
-def ports(count: Callable[[], Any], most: int = MAX_ANTENNAS, followed: bool = False) -> int:
+def ports(count: Callable[[], Any], most: int = MAX_ANTENNA_PORTS, followed: bool = False) -> int:
     """How many of a port there are, at most `most`. `followed`: another stream comes after them."""
     port = editor.port()
     if port is None:
@@ -81,3 +82,17 @@ def vlen(length: Callable[[], Any], most: int = MAX_ANTENNAS * MAX_RECEIVE_ANTEN
         except Exception:
             return notes.get("vlen", 1)
     return notes["vlen"]
+
+
+def _ports_for(nt: Callable[[], Any]) -> int:
+    return antenna_ports(check_int("Nt", nt(), 1, MAX_ANTENNAS))
+
+
+def antennas(nt: Callable[[], Any], followed: bool = False) -> int:
+    """How many ports the transmit antennas take: one each, or one for all of a large array."""
+    return ports(lambda: _ports_for(nt), followed=followed)
+
+
+def antenna_vlen(nt: Callable[[], Any]) -> int:
+    """How many antennas each of those ports carries."""
+    return vlen(lambda: nt() // _ports_for(nt))

@@ -11,8 +11,10 @@ from smnuc.base.errors import InputError, check_int
 from smnuc.model.arrays import frozen_array, rounded
 from smnuc.model.limits import (
     ANTENNA_COUNTS,
+    MAX_ANTENNA_PORTS,
     MAX_ANTENNAS,
     MAX_BITS_PER_USE,
+    MAX_CODEBOOK_VALUES,
     MAX_LABELS,
     MAX_SLOTS,
 )
@@ -74,7 +76,12 @@ class LabelMap(ABC):
         if self.has_equal_shares and self.placed:
             points, antennas = self.placed
             return [rounded(points.real), rounded(points.imag), antennas]
-        return [rounded(self.codewords.real), rounded(self.codewords.imag), None]
+        if self.nt <= MAX_ANTENNA_PORTS:
+            return [rounded(self.codewords.real), rounded(self.codewords.imag), None]
+        # On many antennas, nearly all values are 0.
+        places = np.flatnonzero(self.codewords)
+        values = self.codewords.ravel()[places]
+        return [rounded(values.real), rounded(values.imag), places, np.array(self.codewords.shape)]
 
 
 class Points(LabelMap):
@@ -174,6 +181,8 @@ def check_shape(shape: tuple[int, ...]) -> None:
             f"a codebook has up to {MAX_SLOTS} slots and {MAX_ANTENNAS} antennas, in the order "
             f"(labels, slots, antennas); its shape is {shape}"
         )
+    if labels * slots * nt > MAX_CODEBOOK_VALUES:
+        raise InputError(f"a codebook has up to {MAX_CODEBOOK_VALUES} values; its shape is {shape}")
 
 
 def codebook_array(values: ArrayLike) -> NDArray[np.complex128]:

@@ -11,6 +11,7 @@ from smnuc.model.amplified import Amplified, amplified, check_amplifiable
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.limits import MAX_FRAME_COEFFICIENTS, MAX_HARQ_COEFFICIENTS
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
@@ -103,6 +104,19 @@ def check_pilots(
         )
 
 
+def check_frame_size(uses: int, nt: int, nr: int, remedy: str, transmissions: int = 1) -> None:
+    """Refuse frames whose h would take too much memory."""
+    most = MAX_FRAME_COEFFICIENTS
+    if transmissions > 1:  # HARQ keeps each transmission's, and works in two more
+        most = min(most, MAX_HARQ_COEFFICIENTS // (transmissions + 2))
+    if uses * nt * nr > most:
+        harq = f" with harq {transmissions}" if transmissions > 1 else ""
+        raise InputError(
+            f"with Nt = {nt} and nr {nr}, a frame may have {most // (nt * nr)} channel uses"
+            f"{harq}, and not {uses}: {remedy}"
+        )
+
+
 def check_amplifier(amplifier: Amplifier | None, channel: Channel) -> None:
     """Refuse an amplifier that no signal set could use in this channel."""
     if amplifier is None:
@@ -150,6 +164,8 @@ class Link:
                 f"codewords of {self.signal_set.slots} slots: change prb or re_per_prb"
             )
         self.channel.amplitudes(self.signal_set.nt)
+        antennas = self.signal_set.nt, self.channel.nr
+        check_frame_size(self.air_uses, *antennas, "lower prb", self.receiver.harq)
         self.own.check(self.signal_set, self.channel)
         self.own.check_receiver(self.receiver)
         if self.receiver.harq > 1 and self.frame.rv:

@@ -23,6 +23,7 @@ from smnuc.model.label_maps import (
 )
 from smnuc.model.limits import (
     ANTENNA_COUNTS,
+    MAX_ANTENNAS,
     MAX_BITS_PER_USE,
     MAX_BITS_WITH_CANDIDATES,
     MAX_CANDIDATES,
@@ -48,7 +49,7 @@ def check_order(order: Any) -> int:
 def check_size(nt: Any, order: Any) -> int:
     """Return the bits per channel use of `nt` antennas with `order` points each, if allowed."""
     if isinstance(nt, bool) or nt not in ANTENNA_COUNTS:
-        raise InputError(f"Nt must be 1, 2, 4, 8 or 16, not {nt!r}")
+        raise InputError(f"Nt must be 1, 2, 4, 8, ... or {MAX_ANTENNAS}, not {nt!r}")
     bits = int(nt).bit_length() - 1 + check_order(order)
     if not 1 <= bits <= MAX_BITS_PER_USE:
         raise InputError(
@@ -173,7 +174,7 @@ class SignalSet:
 
         Args:
             codewords: shape (labels, slots, antennas), or (labels, antennas) for one slot: up to
-                4096 labels, 8 slots and 16 antennas.
+                4096 labels, 8 slots and 256 antennas, and 2^20 values in all.
             order: the M of each symbol, for reports.
 
         >>> both = SignalSet.from_codewords([[1, 1], [1, -1], [-1, 1], [-1, -1]])
@@ -349,7 +350,7 @@ class SignalSet:
             )
         return bits
 
-    @property
+    @cached_property
     def active_antennas(self) -> int:
         """The most antennas that send at once."""
         return int(np.count_nonzero(self.codewords, axis=2).max())
@@ -359,7 +360,7 @@ class SignalSet:
         """The antennas that ever send, before any hopping. With selection that is all of them."""
         return self.nt if self.selects_antenna else int(self.codewords.any(axis=(0, 1)).sum())
 
-    @property
+    @cached_property
     def selects_antenna(self) -> bool:
         """Whether feedback moves each symbol to the antenna whose channel is strongest.
 

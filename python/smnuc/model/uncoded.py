@@ -7,7 +7,14 @@ from typing import Any
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.link import check_kinds, described_set, identifying, rf_chains, set_settings
+from smnuc.model.link import (
+    check_frame_size,
+    check_kinds,
+    described_set,
+    identifying,
+    rf_chains,
+    set_settings,
+)
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.signal_set import SignalSet
 
@@ -36,6 +43,9 @@ class UncodedLink:
         self.signal_set.require_equal_use("an uncoded link")
         self.channel.amplitudes(self.signal_set.nt)
         self.own.check(self.signal_set, self.channel, any_coherence=True)
+        if self.own:  # its functions take whole frames; the built-in blocks need not
+            antennas = self.signal_set.nt, self.channel.nr
+            check_frame_size(self.channel_uses, *antennas, "shorten the fades")
         if self.own.encoder:
             raise InputError("an uncoded link has no code to replace")
 

@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_int
-from smnuc.model.limits import ANTENNA_COUNTS, MAX_ANTENNAS, MAX_BITS_PER_USE
+from smnuc.model.limits import (
+    ANTENNA_COUNTS,
+    MAX_ANTENNA_PORTS,
+    MAX_ANTENNAS,
+    MAX_BITS_PER_USE,
+    MAX_CODEBOOK_VALUES,
+    MAX_LABELS,
+)
 
 CODEWORD_SCHEMES = ("gsm", "gsm-same", "qsm", "smx", "alamouti")
 DEFAULT_ACTIVE = 2
@@ -77,16 +84,31 @@ def structure(name: str, nt: int, active: int | None = None) -> Structure:
     else:
         active = nt if name == "smx" else 1
     count = 1 << (math.comb(nt, active).bit_length() - 1)
+    _check_patterns(name, nt, count, 1 if name == "gsm-same" else active)
     patterns = np.array(list(islice(combinations(range(nt), active), count)))
-    on_antennas = np.eye(nt)[patterns]  # pattern, symbol, antenna
-    if name == "gsm-same":
-        on_antennas = on_antennas.sum(axis=1, keepdims=True)
+    symbols = np.arange(active) * (name != "gsm-same")
+    on_antennas = np.zeros((count, symbols[-1] + 1, nt))  # pattern, symbol, antenna
+    on_antennas[np.arange(count)[:, None], symbols, patterns] = 1
     return Structure(name, np.stack([on_antennas, 1j * on_antennas], axis=2)[:, :, :, None, :])
+
+
+def _check_patterns(name: str, nt: int, count: int, symbols: int = 1) -> None:
+    """Refuse, before they are made, patterns that no order could list."""
+    if nt > MAX_ANTENNA_PORTS and (
+        count > MAX_LABELS or count * symbols * nt > MAX_CODEBOOK_VALUES
+    ):
+        raise InputError(
+            f"{name} with Nt = {nt} has {count.bit_length() - 1} index bits and {symbols} "
+            f"symbol(s), which are too many to list; the limit is {MAX_BITS_PER_USE} bits"
+        )
 
 
 def _quadrature(nt: int) -> NDArray[np.complex128]:
     if nt not in ANTENNA_COUNTS:
-        raise InputError(f"qsm needs an Nt of 1, 2, 4, 8 or 16, not {nt}")
+        raise InputError(
+            f"qsm needs an Nt that is a power of 2, such as 1, 2, 4, 8 or 16, not {nt}"
+        )
+    _check_patterns("qsm", nt, nt * nt)
     unit = np.eye(nt)
     pairs = [[unit[real], 1j * unit[imaginary]] for real, imaginary in product(range(nt), repeat=2)]
     return np.array(pairs).reshape(nt * nt, 1, 2, 1, nt)

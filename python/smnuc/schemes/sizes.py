@@ -11,7 +11,7 @@ from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
 from smnuc.model.designed_for import settings_of
 from smnuc.model.frame import Frame
-from smnuc.model.limits import MAX_ANTENNAS
+from smnuc.model.limits import ANTENNA_COUNTS, MAX_ANTENNA_PORTS, MAX_ANTENNAS
 from smnuc.model.link import Link, check_amplifier, check_kinds, identifying
 from smnuc.model.receiver import Receiver, without_shortcuts
 from smnuc.model.signal_set import SignalSet
@@ -119,7 +119,9 @@ class OpenLink:
         least = 2
         if self.name == "gsm-same":
             least = check_int("active", self.active or DEFAULT_ACTIVE, 1, MAX_ANTENNAS) + 1
-        return [*range(self.nt, least - 1, -1)] or [self.nt]
+        # Of a large array, the fewer antennas that are worth a try are powers of 2.
+        fewer = range(self.nt - 1, least - 1, -1)
+        return [self.nt, *(n for n in fewer if n <= MAX_ANTENNA_PORTS or n in ANTENNA_COUNTS)]
 
     def _placings(self, narrow: SignalSet) -> list[SignalSet]:
         """The set on the strongest antennas and, where the distance matters, on the outermost."""

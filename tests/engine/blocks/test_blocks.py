@@ -185,9 +185,9 @@ def test_the_counter_ends_the_run_at_its_limit_or_with_its_input(limit, counts):
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: smnuc.fading_source(17), "Nt must be"),
+        (lambda: smnuc.fading_source(257), "Nt must be"),
         (lambda: smnuc.rayleigh_miso_channel(2, float("nan")), "SNR"),
-        (lambda: smnuc.miso_channel(2, 0, nr=9), "nr must be"),
+        (lambda: smnuc.miso_channel(2, 0, nr=65), "nr must be"),
         (lambda: smnuc.miso_channel(2, 0, channel_uses=0), "channel_uses"),
         (lambda: smnuc.csi_prescaler(-1), "Nt must be"),
         (lambda: smnuc.sm_mapper("sm"), "expected a smnuc.SignalSet"),

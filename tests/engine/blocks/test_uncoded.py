@@ -35,3 +35,18 @@ def test_the_counter_follows_a_plain_count(window, max_errors):
     assert [row[:2] for row in counter.failures()] == [(i, n) for i, n in enumerate(errors) if n]
     rates = [errors[: i + 1][-window:].mean() / 35 for i in range(len(errors))]
     np.testing.assert_allclose(sink.data(), rates, rtol=1e-5)
+
+
+@pytest.mark.parametrize("bits", [1, 3, 8, 11])
+def test_the_counter_counts_codewords_with_any_wrong_bit(target, bits):
+    rng, uses = np.random.default_rng(bits), 101
+    sent = rng.integers(0, 2, (3, uses, bits))
+    wrong = rng.random(sent.shape) < 0.15
+    counter = smnuc.ber_counter(smnuc.scheme("siso", 1, order=2**bits), uses)
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_b((sent + 2).ravel().tolist()), (counter, 0))
+    graph.connect(blocks.vector_source_f(((sent ^ wrong) - 0.5).ravel().tolist()), (counter, 1))
+    graph.run()
+    assert (counter.bit_errors(), counter.symbols()) == (wrong.sum(), 3 * uses)
+    assert counter.symbol_errors() == wrong.any(axis=2).sum()
+    assert counter.ser() == pytest.approx(wrong.any(axis=2).mean())

@@ -111,7 +111,7 @@ def test_the_prescaler_removes_the_phase_at_the_first_receive_antenna(target):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"nr": 9}, "nr"),
+        ({"nr": 65}, "nr"),
         ({"correlation": 1.5}, "correlation"),
         ({"rician_k": np.nan}, "rician_k"),
         ({"antenna_gains_db": (0, 1, 2)}, "3 antenna gains"),

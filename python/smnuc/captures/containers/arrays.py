@@ -24,7 +24,7 @@ from smnuc.formats.readers.arrays import (
     reading_numpy,
 )
 from smnuc.formats.readers.source import brief, listed
-from smnuc.model.limits import MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import MAX_BURST_RECEIVE_ANTENNAS
 
 # SciPy loads a MATLAB file from before -v7.3 whole.
 _MAX_MATLAB_BYTES = 512 << 20
@@ -61,10 +61,10 @@ def _contained(
         raise InputError(f"it holds {brief(str(dtype))}: save the samples as complex numbers")
     sizes = [size for size in (shape[::-1] if fortran_order else shape) if size != 1]
     columns = min(sizes) if len(sizes) == 2 else 1
-    if len(sizes) > 2 or columns > MAX_RECEIVE_ANTENNAS * (1 if _is_complex(dtype) else 2):
+    if len(sizes) > 2 or columns > MAX_BURST_RECEIVE_ANTENNAS * (1 if _is_complex(dtype) else 2):
         raise InputError(
             f"its shape is {shape}, and a capture is a vector, or a matrix with one row or one "
-            f"column for each of up to {MAX_RECEIVE_ANTENNAS} antennas"
+            f"column for each of up to {MAX_BURST_RECEIVE_ANTENNAS} antennas"
         )
     size, file = math.prod(shape) * dtype.itemsize, reopen()
     if min(shape, default=1) < 0 or first + size > file.size:

@@ -19,7 +19,7 @@ from gnuradio.blocks import parse_file_metadata
 from smnuc.base.errors import InputError
 from smnuc.captures.containers.contained import Contained, Request
 from smnuc.captures.stored import Pieces, Run, StoredBytes, stored_file
-from smnuc.model.limits import MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import MAX_BURST_RECEIVE_ANTENNAS
 
 HEADER_SUFFIX = ".hdr"
 _LENGTH: int = parse_file_metadata.HEADER_LENGTH
@@ -165,8 +165,8 @@ def _row(info: dict[str, Any], request: Request) -> tuple[np.dtype[Any], int, in
     if spare or length < 1:
         raise InputError(f"its items of {info['size']} bytes do not fit its type, {info['type']}")
     if not info["cplx"]:
-        return part, parts, length if length <= 2 * MAX_RECEIVE_ANTENNAS else 1
-    antennas = request.channels or (length if length <= MAX_RECEIVE_ANTENNAS else 1)
+        return part, parts, length if length <= 2 * MAX_BURST_RECEIVE_ANTENNAS else 1
+    antennas = request.channels or (length if length <= MAX_BURST_RECEIVE_ANTENNAS else 1)
     if length % antennas:
         raise InputError(f"its items have {length} sample(s), and --channels says {antennas}")
     if antennas > 1 and not request.channels:

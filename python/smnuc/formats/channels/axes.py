@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_choice
 from smnuc.formats.readers.source import brief
-from smnuc.model.limits import ANTENNA_COUNTS, MAX_ANTENNAS, MAX_RECEIVE_ANTENNAS
+from smnuc.model.limits import (
+    ANTENNA_COUNTS,
+    MAX_ANTENNAS,
+    MAX_RECEIVE_ANTENNAS,
+    USUAL_ANTENNAS,
+    USUAL_RECEIVE_ANTENNAS,
+)
 
 Axes = tuple[str, ...]
 PATH_GAINS: Axes = ("n", "path", "nt", "nr")  # as MATLAB's channel objects return them
@@ -18,6 +24,7 @@ _SAMPLES_LAST: Axes = ("nr", "nt", "n")
 # Such as packets by tones. These are offered, and never assumed.
 _TWO_SAMPLE_AXES: list[Axes] = [("n", "n", "nt"), ("n", "n", "nr", "nt"), ("nr", "nt", "n", "n")]
 _MOST = {"nr": MAX_RECEIVE_ANTENNAS, "nt": MAX_ANTENNAS}
+_USUAL = {"nr": USUAL_RECEIVE_ANTENNAS, "nt": USUAL_ANTENNAS}
 _LIMITS = f"nr up to {MAX_RECEIVE_ANTENNAS} and nt up to {MAX_ANTENNAS}"
 _HINT = "state its axes with --channel-axes, such as n,nr,nt, nr,nt,n or n,path,nt,nr"
 _log = logging.getLogger(__name__)
@@ -34,9 +41,9 @@ def parse_axes(axes: str | None) -> Axes:
     return names
 
 
-def _fits(shape: tuple[int, ...], axes: Axes) -> bool:
+def _fits(shape: tuple[int, ...], axes: Axes, most: dict[str, int] = _MOST) -> bool:
     return len(axes) == len(shape) and all(
-        size <= _MOST.get(axis, size) for axis, size in zip(axes, shape, strict=True)
+        size <= most.get(axis, size) for axis, size in zip(axes, shape, strict=True)
     )
 
 
@@ -53,8 +60,15 @@ def _options(shape: tuple[int, ...], orders: list[Axes]) -> str:
     return "; ".join(clauses)
 
 
+def _either(orders: list[Axes]) -> str:
+    return " or ".join(f"--channel-axes {','.join(axes)}" for axes in orders)
+
+
 def _likely_orders(shape: tuple[int, ...]) -> list[Axes]:
-    """The usual orders that fit the shape, the likeliest first."""
+    """The usual orders that fit the shape, the likeliest first.
+
+    A large array is assumed only if no reading with few antennas fits.
+    """
     usual: list[Axes] = [
         ("n",),
         ("n", "nt"),
@@ -63,18 +77,25 @@ def _likely_orders(shape: tuple[int, ...]) -> list[Axes]:
         _SAMPLES_LAST,
         PATH_GAINS,
     ]
-    orders = [axes for axes in usual if _fits(shape, axes)]
-    offered = [axes for axes in _TWO_SAMPLE_AXES if _fits(shape, axes)]
+    orders = [axes for axes in usual if _fits(shape, axes, _USUAL)]
+    offered = [axes for axes in _TWO_SAMPLE_AXES if _fits(shape, axes, _USUAL)]
+    large = [] if orders else [axes for axes in usual if _fits(shape, axes)]
+    if large and offered:
+        raise InputError(
+            f"shape {shape} is ambiguous: for a large array, give {_either(large)}; "
+            f"if two of its axes count samples, give {_either(offered)}"
+        )
+    if large or not (orders or offered):
+        orders, offered = large, [axes for axes in _TWO_SAMPLE_AXES if _fits(shape, axes)]
     if not orders:
-        options = " or ".join(f"--channel-axes {','.join(axes)}" for axes in offered)
         raise InputError(
             f"shape {shape} fits no usual order of axes, with {_LIMITS}: "
-            + (f"if two of its axes count samples, give {options}" if offered else _HINT)
+            + (f"if two of its axes count samples, give {_either(offered)}" if offered else _HINT)
         )
     # In (2, 2, 10), the last axis cannot be the antennas of any link.
     if len(shape) == 3 and shape[2] not in ANTENNA_COUNTS and shape[2] == max(shape):
         orders.reverse()
-    return orders + offered if len(shape) == 4 else orders
+    return orders + offered if len(shape) == 4 or large else orders
 
 
 def arrange(array: NDArray[Any], axes: Axes, source: str, padded: bool = False) -> NDArray[Any]:

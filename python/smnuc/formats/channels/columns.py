@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,7 @@ from smnuc.base.errors import InputError
 from smnuc.formats.readers.cells import is_complex, is_number, is_placeholder
 from smnuc.formats.readers.sheet import Sheet
 from smnuc.formats.readers.source import brief, listed
+from smnuc.model.limits import MAX_ANTENNAS, USUAL_ANTENNAS
 
 _log = logging.getLogger(__name__)
 
@@ -56,8 +58,8 @@ def _check_numbering(receivers: list[int], transmitters: list[int]) -> None:
                 f"the antennas are numbered {brief(numbers)}: count from 0 or 1 without gaps, "
                 "and write two indices as h<rx>_<tx>"
             )
-    if max(len(receivers), len(transmitters)) > 16:
-        raise InputError("there are over 16 antennas: save one row per sample")
+    if max(len(receivers), len(transmitters)) > MAX_ANTENNAS:
+        raise InputError(f"there are over {MAX_ANTENNAS} antennas: save one row per sample")
 
 
 def join_columns(
@@ -72,9 +74,11 @@ def join_columns(
     transmitters = sorted({transmit for _, transmit, _ in columns.values()})
     _check_numbering(receivers, transmitters)
     samples = np.zeros((rows, len(receivers), len(transmitters)), np.complex128)
+    by_pair = defaultdict(list)
+    for key, (receive, transmit, part) in columns.items():
+        by_pair[receive, transmit].append((part, key))
     for r, k in np.ndindex(samples.shape[1:]):
-        pair = receivers[r], transmitters[k]
-        found = [(column[2], key) for key, column in columns.items() if column[:2] == pair]
+        found = by_pair[pair := (receivers[r], transmitters[k])]
         if [part for part, _ in found] not in ([0], [1, 1j], [1j, 1]):
             raise InputError(f"h{pair[0]}_{pair[1]} needs one complex column, or one re and one im")
         for part, key in found:
@@ -173,8 +177,8 @@ def _unnamed(sheet: Sheet, source: str) -> NDArray[np.complex128]:
     sheet.check_decimal_mark(places)
     matrix = sheet.matrix(places)
     # With one row per antenna, a column is one sample, and may well be real.
-    real = [place for place in places[:17] if not _has_complex(sheet, place)]
-    if real and (len(places) <= 16 or not matrix.imag.any()):
+    real = [place for place in places[: USUAL_ANTENNAS + 1] if not _has_complex(sheet, place)]
+    if real and (len(places) <= USUAL_ANTENNAS or not matrix.imag.any()):
         raise not_complex(f"the values of column {real[0] + 1} are real")
     return matrix
 

@@ -22,6 +22,7 @@ from smnuc.formats.readers.sheet import read_sheet
 from smnuc.formats.readers.source import brief, decode_text, listed, naming, open_file
 from smnuc.formats.readers.touchstone import is_touchstone
 from smnuc.model.channel import MAX_SAMPLE_VALUES
+from smnuc.model.limits import USUAL_ANTENNAS
 from smnuc.model.samples import warn_of_zeros
 
 MAX_FILE_BYTES = 16 * MAX_SAMPLE_VALUES + (1 << 20)
@@ -47,8 +48,9 @@ def load_channel_samples(path: PathLike, axes: str | None = None) -> NDArray[np.
 
     The axes of a file from MATLAB's or Octave's `save` are those that `size` shows. For other HDF5
     files they are those that h5py shows, which is the reverse of what `h5write` was given. Nr is
-    up to 8 and Nt up to 16. The samples are taken to come first, unless that does not fit, or the
-    last of three axes is the longest and not 1, 2, 4, 8 or 16. Four axes are "n,path,nt,nr".
+    up to 64 and Nt up to 256, but more than 8 or 16 are assumed only if nothing else fits. The
+    samples are taken to come first, unless that does not fit, or the last of three axes is the
+    longest and no power of 2. Four axes are "n,path,nt,nr".
 
     Args:
         axes: the order of the array's axes, such as "n,nr,nt", "nr,nt,n" or "n,path,nt,nr". Paths
@@ -96,7 +98,7 @@ def _from_text(file: IO[bytes], axes: Axes, source: str) -> NDArray[Any]:
     samples = from_sheet(sheet, source)
     if samples.ndim == 3:
         return _from_named_columns(samples, axes, source)
-    if not axes and samples.shape[1] <= 16 and len(samples) > 1:
+    if not axes and samples.shape[1] <= USUAL_ANTENNAS and len(samples) > 1:
         axes = ("n", "nt")
     return arrange(samples, axes, source)
 

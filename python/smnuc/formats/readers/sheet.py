@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from smnuc.base.errors import InputError
 from smnuc.formats.readers.cells import is_number, parse_number, split_line
 from smnuc.formats.readers.source import brief
+from smnuc.model.limits import MAX_ANTENNAS, MAX_RECEIVE_ANTENNAS
 
 _MAX_TITLE_LINES = 200
-_MAX_NAMES = 300  # re and im of 8 x 16 antennas, and some more
+_MAX_NAMES = 2 * MAX_ANTENNAS * MAX_RECEIVE_ANTENNAS + 44  # re and im of each, and some more
 _MAX_CELLS = 1 << 24
 _SAMPLE_LENGTH = 1 << 12  # characters of a line that are enough to tell its kind
 _DELIMITERS = ("\t", ";", "|", ",", " ")

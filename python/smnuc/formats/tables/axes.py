@@ -12,14 +12,20 @@ from numpy.typing import NDArray
 from smnuc.base.errors import InputError, check_choice
 from smnuc.formats.readers.source import brief
 from smnuc.model.label_maps import check_shape
-from smnuc.model.limits import MAX_ANTENNAS, MAX_BITS_PER_USE, MAX_SLOTS
+from smnuc.model.limits import (
+    MAX_ANTENNAS,
+    MAX_BITS_PER_USE,
+    MAX_CODEBOOK_VALUES,
+    MAX_SLOTS,
+    USUAL_ANTENNAS,
+)
 
 Axes = tuple[str, ...]
 Shape = tuple[int, ...]
 OWN_ORDER: Axes = ("label", "slot", "antenna")
 _LIMITS = (
     f"a codebook has 2, 4, 8, ... {1 << MAX_BITS_PER_USE} labels, up to {MAX_SLOTS} slots and up "
-    f"to {MAX_ANTENNAS} antennas"
+    f"to {MAX_ANTENNAS} antennas, and up to {MAX_CODEBOOK_VALUES} values"
 )
 _log = logging.getLogger(__name__)
 
@@ -131,6 +137,10 @@ def _order(shape: Shape, stated: Stated, source: str) -> Axes:
     if len(shape) not in (2, 3):
         check_shape(shape)
     axes, fitting = stated.axes or _default_order(shape, stated), _orders_that_fit(shape, stated)
+    # A large array is no rival to a reading with few antennas.
+    usual = [order for order in fitting if _sizes(shape, order)[2] <= USUAL_ANTENNAS]
+    if axes in usual:
+        fitting = usual
     advice = f": give {_options(shape, fitting)}" if fitting else ""
     if len(axes) != len(shape):
         raise InputError(f"shape {shape} does not have the axes {','.join(axes)}{advice}")
@@ -142,6 +152,7 @@ def _order(shape: Shape, stated: Stated, source: str) -> Axes:
     others = [] if stated.axes else [order for order in fitting if order != axes]
     # These shapes are likelier in MATLAB's or WiPhy's order than in ours.
     unlikely = (labels < nt and axes[::-1] in others) or nt == 1 < slots
+    unlikely |= bool(usual) and nt > USUAL_ANTENNAS
     if others and unlikely and stated.nt is None:
         raise InputError(f"the order of the axes of shape {shape} is ambiguous{advice}")
     if others:

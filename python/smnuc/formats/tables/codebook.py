@@ -10,11 +10,11 @@ from smnuc.base.errors import InputError
 from smnuc.formats.tables.builder import note_probabilities
 from smnuc.model.arrays import rounded
 from smnuc.model.label_maps import POWER_TOLERANCE, check_shape
-from smnuc.model.limits import MAX_ANTENNAS, MAX_LABELS, MAX_SLOTS
+from smnuc.model.limits import MAX_ANTENNAS, MAX_LABELS, MAX_SLOTS, USUAL_ANTENNAS
 from smnuc.model.probabilities import mean_power
 from smnuc.model.signal_set import SignalSet
 
-MAX_VALUES = MAX_LABELS * MAX_SLOTS * MAX_ANTENNAS
+MAX_VALUES = MAX_LABELS * MAX_SLOTS * USUAL_ANTENNAS  # in a text file, where silence needs no row
 _log = logging.getLogger(__name__)
 
 

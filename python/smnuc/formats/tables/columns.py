@@ -12,7 +12,7 @@ from smnuc.formats.readers.arrays import describe, strings
 from smnuc.formats.readers.cells import is_number, parse_number
 from smnuc.formats.readers.source import brief
 from smnuc.formats.tables.builder import label_values
-from smnuc.model.limits import ANTENNA_COUNTS, MAX_LABELS
+from smnuc.model.limits import MAX_LABELS, USUAL_ANTENNA_COUNTS
 
 
 def parse_label(cell: str) -> complex:
@@ -141,7 +141,7 @@ class Column:
             return False
         known, times = np.unique(self.values, return_counts=True)
         counted = any(np.array_equal(known, np.arange(known.size) + first) for first in (0, 1))
-        return counted and known.size in ANTENNA_COUNTS[1:] and times.min() == times.max()
+        return counted and known.size in USUAL_ANTENNA_COUNTS[1:] and times.min() == times.max()
 
 
 def bit_matrix(columns: list[Column], title: str) -> Column | None:
@@ -177,7 +177,7 @@ def _guess_without_probabilities(columns: list[Column]) -> list[tuple[str, Colum
     last = ["points"] if columns[-1].is_complex else ["points_re", "points_im"]
     if not any(column.is_complex for column in columns[:-1]):
         counts = columns[0].as_permutation() is not None
-        few = np.unique(columns[1].values).size <= max(ANTENNA_COUNTS)
+        few = np.unique(columns[1].values).size <= max(USUAL_ANTENNA_COUNTS)
         if len(columns) == len(last) and not (np.diff(np.sort(columns[0].numbers())) == 1).all():
             return list(zip(last, columns, strict=True))
         if len(columns) == len(last) + 2 and counts and few and _counts_things(columns[1]):

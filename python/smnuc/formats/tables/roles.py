@@ -18,7 +18,7 @@ from smnuc.formats.tables.names import (
     name_key,
     role_of,
 )
-from smnuc.model.limits import ANTENNA_COUNTS
+from smnuc.model.limits import USUAL_ANTENNA_COUNTS
 
 _log = logging.getLogger(__name__)
 _ADVICE = "name them label, antenna, re, im, or constellation, alpha"
@@ -236,7 +236,9 @@ def _check_ignorable(column: Column, roles: dict[str, Column], count: int) -> No
         "the labels": "labels" not in roles and labels is not None and any(np.diff(labels) < 0)
     }
     if not any(role.startswith(("antennas", "alpha")) for role in roles):
-        short = column.values.size in ANTENNA_COUNTS and column.is_numeric and column.is_vector
+        short = (
+            column.values.size in USUAL_ANTENNA_COUNTS and column.is_numeric and column.is_vector
+        )
         doubts["the antennas"] = beside and (
             (labels is None and column.could_be_antennas()) or "'antenna" in hint
         )
