@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from smnuc.analysis.draws import Draws, Floats, draw_for
+from smnuc.analysis.draws import Draws, Floats, draw_for, most_draws
 from smnuc.analysis.kernels import LOG_MAP, MAX_LOG
 from smnuc.analysis.lanes import WIDTH
 from smnuc.analysis.meter import by_antenna, measure
@@ -17,6 +17,7 @@ from smnuc.base.errors import InputError, check_choice, check_int, check_types
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.limits import is_large_array
 from smnuc.model.link import check_seed
 from smnuc.model.probabilities import bit_entropies
 from smnuc.model.signal_set import SignalSet
@@ -83,7 +84,8 @@ class CapacityMeter:
     """Measures one signal set on the same draws at every SNR, so that its curves are smooth.
 
     Args:
-        draws: the least number of codewords to average over.
+        draws: the least number of codewords to average over. By default it is 2^19, or for a large
+            array as many as fit in about 200 MB.
         jobs: threads; the results do not depend on it.
         progress: called with a line of text before each batch of draws.
     """
@@ -92,7 +94,7 @@ class CapacityMeter:
         self,
         signal_set: SignalSet,
         channel: Channel | None = None,
-        draws: int = DEFAULT_DRAWS,
+        draws: int | None = None,
         seed: int = 1,
         jobs: int | None = None,
         progress: Callable[[str], None] | None = None,
@@ -103,14 +105,23 @@ class CapacityMeter:
         self._channel.amplitudes(signal_set.nt)
         self._points, self._labels = by_antenna(signal_set)
         self._seed, self._workers = check_seed(seed), check_jobs(jobs)
-        draws = check_int("draws", draws, 1, MAX_DRAWS)
-        paths = signal_set.nt * self._channel.nr
-        wanted = min(-(-draws // MIN_BATCHES), MAX_BATCH_DRAWS, 16 * MAX_BATCH_DRAWS // paths)
-        self._batch_draws = max(1 << (wanted - 1).bit_length(), WIDTH * signal_set.size)
+        draws = draws if draws is None else check_int("draws", draws, 1, MAX_DRAWS)
+        nt, nr = signal_set.nt, self._channel.nr
+        if is_large_array(nt, nr):
+            most = min(most_draws(nt, nr, signal_set.is_plain), DEFAULT_DRAWS)
+            draws, least, self._room = draws or most, WIDTH, MIN_BATCHES
+            wanted = -(-min(draws, most) // MIN_BATCHES)
+        else:
+            draws, least = draws or DEFAULT_DRAWS, WIDTH * signal_set.size
+            wanted = min(
+                -(-draws // MIN_BATCHES), MAX_BATCH_DRAWS, 16 * MAX_BATCH_DRAWS // (nt * nr)
+            )
+        self._batch_draws = max(1 << (wanted - 1).bit_length(), least)
         self._batch_count = max(MIN_BATCHES, -(-draws // self._batch_draws))
-        gains = self._channel.nr if self._points.ndim == 1 else paths
-        batch_bytes = 8 * self._batch_draws * (paths + gains + signal_set.slots * self._channel.nr)
-        self._room = int(KEPT_BYTES // batch_bytes)
+        if not is_large_array(nt, nr):
+            gains = nr if self._points.ndim == 1 else nt * nr
+            batch_bytes = 8 * self._batch_draws * (nt * nr + gains + signal_set.slots * nr)
+            self._room = int(KEPT_BYTES // batch_bytes)
         self._kept: dict[int, Draws] = {}
 
     def _batches(self, count: int, title: str) -> Iterator[Draws]:
@@ -210,7 +221,7 @@ def capacity(
     signal_set: SignalSet,
     snr_db: float,
     channel: Channel | None = None,
-    draws: int = DEFAULT_DRAWS,
+    draws: int | None = None,
     seed: int = 1,
     jobs: int | None = None,
 ) -> Capacity:
@@ -231,7 +242,7 @@ def limit_db(
     frame: Frame,
     channel: Channel | None = None,
     kind: str = "bicm",
-    draws: int = DEFAULT_DRAWS,
+    draws: int | None = None,
     seed: int = 1,
     jobs: int | None = None,
 ) -> float:

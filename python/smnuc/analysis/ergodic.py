@@ -7,8 +7,9 @@ import numpy as np
 from smnuc.analysis.fading import Complex, Floats, fading, normal
 from smnuc.analysis.sobol import sobol_points
 from smnuc.model.channel import Channel
+from smnuc.model.limits import is_large_array
 
-_DRAWS, _MOST_VALUES = 1 << 14, 1 << 18
+_DRAWS, _MOST_VALUES, _MOST_VALUES_OF_LARGE = 1 << 14, 1 << 18, 1 << 21
 _MOST_SOBOL_DIMENSIONS = 256
 _TOLERANCE, _MOST_STEPS = 1e-3, 200
 
@@ -45,7 +46,8 @@ def _is_isotropic(channel: Channel) -> bool:
 def _draws(nt: int, channel: Channel) -> Complex:
     """H with shape (n, nr, nt)."""
     paths, rng = nt * channel.nr, np.random.default_rng(0)
-    count = min(_DRAWS, 1 << (_MOST_VALUES // paths).bit_length() - 1)
+    values = _MOST_VALUES_OF_LARGE if is_large_array(nt, channel.nr) else _MOST_VALUES
+    count = min(_DRAWS, 1 << (values // paths).bit_length() - 1)
     if channel.samples is not None:
         count = min(len(channel.samples), 4 * count)
         rows = (np.arange(count) + 0.5) / count

@@ -176,6 +176,7 @@ def measure(
     labels: Any,
     noise_variance: float,
     estimation_error: float,
+    receivers: int,
     scales: Any,
     weights: Any,
     often: Any,
@@ -185,14 +186,17 @@ def measure(
     Returns the losses, the gradient of `weights @ losses` in the points (d/dre + j d/dim), the
     slope of each max-log loss in its scale, and the losses of each lane. Empty weights skip the
     gradient. SUBSETS gives either the losses or the gradient. `often` is each point's probability
-    times the number of points. Unless it is 1, only the losses hold.
+    times the number of points. Unless it is 1, only the losses hold. The arrays may have fewer
+    rows than there are `receivers`.
     """
     n, bits, nt, nr = points.size, scales.size, estimates.shape[1], estimates.shape[2]
     re, im = points.real.astype(np.float32), points.imag.astype(np.float32)
     variance = noise_variance + estimation_error * (points.real**2 + points.imag**2)
     precision = (LOG2_E / variance).astype(np.float32)
-    offset = (nr * np.log2(noise_variance / variance) + _log_priors(often)).astype(np.float32)
-    deviation = np.float32(np.sqrt(noise_variance))
+    offset = (receivers * np.log2(noise_variance / variance) + _log_priors(often)).astype(
+        np.float32
+    )
+    deviation, each = np.float32(np.sqrt(noise_variance)), receivers / nr
     tree, slope, work, received = _rows(2 * n), _rows(2 * n), _rows(3 * bits), _rows(2 * nr)
     losses = _rows(n if kind == SUBSETS else bits + (kind == LOG_MAP))
     pulls, spreads, scale_slopes = _rows(2 * n), _rows(n), _rows(bits)
@@ -240,7 +244,7 @@ def measure(
                     e_im = y_im - h_re * im[p] - h_im * re[p]
                     share = load(slope, n + (labels[p] ^ label)) * precision[p]
                     if estimation_error > 0:
-                        excess = (e_re * e_re + e_im * e_im) * (precision[p] / LOG2_E) - 1.0
+                        excess = (e_re * e_re + e_im * e_im) * (precision[p] / LOG2_E) - each
                         store(spreads, p, load(spreads, p) + share * excess)
                     e_re, e_im = e_re * share, e_im * share
                     push_re, push_im = push_re + e_re, push_im + e_im
@@ -271,6 +275,7 @@ def measure_codewords(
     labels: Any,
     noise_variance: float,
     estimation_error: float,
+    receivers: int,
     scales: Any,
     weights: Any,
     often: Any,
@@ -285,14 +290,14 @@ def measure_codewords(
     re, im = values.real.astype(np.float32), values.imag.astype(np.float32)
     variance = noise_variance + estimation_error * (values.real**2 + values.imag**2).sum(axis=2)
     precision = (LOG2_E / variance).astype(np.float32)
-    spread = (nr * np.log2(noise_variance / variance)).sum(axis=0)
+    spread = (receivers * np.log2(noise_variance / variance)).sum(axis=0)
     offset = (spread + _log_priors(often)).astype(np.float32)
     deviation, columns = np.float32(np.sqrt(noise_variance)), 2 * nr * antennas
     tree, slope, work = _rows(2 * n), _rows(2 * n), _rows(3 * bits)
     losses = _rows(n if kind == SUBSETS else bits + (kind == LOG_MAP))
     errors = _rows(2 * slots * nr * n if weights.size else 0)
     pulls, spreads = _rows(2 * values.size if weights.size else 0), _rows(slots * n)
-    scale_slopes = _rows(bits)
+    scale_slopes, each = _rows(bits), receivers / nr
 
     for group in range(sent.size):
         source = sent[group]
@@ -341,7 +346,7 @@ def measure_codewords(
                     e_re, e_im = load(errors, row), load(errors, row + 1)
                     share = load(slope, n + (labels[p] ^ label)) * precision[slot, p]
                     if estimation_error > 0:
-                        excess = (e_re * e_re + e_im * e_im) * (precision[slot, p] / LOG2_E) - 1.0
+                        excess = (e_re * e_re + e_im * e_im) * (precision[slot, p] / LOG2_E) - each
                         store(spreads, own, load(spreads, own) + share * excess)
                     e_re, e_im = e_re * share, e_im * share
                     push_re, push_im = push_re + e_re, push_im + e_im

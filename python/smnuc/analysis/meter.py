@@ -108,7 +108,8 @@ def _kernel(
 
     def run(draws: Draws) -> tuple[Any, ...]:
         arrays = (draws.sent, draws.gains, draws.noise, draws.estimates, *signals, labels)
-        return call(kernel, kind, *arrays, noise_variance, draws.estimation_error, *factors)
+        noise = (noise_variance, draws.estimation_error, draws.nr)
+        return call(kernel, kind, *arrays, *noise, *factors)
 
     return run
 

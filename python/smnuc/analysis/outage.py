@@ -14,6 +14,7 @@ from smnuc.analysis.meter import in_parallel, lane_losses
 from smnuc.analysis.sobol import sobol_points
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.limits import is_large_array
 from smnuc.model.signal_set import SignalSet
 from smnuc.model.slow_fading import MOST_FADES, fades_slowly
 
@@ -75,8 +76,10 @@ def power_spread_db(channel: Channel, frame: Frame, nt: int) -> float:
     if not fades_slowly(channel, frame, 1):
         return 0.0
     source, rng = FrameFading(channel, frame, nt), np.random.default_rng(0)
-    h = source.shaped(source.white(_FRAMES_AT_ONCE, rng), rng.random(_FRAMES_AT_ONCE))
-    return float(np.std(10 * np.log10(np.mean(np.abs(h) ** 2, axis=(1, 2, 3)) + 1e-10)))
+    count, batches = (1, 32) if is_large_array(nt, channel.nr) else (_FRAMES_AT_ONCE, 1)
+    drawn = (source.shaped(source.white(count, rng), rng.random(count)) for _ in range(batches))
+    powers = [np.mean(np.abs(h) ** 2, axis=(1, 2, 3)) for h in drawn]
+    return float(np.std(10 * np.log10(np.concatenate(powers) + 1e-10)))
 
 
 class Outage:

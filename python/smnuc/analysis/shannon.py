@@ -1,6 +1,7 @@
 """Shannon's limit: what Gaussian inputs carry in a channel that the transmitter does not know."""
 
 from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from smnuc.analysis.sobol import sobol_points
 from smnuc.base.errors import check_float, check_int, check_types
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.limits import MAX_ANTENNAS
+from smnuc.model.limits import MAX_ANTENNAS, is_large_array
 from smnuc.model.receiver import MAX_TRANSMISSIONS
 from smnuc.model.slow_fading import fades_slowly
 
@@ -19,6 +20,9 @@ _FAST_DRAWS = 1 << 16
 # An outage rests on this many values of h, or more if they hold too few frames that fail.
 _SLOW_VALUES, _LEAST_FAILED_FRAMES = 1 << 23, 30
 _VALUES_AT_ONCE = 1 << 19
+# The frames of a large array differ little. Where so many of them spread by less than this, the
+# outage comes from their mean and their spread.
+_LEAST_FRAMES, _SMALL_SPREAD_DB = 64, 0.25
 # With more dimensions Sobol points are no better than random ones.
 _MOST_SOBOL_DIMENSIONS = 256
 
@@ -49,11 +53,10 @@ def shannon_limit_db(
     rng = np.random.default_rng(0)
     if fades_slowly(channel, frame):
         batches = _slow_frames(channel, frame, nt, bler, transmissions, rng)
+        limit_db = _outage_db(batches, nats, bler, is_large_array(nt, channel.nr))
     else:
-        h = _fades(channel, nt, _FAST_DRAWS, 1, 1, rng).reshape(1, -1, nt, channel.nr)
-        batches = iter([(h, np.ones(_FAST_DRAWS))])
-    needed_db = np.concatenate([_needed_db(h, lengths, nats) for h, lengths in batches])
-    limit_db = float(np.quantile(needed_db, 1 - bler, method="higher"))
+        gains = _fast_gains(channel, nt, rng)
+        (limit_db,) = _needed_db(gains[None], np.ones(len(gains)), nats).tolist()
     if limit_db >= LIMIT_RANGE_DB[1]:
         raise RateOutOfReach("no SNR carries the payload in enough frames of this channel")
     return round(limit_db, 3)
@@ -72,6 +75,32 @@ def _fades(
     white = normal(uniform[:, 1:]).reshape(-1, nt, channel.nr)
     # A direction turns whole columns of H, which leaves the determinant alone.
     return fading(channel, white, rows, rows).reshape(frames, -1, nt, channel.nr)
+
+
+def _fast_gains(channel: Channel, nt: int, rng: np.random.Generator) -> Floats:
+    """The eigenvalues of independent fades, each in a row."""
+    paths, count, batches = nt * channel.nr, _FAST_DRAWS, 1
+    if is_large_array(nt, channel.nr):
+        count, batches = 1 << (_VALUES_AT_ONCE // paths).bit_length() - 1, 32
+    drawn = (_fades(channel, nt, count, 1, 1, rng) for _ in range(batches))
+    return np.concatenate([_gains(h)[:, 0] for h in drawn])
+
+
+def _outage_db(
+    batches: Iterator[tuple[Complex, Floats]], nats: float, bler: float, may_end_early: bool
+) -> float:
+    needed_db, values = np.zeros(0), 0
+    for h, lengths in batches:
+        needed_db, values = (
+            np.append(needed_db, _needed_db(_gains(h), lengths, nats)),
+            values + h.size,
+        )
+        enough = values >= _SLOW_VALUES and needed_db.size >= _LEAST_FRAMES
+        if may_end_early and enough and needed_db.size * bler < _LEAST_FAILED_FRAMES:
+            spread_db = needed_db.std(ddof=1) if np.isfinite(needed_db).all() else np.inf
+            if spread_db < _SMALL_SPREAD_DB:
+                return float(needed_db.mean() + NormalDist().inv_cdf(1 - bler) * spread_db)
+    return float(np.quantile(needed_db, 1 - bler, method="higher"))
 
 
 def _slow_frames(
@@ -98,16 +127,19 @@ def _slow_frames(
         yield h.reshape(at_once, -1, nt, channel.nr), np.tile(lengths, transmissions)
 
 
-def _needed_db(h: Complex, lengths: Floats, nats: float) -> Floats:
-    """For each frame, the SNR at which its mean information is `nats`."""
+def _gains(h: Complex) -> Floats:
+    """The eigenvalues of H H^H / Nt, by frame and fade."""
     nt, nr = h.shape[2:]
     if min(nt, nr) == 1:
-        gains = (np.abs(h) ** 2).sum(axis=(2, 3))[..., None] / nt
-    else:
-        tall = h if nt >= nr else h.swapaxes(2, 3)
-        gains = np.maximum(np.linalg.eigvalsh(tall.conj().swapaxes(2, 3) @ tall), 0) / nt
+        return (np.abs(h) ** 2).sum(axis=(2, 3))[..., None] / nt
+    tall = h if nt >= nr else h.swapaxes(2, 3)
+    return np.maximum(np.linalg.eigvalsh(tall.conj().swapaxes(2, 3) @ tall), 0) / nt
+
+
+def _needed_db(gains: Floats, lengths: Floats, nats: float) -> Floats:
+    """For each frame, the SNR at which its mean information is `nats`."""
     shares = np.repeat(lengths / lengths.sum(), gains.shape[2])
-    gains, most = gains.reshape(len(h), -1), LIMIT_RANGE_DB[1] * np.log(10) / 10
+    gains, most = gains.reshape(len(gains), -1), LIMIT_RANGE_DB[1] * np.log(10) / 10
     # The information is convex in ln SNR, so Newton's method converges from anywhere.
     log_snr = np.minimum(np.log(np.expm1(nats) / (gains @ shares + 1e-30)), most)
     for _ in range(50):

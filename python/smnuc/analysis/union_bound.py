@@ -16,11 +16,13 @@ from numpy.typing import NDArray
 from smnuc.base.errors import check_types
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
+from smnuc.model.limits import MAX_ANTENNA_PORTS
 from smnuc.model.signal_set import SignalSet
 
 Floats = NDArray[np.float64]
+Complex = NDArray[np.complex128]
 _NODES = 64
-_PAIRS_AT_ONCE = 1 << 15
+_PAIRS_AT_ONCE, _VALUES_AT_ONCE = 1 << 15, 1 << 20
 # Pairs whose spreads and means agree to this relative step are taken together, at their mean.
 _LOG_STEP = 1e-3
 
@@ -51,13 +53,10 @@ class UnionBound:
         codewords = signal_set.codewords
         # How alike the scattered parts of two slots are.
         alike = np.eye(slots) if channel.splits_codewords(slots) else np.ones((slots, slots))
-        first, second, weights = _distinct_pairs(codewords)
-        shapes = np.empty((len(weights), 2 * slots))
-        for start in range(0, len(weights), _PAIRS_AT_ONCE):
-            part = slice(start, start + _PAIRS_AT_ONCE)
-            shapes[part] = _shape(
-                codewords[first[part]] - codewords[second[part]], mean, covariance, alike
-            )
+        if slots == 1 and signal_set.nt > MAX_ANTENNA_PORTS:
+            shapes, weights = _by_inner_products(codewords[:, 0], mean, covariance)
+        else:
+            shapes, weights = _by_differences(codewords, mean, covariance, alike)
         # Longer fades change nothing: a mean does not depend on how errors come together.
         self._shapes, self._weights = _merged(shapes, weights)
         self._weights *= 2 / (signal_set.size * signal_set.bits_per_codeword)
@@ -97,13 +96,44 @@ def union_bound(
     return UnionBound(signal_set, channel).at(snr_db)
 
 
+def _by_differences(
+    codewords: Complex, mean: Complex, covariance: Complex, alike: Floats
+) -> tuple[Floats, Floats]:
+    """The `_shape` of pairs of labels, and the bits in which they differ."""
+    first, second, weights = _distinct_pairs(codewords)
+    shapes = np.empty((len(weights), 2 * codewords.shape[1]))
+    step = min(_PAIRS_AT_ONCE, _VALUES_AT_ONCE // codewords[0].size)
+    for start in range(0, len(weights), step):
+        part = slice(start, start + step)
+        differences = codewords[first[part]] - codewords[second[part]]
+        shapes[part] = _shape(differences, mean, covariance, alike)
+    return shapes, weights
+
+
+def _by_inner_products(x: Complex, mean: Complex, covariance: Complex) -> tuple[Floats, Floats]:
+    """The same for codewords of one slot, at a cost of Nt for each pair and not of its square."""
+    weighted, means, labels = x @ covariance, x @ mean, np.arange(len(x))
+    powers, ones = np.sum(weighted * x.conj(), axis=1).real, _ones(len(x))
+    parts = []
+    for rows in np.array_split(labels[:-1], -(-(len(x) ** 2) // _VALUES_AT_ONCE)):
+        later = rows[:, None] < labels
+        spreads = powers[rows, None] + powers - 2 * (weighted[rows] @ x.conj().T).real
+        shapes = spreads[later].clip(min=0), np.abs(means[rows, None] - means)[later] ** 2
+        parts.append(_merged(np.column_stack(shapes), ones[rows[:, None] ^ labels][later] * 1.0))
+    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def _ones(size: int) -> NDArray[np.uint8]:
+    return np.array([label.bit_count() for label in range(size)], np.uint8)
+
+
 def _distinct_pairs(
-    codewords: NDArray[np.complex128],
+    codewords: Complex,
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
     """A pair of labels for each difference, and the differing bits of all pairs that have it."""
     size = len(codewords)
     first, second = (each.astype(np.int32) for each in np.triu_indices(size, 1))
-    ones = np.array([label.bit_count() for label in range(size)], np.uint8)
+    ones = _ones(size)
     # Equal differences, and in practice no others, have equal projections on a random direction.
     parts = codewords.reshape(size, -1).view(np.float64)
     projections = parts @ np.random.default_rng(0).normal(size=parts.shape[1])
@@ -113,9 +143,9 @@ def _distinct_pairs(
 
 
 def _shape(
-    differences: NDArray[np.complex128],
-    mean: NDArray[np.complex128],
-    covariance: NDArray[np.complex128],
+    differences: Complex,
+    mean: Complex,
+    covariance: Complex,
     alike: Floats,
 ) -> Floats:
     """D h as independent Gaussians: their variances, and then their squared means."""

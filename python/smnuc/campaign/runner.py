@@ -19,6 +19,7 @@ from smnuc.campaign.tally import Tally
 from smnuc.campaign.workers import Workers, open_workers, result_of
 from smnuc.engine.chunk import Chunk
 from smnuc.model.designed_for import mismatch_warnings
+from smnuc.model.limits import is_large_array
 from smnuc.model.link import SIMULATION_VERSION, Link
 from smnuc.model.notes import link_notes
 from smnuc.model.uncoded import UncodedLink
@@ -225,7 +226,9 @@ class _Run:
         paths = link.signal_set.nt * link.channel.nr
         work = link.channel_uses * (link.signal_set.size + max(256, 2 * paths))
         rounds = link.receiver.turbo if isinstance(link, Link) else 0
-        return max(1, 100_000_000 // (work * max(1, rounds // 4)))
+        # A receiver that holds whole frames of a large h takes as long to map them as to fill them.
+        least = 8 if is_large_array(link.signal_set.nt, link.channel.nr) else 1
+        return max(least, 100_000_000 // (work * max(1, rounds // 4)))
 
     def _collect(self, future: Future[Chunk]) -> None:
         search, tally, *_ = self._tasks.pop(future)

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Es/N0 in dB: values and START:STOP:STEP (default: the limit)",
     )
     parser.add_argument(
-        "--draws", type=int, default=DEFAULT_DRAWS, help="codewords (default %(default)s)"
+        "--draws", type=int, help=f"codewords (default {DEFAULT_DRAWS}; fewer for a large array)"
     )
     parser.add_argument("--seed", type=int, default=1, help="of the draws (default 1)")
     parser.add_argument("--jobs", type=int, help="threads (default: all cores)")

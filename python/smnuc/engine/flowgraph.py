@@ -14,7 +14,8 @@ from gnuradio import gr
 
 # Larger buffers mean fewer thread switches, and smaller ones stay in the cache.
 BUFFER_USES, BUFFER_COEFFICIENTS = 64_000, 192_000
-LEAST_BUFFER_USES = 32
+# A large array's buffers of channel uses hold this much of h, whatever its frames are.
+LARGE_BUFFER_COEFFICIENTS = 400_000
 
 
 def _demaps_once(link: Link) -> bool:
@@ -87,12 +88,12 @@ class LinkFlowgraph(gr.top_block):
             self.counter = native.bler_counter(link.frame, signal_set, **counting)
         self._feed([self.source, self.receiver], self.counter)
 
-        coefficients = uses * signal_set.nt * link.channel.nr
-        held = max(2, min(frames, BUFFER_USES // uses, BUFFER_COEFFICIENTS // coefficients))
-        sizes = {block: held * per_frame for block, per_frame in self._items.items()}
+        paths, held = signal_set.nt * link.channel.nr, min(frames, BUFFER_USES // uses)
+        if not is_large:
+            held = min(held, BUFFER_COEFFICIENTS // (uses * paths))
+        sizes = {block: max(2, held) * per_frame for block, per_frame in self._items.items()}
         if is_large:  # the scheduler adds what a block that takes whole frames needs
-            in_cache = max(LEAST_BUFFER_USES, BUFFER_COEFFICIENTS * uses // coefficients)
-            sizes |= dict.fromkeys(self._air, in_cache)
+            sizes |= dict.fromkeys(self._air, LARGE_BUFFER_COEFFICIENTS // paths)
         for block, size in sizes.items():
             # Port by port, because the call for all ports logs to stdout.
             for port in range(block.output_signature().max_streams()):

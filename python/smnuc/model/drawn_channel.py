@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_types
 from smnuc.model.channel import Channel
+from smnuc.model.limits import is_large_array
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.own_results import checked_channel, explained
 from smnuc.model.signal_set import SignalSet
@@ -19,6 +20,8 @@ Gains = NDArray[np.complex128]
 _SURVEYED_FRAMES = 128
 # One h is kept of each fade. At a BLER of 1%, the most frames hold some 80 outages.
 _FADES, _MOST_FRAMES = 1 << 16, 1 << 13
+# A large array shows as much in fewer frames, and only so many values of its h are kept.
+_FRAMES_OF_LARGE, _VALUES_OF_LARGE = 16, 1 << 23
 # A link's frames have keys of one number, so a design is never judged on the fades that it saw.
 _STREAM = 1
 _SNR_KEYS = ("design_snr_db", "limit_db", "threshold_db")
@@ -58,10 +61,13 @@ def check_own_channel(own: OwnParts, told: Channel) -> None:
 def draw_channel(own: OwnParts, told: Channel, nt: int, channel_uses: int) -> DrawnChannel:
     """Call the own channel for frames of `channel_uses`, always with the same random numbers."""
     frames = _frames(own, told, nt, channel_uses)
-    fade = _fade_uses(islice(frames, _SURVEYED_FRAMES), channel_uses)
+    surveyed, fades = _SURVEYED_FRAMES, _FADES
+    if is_large_array(nt, told.nr):
+        surveyed, fades = _FRAMES_OF_LARGE, min(fades, _VALUES_OF_LARGE // (nt * told.nr))
+    fade = _fade_uses(islice(frames, surveyed), channel_uses)
     uses = np.arange(0, channel_uses, fade)
-    wanted = min(max(_FADES // uses.size, _SURVEYED_FRAMES), _MOST_FRAMES)
-    uses = uses[:: -(-uses.size * wanted // _FADES)]
+    wanted = min(max(fades // uses.size, surveyed), _MOST_FRAMES)
+    uses = uses[:: -(-uses.size * wanted // fades)]
     h = np.array([each[uses] for each in islice(frames, wanted)])
     # With an estimation error v, the estimate that the function returns has a power of 1 - v.
     powers = np.mean(np.abs(h) ** 2, axis=(1, 2, 3)) / (1 - told.estimation_error)

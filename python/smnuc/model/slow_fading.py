@@ -2,6 +2,7 @@
 
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.limits import is_large_array
 
 # More fades than this in a frame average out.
 MOST_FADES = 128
@@ -26,3 +27,10 @@ def is_slow(channel: Channel, frame: Frame, nt: int, hop: bool = False, slots: i
     directed = channel.fading == "awgn" or channel.rician_k > 0 or channel.correlation != 0
     turns = channel.angle_deg == "random" and channel.spacing > 0 and nt > 1
     return fades_slowly(channel, frame, slots) or (directed and turns and not hop)
+
+
+def ranks_frames(
+    channel: Channel, frame: Frame, nt: int, hop: bool = False, slots: int = 1
+) -> bool:
+    """Whether an analysis looks at the worst frames. Those of a large array are near the mean."""
+    return is_slow(channel, frame, nt, hop, slots) and not is_large_array(nt, channel.nr)

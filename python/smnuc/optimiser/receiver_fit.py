@@ -28,7 +28,7 @@ from smnuc.model.frame import Frame
 from smnuc.model.link import Link, check_seed
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
-from smnuc.model.slow_fading import is_slow
+from smnuc.model.slow_fading import ranks_frames
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.families import Free
 from smnuc.optimiser.objectives import Information, Threshold
@@ -154,7 +154,7 @@ def exit_chart(
 
     The analysis is of one transmission, a known h, the log-MAP demapper and the sum-product
     decoder, and refuses other receivers. In slow fading it runs on the 2% of frames that the set
-    does worst in, which stand for a BLER of 1%.
+    does worst in, which stand for a BLER of 1%; for a large array, on all frames.
     """
     receiver = receiver or Receiver(turbo=20)
     check_types(signal_set=(signal_set, SignalSet), frame=(frame, Frame))
@@ -175,7 +175,7 @@ def exit_chart(
     predictor = Threshold(model, check_jobs(jobs), rate, ceiling_db)
     channel, nt = channel or Channel(), signal_set.nt
     candidate, draws = _prepared(signal_set, shannon_db(rate) + 5, channel, seed)
-    if is_slow(channel, frame, nt, signal_set.hop, slots):
+    if ranks_frames(channel, frame, nt, signal_set.hop, slots):
         rng, manner = np.random.default_rng([seed, 1]), manner_of(signal_set)
         outage = Outage(channel, frame, nt, signal_set.size, CHART_BLER, rng, **manner)
         for _ in range(2):  # the second time, near the threshold

@@ -20,7 +20,7 @@ class Samples:
     def __init__(self, whole: Draws, size: int, stride: int, rng: np.random.Generator) -> None:
         self.whole, self.quick = whole, whole[: max(size, 16384 // WIDTH)]
         self._stride, self._size, self._rng = stride, size, rng
-        self._groups = int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH))
+        self._groups = min(int(np.clip(size, 2048 // WIDTH, 4096 // WIDTH)), len(whole))
 
     def batch(self) -> Draws:
         """Draws for one step, dealt anew so that no point can fit its own: `stride` points on."""

@@ -18,7 +18,7 @@ from smnuc.model.own_parts import OwnParts
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import option
 from smnuc.model.signal_set import SignalSet, check_size
-from smnuc.model.slow_fading import is_slow
+from smnuc.model.slow_fading import ranks_frames
 from smnuc.optimiser.command import command_line
 from smnuc.optimiser.driven import at_full_drive
 from smnuc.schemes import scheme
@@ -309,7 +309,7 @@ class Design:
         if self.frame is None or self.used_objective != "exit":
             return False
         channel = self.drawn_channel.channel if self.drawn_channel else self.channel
-        return is_slow(channel, self.frame, self.nt, self.hop)
+        return ranks_frames(channel, self.frame, self.nt, self.hop)
 
     @cached_property
     def drawn_channel(self) -> DrawnChannel | None:

@@ -10,7 +10,7 @@ from itertools import islice
 
 from smnuc.analysis.protograph import code_block
 from smnuc.model.signal_set import SignalSet
-from smnuc.model.slow_fading import is_slow
+from smnuc.model.slow_fading import ranks_frames
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.labelling import relabel
 from smnuc.optimiser.multistart import FINAL_SCALE_HALVINGS, better, explore, improve, varied_starts
@@ -75,7 +75,7 @@ class Shortlist:
         self._link, self._neighbours, self._keeper = link, neighbours, keeper
         self._jobs, self._progress, self._effort = jobs, progress, effort
         self._abandoned = threading.Event()
-        self._slow = is_slow(link.channel, link.frame, link.nt, link.hop)
+        self._slow = ranks_frames(link.channel, link.frame, link.nt, link.hop)
 
     def tables(self) -> list[SignalSet]:
         """The finalists, whose provenance has their `start` and their `design_snr_db`."""

@@ -9,10 +9,11 @@ import numpy as np
 from smnuc.analysis import kernels
 from smnuc.analysis.capacity import shannon_db
 from smnuc.analysis.decoding import DecodingModel
-from smnuc.analysis.draws import Complex, draw
+from smnuc.analysis.draws import Complex, draw, most_draws
 from smnuc.analysis.outage import Outage
 from smnuc.base.cores import check_jobs
 from smnuc.model.amplifier import Amplifier
+from smnuc.model.limits import is_large_array
 from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.dispersed import Dispersed
@@ -76,7 +77,10 @@ class Task:
     def _drawn(self, count: int, rng: np.random.Generator, fades: Complex | None = None) -> Samples:
         design, slots, size = self.design, self._slots, 1 << self.design.bits_per_use
         channel, nt = design.channel, design.nt
-        count = min(count, (1 << 21) // (nt * channel.nr))
+        if is_large_array(nt, channel.nr):
+            count = min(count, most_draws(nt, channel.nr, slots is None) // 2)
+        else:
+            count = min(count, (1 << 21) // (nt * channel.nr))
         whole = draw(channel, nt, size, count, rng, fades=fades, slots=slots, hop=design.hop)
         # A point's draws hold the true channel of its own antenna only.
         return Samples(whole, size, nt if slots is None else 1, self.rng)
