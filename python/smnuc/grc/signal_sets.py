@@ -9,6 +9,7 @@ from smnuc.formats.tables.reader import load_table
 from smnuc.grc import editor
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.limits import MAX_BITS_PER_USE
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes.auto import AUTO_SCHEMES, PEAK, AutoLink, shipped_table
@@ -99,5 +100,7 @@ def _for_the_link(link: AutoLink) -> SignalSet:
             return auto_table(*settings, progress=progress, peak=link.name == PEAK)
     if (table := shipped_table(link)) is not None:
         return table
-    plain = scheme("sm", link.nt, link.frame.mcs, link.frame.mcs_table)
+    plain = link.with_qam(
+        min(link.frame.qm + link.nt.bit_length() - 1, MAX_BITS_PER_USE)
+    ).signal_set
     return Undesigned(plain.points, plain.antennas, link.name, hop=link.hop)

@@ -15,6 +15,7 @@ import numpy as np
 from smnuc.analysis import kernels
 from smnuc.analysis.decoding import standard_assignment
 from smnuc.analysis.draws import Complex
+from smnuc.model.limits import is_large_array
 from smnuc.optimiser.candidate import Candidate
 from smnuc.optimiser.families import CROWDED_ORDER
 from smnuc.optimiser.gradient import descend
@@ -197,6 +198,7 @@ def run_gradient(task: Task) -> None:
         field.sort(key=lambda each: each.cost)
     field = field[: max(finalists, 1)]
     is_hard = design.layout is not None or design.used_order >= CROWDED_ORDER
+    is_hard |= is_large_array(design.nt, design.channel.nr)
     if is_hard and not design.grid_bits:
         field = _with_qam(task, field)
     task.best = field[0]

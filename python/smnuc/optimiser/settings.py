@@ -12,7 +12,7 @@ from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
 from smnuc.model.drawn_channel import DrawnChannel, check_own_channel, draw_channel
 from smnuc.model.frame import Frame
-from smnuc.model.limits import MAX_ANTENNAS, MAX_SLICES
+from smnuc.model.limits import MAX_ANTENNA_PORTS, MAX_ANTENNAS, MAX_SLICES
 from smnuc.model.link import Link, check_amplifier, check_seed
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.receiver import Receiver
@@ -29,6 +29,8 @@ FAMILIES = ("shared", "free", "1d")
 METHODS = ("gradient", "pso")
 OBJECTIVES = ("exit", "ami", "gmi", "min-distance")
 TURBO_SLICES = 8
+# The best sets have about so many bits more than the payload of a channel use.
+SPARE_BITS = 2.5
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Design:
 
     Attributes:
         frame: the payload to design for. With `snr_db` and `order`, it may be None.
-        order: the M of each symbol; by default the symbols together carry the MCS's Qm bits.
+        order: the M of each symbol; by default the symbols together carry the MCS's Qm bits. For
+            "sm" on more than 16 antennas, whose index carries many bits, the default is smaller.
         family: "shared" (one symmetric constellation times alpha), "free" (every point), or "1d"
             (one antenna, with the same levels on I and Q).
         method: "gradient", or "pso", the paper's swarm, which "min-distance" needs.
@@ -270,7 +273,12 @@ class Design:
         if self.order is not None or self.frame is None:
             return self.order or 0
         layout = self.layout
-        return 2**self.frame.qm if layout is None else layout.default_order(self.frame.qm)
+        if layout is not None:
+            return layout.default_order(self.frame.qm)
+        if self.nt <= MAX_ANTENNA_PORTS:
+            return 2**self.frame.qm
+        bits = round(self.frame.spectral_efficiency(self.frame.qm) + SPARE_BITS)
+        return max(2, 2**bits // 2 ** (self.nt.bit_length() - 1))
 
     @property
     def bits_per_use(self) -> int:

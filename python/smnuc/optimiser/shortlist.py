@@ -150,31 +150,39 @@ class Shortlist:
     def _from_shapes(self, bits: int) -> SignalSet:
         task = self._task(bits)
         starts = islice(varied_starts(task, most_shapes=2), 2 * self._count(bits, 3))
-        return _table(task, better(task, *(explore(task, s, False) for s in starts)), "QAM or APSK")
+        return recorded_table(
+            task, better(task, *(explore(task, s, False) for s in starts)), "QAM or APSK"
+        )
 
     def _from_tables(self, bits: int, tables: Sequence[SignalSet]) -> SignalSet:
         task, found = self._task(bits), []
         for table in tables[: 1 + self._count(bits, 2)]:
             start = as_start(table, task, task.first_snr_db)
             best = better(task, start, improve(task, start, 200, 0.04, 600))
-            found.append(_table(task, best, table.name))
+            found.append(recorded_table(task, best, table.name))
         return min(found, key=cost_of)
 
     def _polished(self, table: SignalSet, margin: float) -> SignalSet:
         task, factor = self._task(table.bits_per_use, margin), self._effort
         best = as_start(table, task, table.provenance["design_snr_db"])
         trials = int(min(300, (1 << 14) / self._work(table.bits_per_use)))
-        for _ in range(factor):
-            changed = relabel(task.objective, best, task.samples(best).quick, trials, task.rng)
-            best = better(task, best, improve(task, changed, 240, 0.03, 1500))
-        best = better(task, best, improve(task, best, 400 * factor, 0.01, 1500))
-        whole = task.samples(best).whole
-        best = task.predictor.with_best_assignment(best, whole, 1000, task.rng)
-        best = task.predictor.with_best_scales(best, whole, FINAL_SCALE_HALVINGS)
-        return _table(task, best, table.provenance["start"])
+        best = polished(task, best, trials, factor)
+        return recorded_table(task, best, table.provenance["start"])
 
 
-def _table(task: Task, candidate: Candidate, start: str) -> SignalSet:
+def polished(task: Task, best: Candidate, trials: int, factor: int) -> Candidate:
+    """Try `trials` changes of labels, descend slowly, and fit the bit assignment and the scales."""
+    for _ in range(factor):
+        changed = relabel(task.objective, best, task.samples(best).quick, trials, task.rng)
+        best = better(task, best, improve(task, changed, 240, 0.03, 1500))
+    best = better(task, best, improve(task, best, 400 * factor, 0.01, 1500))
+    whole = task.samples(best).whole
+    best = task.predictor.with_best_assignment(best, whole, 1000, task.rng)
+    best = task.predictor.with_best_scales(best, whole, FINAL_SCALE_HALVINGS)
+    return best
+
+
+def recorded_table(task: Task, candidate: Candidate, start: str) -> SignalSet:
     record = {"start": start, "design_snr_db": round(candidate.cost, 3)}
     if task.design.peak:
         mean_db = round(candidate.cost - candidate.peak_db, 3)

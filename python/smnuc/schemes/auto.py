@@ -76,9 +76,10 @@ class AutoLink:
         index_bits = self.nt.bit_length() - 1
         most = min(MAX_BITS_PER_USE, index_bits + self.frame.largest_order.bit_length() - 1)
         self.frame.check_decodable(most)
-        return [bits for bits in range(index_bits + 1, most + 1) if self._carries(bits)]
+        return [bits for bits in range(index_bits + 1, most + 1) if self.carries(bits)]
 
-    def _carries(self, bits: int) -> bool:
+    def carries(self, bits: int) -> bool:
+        """Whether so many bits per channel use can carry the frame."""
         try:
             self.frame.check_decodable(bits)
         except InputError:

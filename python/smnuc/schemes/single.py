@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from smnuc.base.errors import check_int
 from smnuc.model.channel import Channel
@@ -46,11 +47,28 @@ def has_equal_antennas(channel: Channel) -> bool:
     return channel.samples is None and not channel.antenna_gains_db
 
 
+def _powers(channel: Channel, nt: int) -> NDArray[np.float64]:
+    powers = 1.0 if channel.samples is None else prepare_samples(channel.samples).powers
+    return channel.amplitudes(nt) ** 2 * powers
+
+
+def power_db(channel: Channel, nt: int, antennas: Sequence[int]) -> float:
+    """The mean power of h from some antennas, over that from all."""
+    return float(10 * np.log10(_powers(channel, nt)[list(antennas)].mean()))
+
+
 def strongest_antennas(channel: Channel, nt: int, count: int) -> list[int]:
     """The `count` with the most mean power, in their own order. Of equals, the first."""
-    powers = 1.0 if channel.samples is None else prepare_samples(channel.samples).powers
-    ranked = np.argsort(-np.round(channel.amplitudes(nt) ** 2 * powers, 6), kind="stable")
+    ranked = np.argsort(-np.round(_powers(channel, nt), 6), kind="stable")
     return sorted(ranked[:count].tolist())
+
+
+def placings(channel: Channel, nt: int, count: int) -> list[list[int]]:
+    """The strongest antennas and, where their distance matters, those farthest apart."""
+    places = [strongest_antennas(channel, nt, count)]
+    if count > 1 and (channel.correlation or channel.angle_deg):
+        places.append(np.linspace(0, nt - 1, count).round().astype(int).tolist())
+    return places
 
 
 def strongest_antenna(channel: Channel, nt: int) -> int:

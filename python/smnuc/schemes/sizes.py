@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-import numpy as np
-
 from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
@@ -19,7 +17,7 @@ from smnuc.schemes.auto import AUTO_SCHEMES
 from smnuc.schemes.constellations import QAM, SYMBOLS
 from smnuc.schemes.mimo import DEFAULT_ACTIVE
 from smnuc.schemes.named import DESIGNED_SCHEMES, SCHEMES, scheme
-from smnuc.schemes.single import has_equal_antennas, placed, strongest_antennas, widened
+from smnuc.schemes.single import has_equal_antennas, placed, placings, widened
 
 # The schemes that have an order, or antennas, to choose. A designed table brings its own.
 SIZED_SCHEMES = tuple(name for name in SCHEMES if name not in (*DESIGNED_SCHEMES, *AUTO_SCHEMES))
@@ -134,9 +132,7 @@ class OpenLink:
             return [narrow]
         if narrow.prescalings is not None:
             raise InputError(f"{self.name} cannot leave some of these antennas unused")
-        places = [strongest_antennas(channel, self.nt, count)]
-        if tied:
-            places.append(np.linspace(0, self.nt - 1, count).round().astype(int).tolist())
+        places = placings(channel, self.nt, count)
         return [placed(narrow, self.nt, antennas) for antennas in places]
 
     def whole(self, signal_set: SignalSet) -> SignalSet:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from smnuc.base.cores import check_jobs
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
+from smnuc.model.limits import is_large_array
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes.auto import AutoLink, shipped_table
@@ -63,7 +64,9 @@ def table_of(link: AutoLink, jobs: int, progress: Callable[[str], None]) -> Sign
     def make() -> SignalSet:
         from smnuc.studies.auto_design import design  # a table that is at hand needs no Numba
 
-        twin = table_of(link.twin(), jobs, progress) if link.nt > 1 else None
+        # The search for a large array tries one antenna itself.
+        has_twin = link.nt > 1 and not is_large_array(link.nt, link.channel.nr)
+        twin = table_of(link.twin(), jobs, progress) if has_twin else None
         return design(link, twin, cache.step, jobs, progress)
 
     return cache.table(make)

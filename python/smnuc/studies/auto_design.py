@@ -14,10 +14,12 @@ from smnuc.campaign.curve import BlerPoint
 from smnuc.campaign.race import CONFIRMATION_SEED, RACE_SEED, race, side_by_side
 from smnuc.campaign.runner import Interrupted, QuietRunner, Runner
 from smnuc.campaign.tally import StoppingRule
+from smnuc.model.limits import is_large_array
 from smnuc.model.link import Link
 from smnuc.model.signal_set import SignalSet
 from smnuc.model.slow_fading import is_slow
 from smnuc.optimiser.command import auto_command_line
+from smnuc.optimiser.large_shortlist import LargeShortlist
 from smnuc.optimiser.shortlist import Keeper, Shortlist, cost_of
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
 from smnuc.schemes.auto import AutoLink, shipped_table
@@ -26,6 +28,7 @@ from smnuc.schemes.single import (
     strongest_antenna,
     widened,
 )
+from smnuc.studies.best import best_order
 from smnuc.studies.neighbours import neighbours
 
 TARGET_BLER = 0.01
@@ -55,8 +58,15 @@ def design(
 
     near = neighbours(link)
     starts = near if twin is None else [near[0], replace(twin, name="one antenna"), *near[1:]]
-    shortlist = Shortlist(link, starts, keeper, jobs, stage("searching", 0, 0.6), effort).tables()
-    simpler = _simpler(link, twin)
+    search = (keeper, jobs, stage("searching", 0, 0.6), effort)
+    if is_large_array(link.nt, link.channel.nr):
+        shortlist = LargeShortlist(link, *search).tables()
+        stage("choosing the order of sm", 0.6, 0.6)(0)
+        case = (link.nt, link.frame, link.channel, link.receiver)
+        plain = best_order("sm", *case, hop=link.hop, equal_peak=link.peak, jobs=jobs)
+    else:
+        shortlist, plain = Shortlist(link, starts, *search).tables(), None
+    simpler = _simpler(link, twin, plain)
     links = _links(link, [*simpler, *shortlist, *_shipped_rivals(link, near)])
 
     runner, errors = QuietRunner(jobs), RACE_ERRORS * effort
@@ -76,20 +86,25 @@ def _named(table: SignalSet, start: str) -> SignalSet:
     return replace(table, provenance={"start": start})
 
 
-def _simpler(link: AutoLink, twin: SignalSet | None) -> list[SignalSet]:
-    """One antenna, as designed and as QAM, standing and hopping; and plain spatial modulation."""
+def _simpler(link: AutoLink, twin: SignalSet | None, plain: SignalSet | None) -> list[SignalSet]:
+    """One antenna, as designed and as QAM, standing and hopping; and plain spatial modulation.
+
+    That has the MCS's order, unless it is given.
+    """
     frame, nt = link.frame, link.nt
     singles = [_named(scheme("siso", 2, frame.mcs, frame.mcs_table), "siso")]
-    if twin is None:
+    if nt == 1:
         return singles
-    singles.insert(0, _named(twin, "one antenna"))
+    if twin is not None:
+        singles.insert(0, _named(twin, "one antenna"))
     # Where a frame meets every fade of equal antennas, taking turns changes nothing.
     turns = link.hop or is_slow(link.channel, frame, nt) or not has_equal_antennas(link.channel)
     hops = [True] if link.hop else [False, True] if turns else [False]
     antenna = strongest_antenna(link.channel, nt)
     rivals = [replace(widened(s, nt, antenna), hop=hop) for s in singles for hop in hops]
     with contextlib.suppress(InputError):  # it may have too many bits
-        rivals.append(_named(scheme("sm", nt, frame.mcs, frame.mcs_table, hop=link.hop), "sm"))
+        plain = plain or scheme("sm", nt, frame.mcs, frame.mcs_table, hop=link.hop)
+        rivals.append(_named(plain, "sm"))
     return rivals
 
 
