@@ -54,6 +54,7 @@ asserts:
 - ${ smnuc.grc.takes(frame=smnuc.Frame, signal_set=smnuc.SignalSet, channel=smnuc.Channel, receiver=smnuc.Receiver) }
 - ${ smnuc.grc.within(snr_db=(-100, 100)) }
 - ${ smnuc.grc.carries(signal_set, frame) }
+- ${ smnuc.grc.detects(signal_set, getattr(receiver, 'detector', 'exact')) }
 - |-
     ${ smnuc.grc.holds(lambda: not signal_set.feedback, 'A set with feedback needs the separate blocks, with a CSI Pre-scaler after the mapper.') }
 - |-

@@ -18,6 +18,17 @@ parameters:
     default: 'max-log'
     options: [max-log, log-map, hard]
     option_labels: [Max-Log-MAP, Log-MAP, Hard ML]
+-   id: detector
+    label: Detector
+    dtype: string
+    default: 'exact'
+    options: [exact, lmmse, ep]
+    hide: ${ 'part' if detector == 'exact' else 'none' }
+-   id: passes
+    label: Passes
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if passes else 'part' }
 -   id: nr
     label: Receive Antennas
     dtype: int
@@ -83,12 +94,13 @@ asserts:
 - ${ smnuc.grc.within(snr_db=(-100, 100), nr=(1, 64), estimation_error=(0, 0.999999)) }
 - |-
     ${ smnuc.grc.holds(lambda: method in ('max-log', 'log-map', 'hard'), 'The Method must be max-log, log-map or hard.') }
+- ${ smnuc.grc.detects(signal_set, detector, passes) }
 - ${ smnuc.grc.agrees('signal_set') }
 
 templates:
     imports: from gnuradio import smnuc
     make: |-
-        smnuc.sm_demapper(${signal_set}, ${snr_db}, ${method}, ${nr}, ${estimation_error}, ${follow_tags}, ${error_port})
+        smnuc.sm_demapper(${signal_set}, ${snr_db}, ${method}, ${nr}, ${estimation_error}, ${follow_tags}, ${error_port}, ${detector}, ${passes})
         self.${id}.set_length_tag_key(${length_tag_key})
         <% import smnuc %>${ smnuc.grc.fixed(id) }
     callbacks:
@@ -116,6 +128,8 @@ documentation: |-
     Parameters:
     Signal Set: the ID of that variable.
     Method: Hard ML gives +1 or -1.
+    Detector: exact tries every label. lmmse and ep list none, and a set of over 12 bits needs one of them. Both take smx, and ep also gsm and qsm.
+    Passes: how often ep filters; 0 takes the default of 6.
     Es/N0 (dB): what the demapper assumes.
     Receive Antennas: 1 to 64.
     Estimation Error: the variance v of the error in h, which makes the noise N0 + v |x|^2.

@@ -68,6 +68,7 @@ asserts:
 - ${ smnuc.grc.takes(frame=smnuc.Frame, signal_set=smnuc.SignalSet, receiver=smnuc.Receiver | None) }
 - ${ smnuc.grc.within(snr_db=(-100, 100), nr=(1, 64), estimation_error=(0, 0.999999)) }
 - ${ smnuc.grc.carries(signal_set, frame) }
+- ${ smnuc.grc.detects(signal_set, getattr(receiver, 'detector', 'exact')) }
 - |-
     ${ smnuc.grc.holds(lambda: receiver is None or receiver.harq == 1, 'Only the HARQ Link takes a Receiver with more than one HARQ transmission.') }
 - ${ smnuc.grc.agrees('signal_set', 'frame') }

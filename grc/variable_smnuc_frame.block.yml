@@ -39,13 +39,18 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: layers
+    label: Layers
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if layers == 1 else 'none' }
 
 value: ${ smnuc.grc.value(smnuc.Frame(16)) }
 
 templates:
     imports: from gnuradio import smnuc
     var_make: |-
-        self.${id} = ${id} = smnuc.Frame(${mcs}, ${mcs_table}, ${prb}, ${re_per_prb}, ${rv}, ${n_rnti}, ${n_id})
+        self.${id} = ${id} = smnuc.Frame(${mcs}, ${mcs_table}, ${prb}, ${re_per_prb}, ${rv}, ${n_rnti}, ${n_id}, ${layers})
     callbacks:
     - <% import smnuc %>${ smnuc.grc.follows(id) }
 
@@ -57,5 +62,6 @@ documentation: |-
     Resource Blocks, Channel Uses per Block: their product is the frame's length, which cannot change while the flowgraph runs.
     Redundancy Version: without HARQ, 1 and 2 decode only at low rates.
     RNTI, Scrambling ID: the identities that seed the scrambler.
+    Layers: multiplies the payload, as in NR.
 
 file_format: 1

@@ -46,20 +46,25 @@ parameters:
     label: Detector
     dtype: string
     default: 'exact'
-    options: [exact, list]
+    options: [exact, list, lmmse, ep]
     hide: ${ 'part' if detector == 'exact' else 'none' }
 -   id: list_size
     label: List Size
     dtype: int
     default: '0'
     hide: ${ 'none' if list_size else 'part' }
+-   id: passes
+    label: Passes
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if passes else 'part' }
 
 value: ${ smnuc.grc.value(smnuc.Receiver()) }
 
 templates:
     imports: from gnuradio import smnuc
     var_make: |-
-        self.${id} = ${id} = smnuc.Receiver(${demapper}, ${decoder}, ${iterations} or None, ${turbo}, ${estimator}, ${harq}, ${fast}, ${detector}, ${list_size})
+        self.${id} = ${id} = smnuc.Receiver(${demapper}, ${decoder}, ${iterations} or None, ${turbo}, ${estimator}, ${harq}, ${fast}, ${detector}, ${list_size}, ${passes})
     callbacks:
     - <% import smnuc %>${ smnuc.grc.follows(id) }
 
@@ -67,14 +72,15 @@ documentation: |-
     How frames are demapped and decoded. Choosers and sliders can change it while the flowgraph runs.
 
     Parameters:
-    Demapper: the default is Max-Log-MAP, or log-MAP with turbo rounds or the list detector.
+    Demapper: the default is Max-Log-MAP, or log-MAP with turbo rounds or a detector other than exact.
     Check Rule: that of the LDPC decoder.
     Iterations: of the decoder, per round; 0 takes the default.
     Turbo Rounds: the most passes between demapper and decoder; 0 is the plain receiver. The NR Decoder alone cannot run them.
     Estimator: only the HARQ Link acts on it. Elsewhere the wiring decides: pilots need a Pilot Inserter and a Channel Estimator.
     HARQ Transmissions: the most for one payload. Only the HARQ Link takes more than 1.
     Fast Rounds: an approximate, quicker iterative receiver. It needs 2 turbo rounds or more.
-    Detector: exact weighs every label in every round. List is an approximate log-MAP that is quicker for large sets.
+    Detector: exact weighs every label in every round. List is an approximate log-MAP that is quicker for large sets. lmmse and ep list no labels, and a set of over 12 bits needs one of them. Both take smx, and ep also gsm and qsm.
     List Size: the number of labels that the list detector follows closely; 0 lets it choose.
+    Passes: how often ep filters in each round; 0 takes the default of 6.
 
 file_format: 1

@@ -14,7 +14,7 @@ parameters:
     label: Scheme
     dtype: string
     default: 'sm'
-    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id, nuc-auto, nuc-peak, nuc-1d, pas, ssk, sm-cr, switched, gsm, gsm-same, qsm, smx, alamouti, selection]
+    options: [sm, sm-p, sm-p-blind, siso, nuc, nuc-free, nuc-id, nuc-auto, nuc-peak, nuc-1d, pas, ssk, sm-cr, switched, gsm, gsm-same, qsm, smx, alamouti, selection, ofdm-im]
     hide: ${ 'none' if source == 'scheme' else 'all' }
 -   id: nt
     label: Transmit Antennas
@@ -47,10 +47,15 @@ parameters:
     option_labels: [QAM, PSK]
     hide: ${ 'all' if source != 'scheme' or scheme.startswith(('nuc', 'ssk', 'pas')) else 'part' if symbols == 'qam' else 'none' }
 -   id: active
-    label: Active Antennas
+    label: Active at Once
     dtype: int
     default: '2'
-    hide: ${ 'none' if source == 'scheme' and scheme in ('gsm', 'gsm-same') else 'all' }
+    hide: ${ 'none' if source == 'scheme' and scheme in ('gsm', 'gsm-same', 'ofdm-im') else 'all' }
+-   id: subcarriers
+    label: Subcarriers
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if source == 'scheme' and scheme == 'ofdm-im' else 'all' }
 -   id: candidates
     label: Candidates
     dtype: int
@@ -105,7 +110,7 @@ value: ${ smnuc.grc.value(smnuc.scheme('sm', 2, 16)) }
 templates:
     imports: from gnuradio import smnuc
     var_make: |-
-        <% import smnuc %>self.${id} = ${id} = ${ f'smnuc.grc.from_file({smnuc.grc.path(file)}, {hop})' if source == 'file' else f'smnuc.grc.from_scheme({scheme}, {nt}, {mcs or None}, {mcs_table}, {order}, {active}, {candidates}, {symbols}, {hop}, {smnuc.grc.frame_of(frame, mcs)}, {channel}, {receiver}, {matcher}, {shaped_bits}, {code_rate})' }
+        <% import smnuc %>self.${id} = ${id} = ${ f'smnuc.grc.from_file({smnuc.grc.path(file)}, {hop})' if source == 'file' else f'smnuc.grc.from_scheme({scheme}, {nt}, {mcs or None}, {mcs_table}, {order}, {active}, {candidates}, {symbols}, {hop}, {smnuc.grc.frame_of(frame, mcs)}, {channel}, {receiver}, {matcher}, {shaped_bits}, {code_rate}, {subcarriers})' }
     callbacks:
     - <% import smnuc %>${ smnuc.grc.follows(id) }
 
@@ -119,7 +124,7 @@ documentation: |-
 
     pas is probabilistic amplitude shaping of square QAM. The encoder and the receivers then hold its matcher and the inverse, so the flowgraph needs no further block. What is left at 0 is searched for the Frame, Channel and Receiver, when the flowgraph first starts.
 
-    ssk has no symbol. sm-cr chooses among pre-scalings: give it to a CSI Pre-scaler after the mapper, and so too selection, which sends QAM from the antenna with the strongest channel. gsm sends a symbol on each active antenna, and gsm-same one symbol on all of them. qsm sends I and Q from an antenna each, and smx a symbol from every antenna. alamouti takes two slots: give the channel signal_set.slots.
+    ssk has no symbol. sm-cr chooses among pre-scalings: give it to a CSI Pre-scaler after the mapper, and so too selection, which sends QAM from the antenna with the strongest channel. gsm sends a symbol on each active antenna, and gsm-same one symbol on all of them. qsm sends I and Q from an antenna each, and smx a symbol from every antenna. alamouti takes two slots: give the channel signal_set.slots. ofdm-im sends gsm on the subcarriers of one antenna: leave the channel's slots at 1, and each subcarrier fades alone. smx, gsm and qsm reach 48 bits, and past 12 they need the detector lmmse or ep.
 
     Parameters:
     Source: a Scheme by its name, or a file.
@@ -127,7 +132,8 @@ documentation: |-
     MCS, MCS Table: by default those of the Frame, or MCS 16 in a flowgraph that has none. They choose a shipped table, and the number of points.
     Points per Symbol: with 0, the symbols of a slot carry the MCS's own Qm bits together, but pas takes the best number.
     Symbols: Gray PSK in place of QAM has a constant envelope, which suits an amplifier. The nuc schemes have points of their own.
-    Active Antennas: of gsm and gsm-same.
+    Active at Once: the antennas of gsm and gsm-same, or the subcarriers of ofdm-im.
+    Subcarriers: in each codeword of ofdm-im.
     Candidates: the pre-scalings of sm-cr.
     Matcher: of pas; best takes the one that needs less energy.
     Shaped Bits, Code Rate: of pas; the amplitude bits of I, and of Q, that the matcher gives, and the rate of the LDPC code.

@@ -43,12 +43,14 @@ add_library(smnuc-kernels OBJECT
     sm/codeword_terms.cc
     sm/demapper.cc
     sm/detector.cc
+    sm/layers.cc
     sm/mapper.cc
     sm/matched_filter.cc
     sm/metrics.cc
     sm/randomiser.cc
     sm/receiver.cc
     sm/signal_set.cc
+    sm/stream_detector.cc
     sm/wrong_bits.cc
 )
 target_include_directories(smnuc-kernels

@@ -20,7 +20,7 @@ public:
     }
 
     static void check_size(const Format& format) {
-        const ::smnuc::nr::TransportLayout sizes(format.frame, format.set.bits_per_use());
+        const ::smnuc::nr::TransportLayout sizes(format.frame, format.set.labelling());
         ::smnuc::burst::checked_block_bytes(sizes.payload_bytes());
     }
 

@@ -12,11 +12,23 @@ Format of_table(const nr::Labelling::Table& table) {
     return format;
 }
 
+// A flowgraph's buffers hold labels of more bits than a listed set has only if it starts with them.
+Format of_width(int bits) {
+    return bits > ::smnuc::sm::max_bits_per_use ? Format::of({{"wide_labels", 1}}) : Format();
+}
+
+Format of_bit_count(const nr::Labelling& labels) {
+    return Format::of(
+        {{labels.span > 1 ? "bits_per_codeword" : "bits_per_use", labels.bits_per_use}});
+}
+
 }  // namespace
 
-const Keys fixed_facts{"nt", "nr", "slots", "prb", "re_per_prb", "channel_uses"};
-const Keys code_facts{"mcs",  "mcs_table", "prb",          "re_per_prb",     "rv",     "n_rnti",
-                      "n_id", "scramble",  "bits_per_use", "bit_assignment", "shaping"};
+const Keys fixed_facts{"nt", "nr", "slots", "prb", "re_per_prb", "channel_uses", "wide_labels"};
+const Keys code_facts{
+    "mcs",    "mcs_table", "layers",   "prb",          "re_per_prb",        "rv",
+    "n_rnti", "n_id",      "scramble", "bits_per_use", "bits_per_codeword", "bit_assignment",
+    "shaping"};
 
 Format Format::of(std::map<std::string, long> facts) {
     Format format;
@@ -27,8 +39,11 @@ Format Format::of(std::map<std::string, long> facts) {
 Format Format::of_code(const nr::Frame& frame, const nr::Labelling& labels, bool scramble) {
     const nr::TransportLayout layout(frame, labels);
     return of_table(labels.table)
+        .with(of_width(labels.bits_per_use))
+        .with(of_bit_count(labels))
         .with(of({{"mcs", frame.mcs},
                   {"mcs_table", frame.mcs_table},
+                  {"layers", frame.layers},
                   {"prb", frame.prb},
                   {"re_per_prb", frame.re_per_prb},
                   {"rv", frame.rv},
@@ -37,7 +52,6 @@ Format Format::of_code(const nr::Frame& frame, const nr::Labelling& labels, bool
                   {"scramble", scramble},
                   {"channel_uses", layout.channel_uses},
                   {"payload_bytes", layout.payload_bytes()},
-                  {"bits_per_use", labels.bits_per_use},
                   {"bit_assignment", ::smnuc::hash_of(labels.bit_assignment)},
                   {"shaping", labels.shaping.hash()}}));
 }
@@ -48,9 +62,8 @@ Format Format::of_payload(const nr::Frame& frame, const nr::Labelling& labels) {
 }
 
 Format Format::of_set(const ::smnuc::sm::SignalSet& set) {
-    Format format = of_table(set.validated().table());
-    if (set.bits_per_codeword() % set.slots == 0) format.facts["bits_per_use"] = set.bits_per_use();
-    return format;
+    const nr::Labelling labels = set.validated().labelling();
+    return of_table(labels.table).with(of_bit_count(labels));
 }
 
 Format Format::of_amplified(const ::smnuc::sm::SignalSet& set, const ::smnuc::sm::SignalSet& sent) {
@@ -66,8 +79,9 @@ Format Format::of_bits(const ::smnuc::sm::SignalSet& set, int channel_uses) {
                      "its points equally often");
     Format format = of_set(set);
     format.facts.erase("table");
-    return format.with(of({{"channel_uses", channel_uses},
-                           {"frame_bits", channel_uses / slots * set.bits_per_codeword()}}));
+    return format.with(of_width(set.bits_per_codeword()))
+        .with(of({{"channel_uses", channel_uses},
+                  {"frame_bits", channel_uses / slots * set.bits_per_codeword()}}));
 }
 
 Format::Format(const pmt::pmt_t& value) {
@@ -131,6 +145,8 @@ std::string Format::words(const Keys& keys) const {
             text += "the signal set '" + table_name + "' (hash " + number + ")";
         else if (key == "bit_assignment")
             text += fact(key) ? "a bit assignment of hash " + number : "NR's bit interleaver";
+        else if (key == "wide_labels")
+            text += fact(key) ? "labels of over 12 bits" : "labels of up to 12 bits";
         else if (key == "shaping")
             text += fact(key) ? "a shaping of hash " + number : "no shaping";
         else

@@ -23,9 +23,9 @@ struct FrameSize {
     };
     Items kernel() const {
         const Format facts = format();
-        const int items = facts.fact(key(bits)), uses = facts.fact("channel_uses");
+        const int items = facts.fact(key(bits));
         require(items >= 1 && items <= 1 << 20, "a frame has 1 to 1048576 bytes or bits");
-        return {items, std::max(items, most_bits(uses) / (bits ? 1 : 8))};
+        return {items, std::max(items, most_bits(facts) / (bits ? 1 : 8))};
     }
     int channel_uses() const { return format().fact("channel_uses"); }
 

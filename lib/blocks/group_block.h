@@ -17,7 +17,11 @@ struct Group {
 };
 
 // The most bits that a change can give a frame.
-inline int most_bits(int channel_uses) { return channel_uses * ::smnuc::sm::max_bits_per_use; }
+inline int most_bits(const Format& format) {
+    namespace sm = ::smnuc::sm;
+    return format.fact("channel_uses") *
+           (format.fact("wide_labels") ? sm::max_layered_bits : sm::max_bits_per_use);
+}
 
 // Beside what `Live` needs, `Values` has group(), and largest() for the most that a change can make
 // of that.
@@ -113,7 +117,7 @@ struct Coding {
 
     nr::TransportLayout layout() const { return {frame, labelling}; }
     Format format() const { return Format::of_code(frame, labelling, scramble); }
-    int most_bits() const { return smnuc::most_bits(layout().channel_uses); }
+    int most_bits() const { return smnuc::most_bits(format()); }
 };
 
 }  // namespace gr::smnuc

@@ -5,6 +5,7 @@
 
 #include "blocks/antenna_rows.h"
 #include "blocks/group_block.h"
+#include "sm/stream_detector.h"
 
 namespace gr::smnuc {
 namespace {
@@ -37,9 +38,10 @@ public:
     explicit sm_mapper_impl(const sm::SignalSet& set,
                             std::optional<sm::SignalSet> before_amplifiers = {})
         : block("sm_mapper", ports({1}), ports(antenna_streams(set.nt()))),
-          group_block({set, before_amplifiers},
-                      {{"bits_per_use"}, 1, antenna_ports(set.nt()), Role::sends},
-                      to_each(antenna_ports(set.nt()))),
+          group_block(
+              {set, before_amplifiers},
+              {{"bits_per_use", "bits_per_codeword"}, 1, antenna_ports(set.nt()), Role::sends},
+              to_each(antenna_ports(set.nt()))),
           rows_(set.nt()),
           writes_vectors_(share_a_port(set.nt())) {}
 
@@ -132,12 +134,12 @@ private:
 
 struct Demapping {
     sm::SignalSet set;
-    sm::Method method;
+    sm::ReceiverSettings settings;
     int nr;
     float estimation_error;
     bool error_port;
 
-    sm::Demapper kernel() const { return {set, method, nr, estimation_error}; }
+    sm::StreamDetector kernel() const { return {set, settings, nr, estimation_error}; }
     Format format() const { return Format::of_set(set); }
     Group group() const {
         std::vector<int> inputs(2 + error_port, set.slots);
@@ -159,7 +161,7 @@ public:
     }
 
     void set_method(sm::Method method) override {
-        live_.change([&](Demapping& values) { values.method = method; });
+        live_.change([&](Demapping& values) { values.settings.demapper = method; });
     }
 
 private:
@@ -260,8 +262,16 @@ sm_mapper::sptr sm_mapper::make_amplified(const sm::SignalSet& set, const sm::Si
 sm_demapper::sptr sm_demapper::make(const sm::SignalSet& set, double snr_db, sm::Method method,
                                     int nr, float estimation_error, bool follow_tags,
                                     bool error_port) {
+    return make_detecting(set, snr_db, {method}, nr, estimation_error, follow_tags, error_port);
+}
+
+sm_demapper::sptr sm_demapper::make_detecting(const sm::SignalSet& set, double snr_db,
+                                              const sm::ReceiverSettings& settings, int nr,
+                                              float estimation_error, bool follow_tags,
+                                              bool error_port) {
     return gnuradio::make_block_sptr<sm_demapper_impl>(
-        Demapping{set.validated(), method, nr, estimation_error, error_port}, snr_db, follow_tags);
+        Demapping{set.validated(), settings, nr, estimation_error, error_port}, snr_db,
+        follow_tags);
 }
 
 sm_receiver::sptr sm_receiver::make(const nr::Frame& frame, const sm::SignalSet& set, double snr_db,

@@ -12,6 +12,8 @@ const std::vector<Format>& validated(const std::vector<Format>& formats, int nt,
         require(set.nt() == nt && format.cover.size() == uses && uses % set.slots == 0 &&
                     size_t(format.frame.prb * format.frame.re_per_prb) == uses,
                 "a format does not fit the burst layout");
+        require(set.is_listed() && format.frame.layers == 1,
+                "a burst has a payload of one layer, and labels of up to 12 bits");
         words.insert(format.word);
     }
     require(!formats.empty() && words.size() == formats.size() && (header || formats.size() == 1),

@@ -14,7 +14,7 @@ constexpr uint64_t first_failures = 8, later_failures = 200;
 constexpr double ample_margin = 6.3;
 
 double payload_bits_per_use(const Format& format) {
-    const nr::TransportLayout sizes(format.frame, format.set.bits_per_use());
+    const nr::TransportLayout sizes(format.frame, format.set.labelling());
     return 8.0 * sizes.payload_bytes() / sizes.channel_uses;
 }
 

@@ -8,6 +8,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "sm/marginals-inl.h"
 #include "sm/metrics-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -51,56 +52,6 @@ template <int bits>
 using MaxLog = Marginals<false, bits>;
 template <int bits>
 using LogMap = Marginals<true, bits>;
-
-// The log-likelihood top + ln(sum). Joining two takes one exponential, and no logarithm.
-struct LogSum {
-    Floats top, sum;
-};
-
-HWY_INLINE LogSum as_sum(const LogSum& value) { return value; }
-HWY_INLINE LogSum as_sum(const Floats& value) { return {value, all(1)}; }
-
-HWY_INLINE LogSum joined(const LogSum& a, const LogSum& b) {
-    const Floats top = hn::Max(a.top, b.top);
-    const Floats ratio = exp_negative(hn::Max(hn::Sub(hn::Min(a.top, b.top), top), all(-30)));
-    return {top, hn::IfThenElse(hn::Gt(b.top, a.top), hn::MulAdd(a.sum, ratio, b.sum),
-                                hn::MulAdd(b.sum, ratio, a.sum))};
-}
-
-// As LogMap, for the few levels of an axis, where its logarithms would cost the most.
-template <class Value>
-void axis_log_map(const Value* values, int bits, Floats* llrs) {
-    if (bits == 1) {
-        const LogSum zero = as_sum(values[0]), one = as_sum(values[1]);
-        llrs[0] = hn::Add(hn::Sub(one.top, zero.top), log_positive(hn::Div(one.sum, zero.sum)));
-        return;
-    }
-    const int upper = bits / 2, lower = bits - upper, height = 1 << upper, width = 1 << lower;
-    LogSum rows[1 << sm::max_bits_per_use / 4], columns[1 << sm::max_bits_per_use / 4];
-    for (int row = 0; row < height; ++row) {
-        LogSum sum = as_sum(values[row * width]);
-        for (int i = 1; i < width; ++i) sum = joined(sum, as_sum(values[row * width + i]));
-        rows[row] = sum;
-    }
-    for (int column = 0; column < width; ++column) {
-        LogSum sum = as_sum(values[column]);
-        for (int i = 1; i < height; ++i) sum = joined(sum, as_sum(values[i * width + column]));
-        columns[column] = sum;
-    }
-    axis_log_map(rows, upper, llrs);
-    axis_log_map(columns, lower, llrs + upper);
-}
-
-// A label pays for each bit that goes against its prior, so the likely labels stay near 0.
-void add_priors(const Floats* priors, int bits, const Floats& paid, Floats* values) {
-    for (int bit = 0; bit < 2; ++bit) {
-        const Floats sum = hn::Add(paid, hn::Min(bit ? priors[0] : hn::Neg(priors[0]), all(0)));
-        if (bits == 1)
-            values[bit] = hn::Add(values[bit], sum);
-        else
-            add_priors(priors + 1, bits - 1, sum, values + (bit << (bits - 1)));
-    }
-}
 
 // The likeliest of some labels, and the least of their values. The first of equals wins.
 struct Leader {
@@ -166,7 +117,7 @@ HWY_INLINE void marginalise(const Planes& planes, size_t j, int bits, Position p
     else if (method == sm::Method::hard)
         decide(values, bits, llrs);
     else if constexpr (most < sm::max_bits_per_use)
-        axis_log_map(values, bits, llrs);
+        log_map_by_sums<most>(values, bits, llrs);
     else
         with_bits<LogMap, most>(bits, values, llrs);
     for (int i = 0; i < bits; ++i) {

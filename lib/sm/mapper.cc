@@ -1,6 +1,7 @@
 #include <smnuc/sm/mapper.h>
 
 #include "simd/planes.h"
+#include "sm/combinations.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sm/mapper.cc"
@@ -44,7 +45,48 @@ sm::Mapper::Mapper(const SignalSet& set)
         points_.push_back(symbol.point);
         antennas_.push_back(uint8_t(symbol.antenna));
     }
-    if (points_.empty()) codewords_ = set.codebook();
+    if (!set.is_listed()) {
+        layers_ = set.layers;
+        combinations_ = std::make_shared<Combinations>(layers_.antennas.size(), layers_.count);
+        labels_.resize(layers_.count * tile);
+    } else if (points_.empty()) {
+        codewords_ = set.codebook();
+    }
+}
+
+// From the planes of `count` labels.
+void sm::Mapper::map_layers(size_t first, size_t count, Complex* const* streams) {
+    const int symbol_bits = layers_.symbol_bits(), first_index_bit = layers_.count * symbol_bits;
+    const size_t order = layers_.order(), used = layers_.antennas.size();
+    const auto join = HWY_DYNAMIC_DISPATCH(join_labels);
+    for (int k = 0; k < layers_.count; ++k)
+        join(&planes_[k * symbol_bits * tile], tile, symbol_bits, count, &labels_[k * tile]);
+    for (int antenna = 0; antenna < nt_; ++antenna)
+        std::fill_n(reinterpret_cast<float*>(streams[antenna] + first), 2 * count, 0.0f);
+    const auto sent = [&](int place, size_t j) -> Complex& {
+        return streams[layers_.antennas[place]][first + j];
+    };
+    const auto point = [&](int k, size_t j) {
+        return layers_.points[k * order + labels_[k * tile + j]];
+    };
+    if (first_index_bit == bits_) {
+        for (int k = 0; k < layers_.count; ++k)
+            for (size_t j = 0; j < count; ++j) sent(k, j) = point(k, j);
+        return;
+    }
+    for (size_t j = 0; j < count; ++j) {
+        uint64_t index = 0;
+        for (int i = first_index_bit; i < bits_; ++i)
+            index = 2 * index + (planes_[i * tile + j] & 1);
+        if (layers_.quadrature) {
+            sent(index / used, j).real(point(0, j).real());
+            sent(index % used, j).imag(point(0, j).imag());
+            continue;
+        }
+        int places[max_layered_bits];
+        combinations_->find(index, places);
+        for (int k = 0; k < layers_.count; ++k) sent(places[k], j) = point(k, j);
+    }
 }
 
 void sm::Mapper::map(const uint8_t* bits, size_t uses, Complex* const* streams) {
@@ -55,6 +97,10 @@ void sm::Mapper::map(const uint8_t* bits, size_t uses, Complex* const* streams) 
     for (size_t first = 0; first < codewords; first += tile) {
         const size_t count = std::min(tile, codewords - first);
         split(bits + first * bits_, bits_, count, planes_.data(), tile);
+        if (layers_.count) {
+            map_layers(first, count, streams);
+            continue;
+        }
         HWY_DYNAMIC_DISPATCH(join_labels)(planes_.data(), tile, bits_, count, labels_.data());
         if (!codewords_.empty()) {
             for (size_t i = 0; i < length; ++i) {

@@ -35,15 +35,21 @@ DetectorTask task_of(const nr::Frame& frame, const SignalSet& set, const Receive
             "the fast receiver needs log-map and 2 rounds or more");
     const nr::TransportLayout layout(frame, set.validated().labelling());
     require(layout.channel_uses % set.slots == 0, "the frame must hold whole codewords");
-    const size_t max_uses = round_up(layout.max_uses() + set.slots - 1, set.slots);
-    return {set,           max_uses,          nr, estimation_error, settings.demapper, iterates,
-            settings.fast, settings.list_size};
+    const size_t max_uses =
+        round_up(layout.max_uses() * layout.span + set.slots - layout.span, set.slots);
+    return settings.task(set, max_uses, nr, estimation_error);
 }
 
 template <class Llr>
 Llr llr_of(const std::unique_ptr<Detector<Llr>>&);
 
 }  // namespace
+
+DetectorTask ReceiverSettings::task(const SignalSet& set, size_t max_uses, int nr,
+                                    float estimation_error) const {
+    return {set,  max_uses,  nr, estimation_error, demapper,    turbo > 1,
+            fast, list_size, 0,  passes,           word_length, llr_bits};
+}
 
 Receiver::Detection::Detection(DetectorTask given, MakeDetector maker, int count)
     : task(std::move(given)), make(std::move(maker)), transmissions(count) {
@@ -56,7 +62,7 @@ Receiver::Detection::Detection(DetectorTask given, MakeDetector maker, int count
                 std::get<Own>(exchange).detectors.push_back(std::move(detector));
             },
             make(task));
-    const size_t bits = task.max_uses * task.set.bits_per_use();
+    const size_t bits = task.max_uses / task.set.slots * task.set.bits_per_codeword();
     std::visit(
         [&](auto& own) {
             own.priors.resize(round_up(bits, vector_bytes) * transmissions);
@@ -92,8 +98,8 @@ Receiver::Receiver(const nr::Frame& frame, const SignalSet& set, const ReceiverS
 
 // The whole codewords that hold a code block.
 Observation Receiver::part_of(const Observation& frame, int block) const {
-    const size_t first = layout().first_use(block) / slots_ * slots_;
-    const size_t end = round_up(layout().first_use(block + 1), slots_);
+    const size_t first = layout().first_use(block) * layout().span / slots_ * slots_;
+    const size_t end = round_up(layout().first_use(block + 1) * layout().span, slots_);
     return slice_of(frame, first, end - first, nt_, nr_);
 }
 
@@ -104,7 +110,7 @@ void Receiver::demap(Exchange<Llr>& exchange, size_t t, int block, size_t codewo
     Detector<Llr>& detector = *exchange.detectors[t];
     const Llr* const priors = first_round ? nullptr : &exchange.priors[t * decoder_.plane_stride()];
     Llr* const llrs = &exchange.llrs[t * decoder_.plane_stride()];
-    if (slots_ == 1) return detector.demap_planes(priors, llrs);
+    if (slots_ == layout().span) return detector.demap_planes(priors, llrs);
 
     const size_t slots = slots_, bits = layout().bits_per_use;
     const size_t uses = layout().uses(block), skipped = layout().first_use(block) % slots;

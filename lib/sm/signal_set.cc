@@ -13,10 +13,19 @@ int SignalSet::nt() const {
 }
 
 size_t SignalSet::size() const {
+    if (!is_listed()) return size_t{1} << layers.bits();
     return is_plain() ? points.size() : codewords.size() / std::max(1, slots * codeword_antennas);
 }
 
+void SignalSet::require_listed() const {
+    if (is_listed()) return;
+    throw std::invalid_argument("a set of " + std::to_string(layers.bits()) +
+                                " bits is not listed, so it needs the detector " +
+                                (layers.index_bits() ? "ep" : "lmmse or ep"));
+}
+
 std::vector<Complex> SignalSet::codebook() const {
+    require_listed();
     if (!is_plain()) return codewords;
     const size_t length = nt();
     std::vector<Complex> listed(size() * length);
@@ -40,7 +49,7 @@ std::vector<Pattern> SignalSet::patterns() const {
 }
 
 std::vector<Symbol> SignalSet::symbols() const {
-    if (slots > 1) return {};
+    if (slots > 1 || !is_listed()) return {};
     std::vector<Symbol> found(size());
     for (size_t label = 0; label < points.size(); ++label)
         found[label] = {antennas[label], points[label]};
@@ -56,7 +65,7 @@ std::vector<Symbol> SignalSet::symbols() const {
 std::vector<double> SignalSet::probabilities() const {
     if (!shaping.shaped_bits) return {};
     const int bits = bits_per_codeword();
-    require(slots == 1, "shaping needs codewords of one slot");
+    require(slots == 1 && is_listed(), "shaping needs a listed set of one slot");
     require_range("shaped_bits", shaping.shaped_bits, 1, bits / 2 - 1);
     const std::vector<double> of_axis = nr::pattern_probabilities(shaping);
     std::vector<double> found(size(), 1.0 / (1 << (bits - 2 * shaping.shaped_bits)));
@@ -84,13 +93,21 @@ int SignalSet::bits_per_use() const {
     return bits_per_codeword() / slots;
 }
 
+nr::Labelling SignalSet::labelling() const {
+    const int bits = bits_per_codeword();
+    const int span = slots > 1 && (interleaves_codewords || bits % slots) ? slots : 1;
+    return {span > 1 ? bits : bits_per_use(), bit_assignment, table(), shaping, span};
+}
+
 nr::Labelling::Table SignalSet::table() const {
     // Whole numbers, so that the hash does not hang on a last bit or on the sign of a zero.
     std::vector<int> values;
     // On many antennas, the codewords of points are nearly all zeros.
     const bool as_points = is_plain() && nt() > max_antenna_ports;
     if (as_points) values = antennas;
-    for (const std::vector<Complex>& part : {as_points ? points : codebook(), prescalings})
+    if (!is_listed()) values = layers.antennas, values.push_back(layers.quadrature);
+    const std::vector<Complex> sent = as_points ? points : is_listed() ? codebook() : layers.points;
+    for (const std::vector<Complex>& part : {sent, prescalings})
         for (const Complex x : part)
             for (const float value : {x.real(), x.imag()})
                 values.push_back(int(std::lround(1e4 * value)));
@@ -99,6 +116,17 @@ nr::Labelling::Table SignalSet::table() const {
 }
 
 const SignalSet& SignalSet::validated() const {
+    if (layers.count) {
+        require_range("a signal set's Nt", nt(), 1, max_transmit_antennas);
+        layers.validate(nt());
+        require(slots == 1 && size() == size_t{1} << layers.bits(),
+                "layers must have one slot, and the set's number of labels");
+    }
+    if (!is_listed()) {
+        require(llr_scales.empty() && prescalings.empty() && !shaping.shaped_bits,
+                "a set that is not listed has no llr_scales, prescalings or shaping");
+        return *this;
+    }
     require(slots >= 1 && slots <= (is_plain() ? 1 : max_slots), "a codeword has 1 to 8 slots");
     const int bits = bits_per_codeword();
     require(bits >= 1 && bits <= max_bits_per_use && size() == size_t{1} << bits,

@@ -150,6 +150,7 @@ from smnuc.studies.best import best_order as best_order
 from smnuc.studies.comparison import Comparison as Comparison
 from smnuc.studies.comparison import compare as compare
 from smnuc.studies.design import optimize as optimize
+from smnuc.studies.layer_table import layer_table as layer_table
 from smnuc.studies.shaped_table import pas_table as pas_table
 from smnuc.studies.study import Study as Study
 from smnuc.studies.study_file import load_study as load_study

@@ -17,7 +17,16 @@ from smnuc.model.settings import flag_of, names_of, options_of
 ROOT = Path(__file__).parents[2]
 # A value for each setting that is not its default. A new setting needs one here.
 OTHER = {
-    Frame: {"mcs": 5, "mcs_table": 3, "prb": 3, "re_per_prb": 144, "rv": 3, "n_rnti": 2, "n_id": 2},
+    Frame: {
+        "mcs": 5,
+        "mcs_table": 3,
+        "prb": 3,
+        "re_per_prb": 144,
+        "rv": 3,
+        "n_rnti": 2,
+        "n_id": 2,
+        "layers": 2,
+    },
     Channel: {
         "fading": "awgn",
         "nr": 2,
@@ -44,11 +53,16 @@ OTHER = {
         "fast": True,
         "detector": "list",
         "list_size": 16,
+        "passes": 3,
     },
 }
 # The settings that have an effect only in a delay line.
 IN_A_TDL = ("delay_spread_ns", "doppler_hz", "scs_khz", "estimator")
-NEEDS = {"fast": {"turbo": 2}, "list_size": {"turbo": 2, "detector": "list"}}
+NEEDS = {
+    "fast": {"turbo": 2},
+    "list_size": {"turbo": 2, "detector": "list"},
+    "passes": {"detector": "ep"},
+}
 TDL = {"fading": "tdl-a", "delay_spread_ns": 10.0}
 LINK = Link(smnuc.scheme("sm", 2, 4), Frame(4, prb=2))
 CASES = [(part, name) for part in OTHER for name in names_of(part)]

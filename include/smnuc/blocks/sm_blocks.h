@@ -28,6 +28,11 @@ public:
     static sptr make(const ::smnuc::sm::SignalSet& set, double snr_db,
                      ::smnuc::sm::Method method = ::smnuc::sm::Method::max_log, int nr = 1,
                      float estimation_error = 0, bool follow_tags = true, bool error_port = false);
+    // With the demapper, the detector and the passes of `settings`.
+    static sptr make_detecting(const ::smnuc::sm::SignalSet& set, double snr_db,
+                               const ::smnuc::sm::ReceiverSettings& settings, int nr = 1,
+                               float estimation_error = 0, bool follow_tags = true,
+                               bool error_port = false);
     virtual void set_signal_set(const ::smnuc::sm::SignalSet& set) = 0;
     virtual void set_method(::smnuc::sm::Method method) = 0;
     virtual void set_estimation_error(float variance) = 0;

@@ -5,6 +5,8 @@
 
 namespace smnuc::nr {
 
+inline constexpr int max_label_bits = 48;
+
 struct Frame {
     int mcs = 0;
     int mcs_table = 1;
@@ -13,6 +15,7 @@ struct Frame {
     int rv = 0;
     int n_rnti = 1;
     int n_id = 0;
+    int layers = 1;  // multiplies the payload
 
     // Transmission `index` of HARQ, from 0. The later ones have redundancy versions 2, 3, 1, 0, ...
     Frame retransmission(int index) const {
@@ -49,11 +52,14 @@ struct Labelling {
         std::string name = {};
     } table = {};
     Shaping shaping = {};
+    // With more than 1, it is so many channel uses together that have bits_per_use bits. The code
+    // then counts each such span as one use.
+    int span = 1;
 };
 
 // All that follows from a frame and the bits per channel use, which take the place of Qm.
 struct TransportLayout {
-    TransportLayout(const Frame& frame, int bits_per_use);
+    TransportLayout(const Frame& frame, int bits_per_use, int span = 1);
     // Shaping changes the code blocks, but neither the payload nor the coded bits.
     TransportLayout(const Frame& frame, const Labelling& labelling);
 
@@ -67,15 +73,17 @@ struct TransportLayout {
     int lifting_size;          // Zc
     int shaped_positions = 0;  // of a label
     int matched_bits = 0;      // those of the payload that the matcher takes
+    int span = 1;              // see Labelling; only channel_uses does not count in spans
 
-    int coded_bits() const { return channel_uses * bits_per_use; }
+    int spans() const { return channel_uses / span; }
+    int coded_bits() const { return spans() * bits_per_use; }
     int payload_bytes() const { return tbs / 8; }
     // The share of the payload and its CRC that each code block carries, without shaping.
     int piece_bytes() const { return (tbs + crc_bits) / code_blocks / 8; }
     // The shorter code blocks come first (5.4.2.1). Block code_blocks starts at the frame's end.
     int first_use(int block) const {
-        const int short_blocks = code_blocks - channel_uses % code_blocks;
-        return block * (channel_uses / code_blocks) + std::max(0, block - short_blocks);
+        const int short_blocks = code_blocks - spans() % code_blocks;
+        return block * (spans() / code_blocks) + std::max(0, block - short_blocks);
     }
     int uses(int block) const { return first_use(block + 1) - first_use(block); }
     // In a code block, the shaped bits follow the two punctured columns.

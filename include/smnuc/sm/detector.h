@@ -32,6 +32,8 @@ public:
 using AnyDetector =
     std::variant<std::unique_ptr<Detector<float>>, std::unique_ptr<Detector<int8_t>>>;
 
+inline constexpr int default_passes = 6, max_passes = 100;
+
 // What a detector is made for. Each transmission of a payload has a detector of its own.
 struct DetectorTask {
     SignalSet set;
@@ -42,7 +44,8 @@ struct DetectorTask {
     bool iterates = true;
     bool fast = false;
     int list_size = 0;
-    int transmission = 0;  // from 0
+    int transmission = 0;                            // from 0
+    int passes = 0, word_length = 12, llr_bits = 6;  // see ReceiverSettings
 
     // Whether this detector and those of the earlier transmissions may each keep so many bytes.
     bool may_keep(size_t bytes) const { return (transmission + 1) * bytes <= max_kept_bytes; }

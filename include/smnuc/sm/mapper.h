@@ -2,7 +2,11 @@
 
 #include <smnuc/sm/signal_set.h>
 
+#include <memory>
+
 namespace smnuc::sm {
+
+class Combinations;
 
 class Mapper {
 public:
@@ -16,6 +20,8 @@ public:
     bool map_to_vectors(const uint8_t* bits, size_t uses, Complex* vectors);
 
 private:
+    void map_layers(size_t first, size_t count, Complex* const* streams);
+
     int nt_;
     int slots_;
     int bits_;
@@ -24,6 +30,8 @@ private:
     std::vector<uint8_t> antennas_;
     Buffer<uint8_t> planes_;
     Buffer<uint16_t> labels_;
+    Layers layers_;  // only of a set that is not listed
+    std::shared_ptr<const Combinations> combinations_;
 };
 
 }  // namespace smnuc::sm

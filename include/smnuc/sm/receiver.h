@@ -19,6 +19,10 @@ struct ReceiverSettings {
     bool fast = false;
     std::string_view detector = "exact";  // see NamedDetector
     int list_size = 0;                    // of the detector "list"; 0 lets it choose
+    int passes = 0;                       // of the detector "ep"; 0 for default_passes
+    int word_length = 12, llr_bits = 6;   // of the detector "fixed"
+
+    DetectorTask task(const SignalSet& set, size_t max_uses, int nr, float estimation_error) const;
 };
 
 // What a receiver has done so far, summed over all code blocks and transmissions.

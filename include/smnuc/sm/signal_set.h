@@ -1,6 +1,6 @@
 #pragma once
 
-#include <smnuc/nr/transport.h>
+#include <smnuc/sm/layers.h>
 
 namespace smnuc::sm {
 
@@ -33,11 +33,21 @@ struct SignalSet {
     std::string name = {};  // for messages
     // With this, labels are not equally likely, and it is their weighted mean power that is 1.
     nr::Shaping shaping = {};
+    // The parts that the set is made of, for the detectors that list no labels. With neither points
+    // nor codewords the set is never listed, and may have more bits than max_bits_per_use.
+    Layers layers = {};
+    // The code takes each codeword as one channel use. So it always does where the bits per
+    // channel use are no whole number.
+    bool interleaves_codewords = false;
 
     // Throws unless the set is whole and within the limits.
     const SignalSet& validated() const;
-    bool is_plain() const { return codewords.empty(); }  // whether it is given as points
-    // All the codewords, as [label][slot][antenna].
+    bool is_listed() const { return !layers.count || !points.empty() || !codewords.empty(); }
+    // Throws, with the names of the detectors that it needs, unless it is.
+    void require_listed() const;
+    // Whether it is given as points.
+    bool is_plain() const { return codewords.empty() && is_listed(); }
+    // All the codewords of a listed set, as [label][slot][antenna].
     std::vector<Complex> codebook() const;
     std::vector<Pattern> patterns() const;
     // By label, if each has one slot and at most one active antenna; else empty.
@@ -50,10 +60,9 @@ struct SignalSet {
     // Throws unless it is a whole number.
     int bits_per_use() const;
     nr::Labelling::Table table() const;
-    nr::Labelling labelling() const { return {bits_per_use(), bit_assignment, table(), shaping}; }
+    nr::Labelling labelling() const;
 };
 
-inline constexpr int max_bits_per_use = 12;  // and per codeword
 inline constexpr int max_slots = 8;
 
 }  // namespace smnuc::sm

@@ -29,6 +29,7 @@ private:
 };
 
 AnyDetector make(const DetectorTask& task) {
+    task.set.require_listed();
     const size_t codewords = task.max_uses / task.set.slots;
     const int bits = task.set.bits_per_codeword();
     if (task.fast) return within_memory<ByteDemapper, int8_t>(task, codewords << bits);

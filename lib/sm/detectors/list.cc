@@ -97,6 +97,7 @@ private:
 };
 
 AnyDetector make(const DetectorTask& task) {
+    task.set.require_listed();
     require(task.demapper == Method::log_map, "the list detector needs log-map");
     require_range("list_size", task.list_size, 0, 1 << max_bits_per_use);
     if (task.set.bits_per_codeword() < least_coarse_bits + fine_bits) {

@@ -14,6 +14,7 @@ from smnuc.analysis.sobol import sobol_points
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.limits import is_large_array
+from smnuc.model.link import channel_for
 from smnuc.model.signal_set import SignalSet
 
 Complex = NDArray[np.complex128]
@@ -253,6 +254,7 @@ def draw_for(
     fades: Complex | None = None,
 ) -> Draws:
     """`draw` for a given set."""
+    channel = channel_for(signal_set, channel)
     if channel.splits_codewords(signal_set.slots):
         raise InputError(
             f"the analysis takes h to hold over the {signal_set.slots} slots of a codeword, and "

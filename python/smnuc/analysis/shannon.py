@@ -12,7 +12,7 @@ from smnuc.analysis.sobol import sobol_points
 from smnuc.base.errors import check_float, check_int, check_types
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
-from smnuc.model.limits import MAX_ANTENNAS, is_large_array
+from smnuc.model.limits import MAX_ANTENNAS, MAX_LAYERED_BITS, is_large_array
 from smnuc.model.receiver import MAX_TRANSMISSIONS
 from smnuc.model.slow_fading import fades_slowly
 
@@ -49,7 +49,11 @@ def shannon_limit_db(
     check_types(frame=(frame, Frame), channel=(channel, Channel))
     bler = check_float("the target BLER", bler, 1e-4, 0.9)
     transmissions = check_int("transmissions", transmissions, 1, MAX_TRANSMISSIONS)
-    nats = np.log(2) * frame.spectral_efficiency(frame.qm) / transmissions
+    nats = (
+        np.log(2)
+        * frame.spectral_efficiency(min(frame.bits_per_use, MAX_LAYERED_BITS))
+        / transmissions
+    )
     rng = np.random.default_rng(0)
     if fades_slowly(channel, frame):
         batches = _slow_frames(channel, frame, nt, bler, transmissions, rng)

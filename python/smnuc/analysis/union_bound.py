@@ -17,6 +17,7 @@ from smnuc.base.errors import check_types
 from smnuc.base.snr import check_snr
 from smnuc.model.channel import Channel
 from smnuc.model.limits import MAX_ANTENNA_PORTS
+from smnuc.model.link import channel_for
 from smnuc.model.signal_set import SignalSet
 
 Floats = NDArray[np.float64]
@@ -30,6 +31,8 @@ _LOG_STEP = 1e-3
 def has_union_bound(signal_set: SignalSet, channel: Channel) -> bool:
     """Whether h is Gaussian, the same for every codeword, and known."""
     if signal_set.feedback or channel.estimation_error or channel.samples is not None:
+        return False
+    if not signal_set.is_listed:
         return False
     if channel.is_tdl and signal_set.slots > 1:
         return False
@@ -90,6 +93,7 @@ def union_bound(
     """
     channel = channel or Channel()
     check_types(signal_set=(signal_set, SignalSet), channel=(channel, Channel))
+    channel = channel_for(signal_set, channel)
     signal_set.require_equal_use("the union bound")
     if not has_union_bound(signal_set, channel):
         return None

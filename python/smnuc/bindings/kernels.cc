@@ -6,6 +6,7 @@
 #include <smnuc/sm/mapper.h>
 #include <smnuc/sm/randomiser.h>
 
+#include "sm/stream_detector.h"
 #include "values.h"
 
 namespace smnuc::bindings {
@@ -147,9 +148,9 @@ void bind_modulation(py::module_& module) {
 
     module.def("demap", [](py::object signal_set, Array<Complex> y, Array<Complex> h, int nr,
                            double snr_db, const std::string& method,
-                           std::optional<Array<float>> priors, float estimation_error) {
+                           std::optional<Array<float>> priors, float estimation_error, const std::string& detector, int passes) {
         const auto set = signal_set_of(signal_set);
-        sm::Demapper demapper(set, method_of(method), nr, estimation_error);
+        sm::StreamDetector demapper(set, detection_of(method, detector, passes), nr, estimation_error);
         const size_t uses = groups(y, nr);
         require_size(h, y.size() * set.nt());
         Array<float> llrs(groups(y, nr * set.slots) * set.bits_per_codeword());
@@ -179,8 +180,7 @@ void bind_modulation(py::module_& module) {
                               llrs.mutable_data() + round * size);
         };
         std::visit(run, sm::NamedDetector::called(settings.detector)
-                            .make({set, uses, nr, estimation_error, settings.demapper,
-                                   settings.turbo > 1, settings.fast, settings.list_size}));
+                            .make(settings.task(set, uses, nr, estimation_error)));
         return llrs;
     });
 

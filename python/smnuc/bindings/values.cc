@@ -25,8 +25,8 @@ channel::TdlSettings tdl_of(const py::object& channel, int prb, size_t channel_u
 nr::Frame frame_of(py::handle value) {
     const auto frame = checked(value, "Frame");
     const auto field = [&](const char* name) { return frame.attr(name).cast<int>(); };
-    return {field("mcs"), field("mcs_table"), field("prb"), field("re_per_prb"),
-            field("rv"),  field("n_rnti"),    field("n_id")};
+    return {field("mcs"), field("mcs_table"), field("prb"),  field("re_per_prb"),
+            field("rv"),  field("n_rnti"),    field("n_id"), field("layers")};
 }
 
 sm::SignalSet signal_set_of(py::handle value) {
@@ -43,10 +43,16 @@ sm::SignalSet signal_set_of(py::handle value) {
         made.antennas = vector_of<int>(set.attr("antennas"));
         made.prescalings = vector_of<Complex>(set.attr("prescalings"));
     } else {
-        made.codewords = vector_of<Complex>(set.attr("codewords"));
+        if (set.attr("is_listed").cast<bool>())
+            made.codewords = vector_of<Complex>(set.attr("codewords"));
         made.slots = set.attr("slots").cast<int>();
         made.codeword_antennas = set.attr("nt").cast<int>();
     }
+    made.interleaves_codewords = set.attr("on_subcarriers").cast<bool>();
+    if (const py::object layers = set.attr("layers"); !layers.is_none())
+        made.layers = {layers.attr("count").cast<int>(), vector_of<Complex>(layers.attr("points")),
+                       vector_of<int>(layers.attr("antennas")),
+                       layers.attr("quadrature").cast<bool>()};
     if (const py::object shaping = set.attr("shaping"); !shaping.is_none()) {
         const auto field = [&](const char* name) { return shaping.attr(name).cast<int>(); };
         made.shaping = {shaping.attr("matcher").cast<std::string>(), field("shaped_bits"),
@@ -62,7 +68,7 @@ sm::SignalSet signal_set_of(py::handle value) {
 }
 
 nr::Labelling labelling_of(py::handle frame, py::handle signal_set) {
-    if (signal_set.is_none()) return {checked(frame, "Frame").attr("qm").cast<int>(), {}};
+    if (signal_set.is_none()) return {checked(frame, "Frame").attr("bits_per_use").cast<int>(), {}};
     if (PyIndex_Check(signal_set.ptr())) return {signal_set.cast<int>(), {}};
     return signal_set_of(signal_set).labelling();
 }
@@ -109,7 +115,16 @@ sm::ReceiverSettings receiver_of(py::handle value, bool retransmits) {
             receiver.attr("turbo").cast<int>(),
             receiver.attr("fast").cast<bool>(),
             sm::NamedDetector::called(receiver.attr("detector").cast<std::string>()).name,
-            receiver.attr("list_size").cast<int>()};
+            receiver.attr("list_size").cast<int>(),
+            receiver.attr("passes").cast<int>()};
+}
+
+sm::ReceiverSettings detection_of(const std::string& method, const std::string& detector,
+                                  int passes) {
+    require(!passes || detector == "ep", "passes needs the detector ep");
+    sm::ReceiverSettings settings{method_of(method)};
+    settings.detector = sm::NamedDetector::called(detector).name, settings.passes = passes;
+    return settings;
 }
 
 bool has_pilots(py::handle receiver) {

@@ -60,6 +60,8 @@ bool has_pilots(py::handle receiver);
 sm::ReceiverSettings decoder_of(py::handle receiver);
 // From an `own_detector.Rounds`, or None for the detector that the receiver names.
 sm::MakeDetector own_detector_of(py::object function);
+sm::ReceiverSettings detection_of(const std::string& method, const std::string& detector,
+                                  int passes);
 sm::Method method_of(const std::string& name);
 nr::CheckRule rule_of(const std::string& name);
 

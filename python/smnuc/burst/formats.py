@@ -73,6 +73,8 @@ Formats = Iterable[FormatLike] | SwitchingTable
 
 
 def _checked(frame: Frame, table: SignalSet, is_ofdm: bool) -> BurstFormat:
+    if frame.layers > 1 or not table.is_listed:
+        raise InputError("a burst has a payload of one layer, and labels of up to 12 bits")
     if table.nt > MAX_BURST_ANTENNAS:
         raise InputError(
             f"a burst has up to {MAX_BURST_ANTENNAS} transmit antennas, not {table.nt}: larger "

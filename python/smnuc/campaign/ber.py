@@ -121,7 +121,8 @@ class BerSearch(Search[BerPoint]):
 
     @cached_property
     def _union_bound(self) -> UnionBound | None:
-        if self.link.own or not has_union_bound(self.link.signal_set, self.link.channel):
+        is_likeliest = not self.link.own and self.link.detector == "exact"
+        if not is_likeliest or not has_union_bound(self.link.signal_set, self.link.channel):
             return None
         return UnionBound(self.link.signal_set, self.link.channel)
 

@@ -19,7 +19,7 @@ from smnuc.campaign.tally import Tally
 from smnuc.campaign.workers import Workers, open_workers, result_of
 from smnuc.engine.chunk import Chunk
 from smnuc.model.designed_for import mismatch_warnings
-from smnuc.model.limits import is_large_array
+from smnuc.model.limits import MAX_LABELS, is_large_array
 from smnuc.model.link import SIMULATION_VERSION, Link
 from smnuc.model.notes import link_notes
 from smnuc.model.uncoded import UncodedLink
@@ -223,8 +223,8 @@ class _Run:
         """About as much work as starting a flowgraph, many times over."""
         if link.own:  # whose speed is not known until it has run
             return 2
-        paths = link.signal_set.nt * link.channel.nr
-        work = link.channel_uses * (link.signal_set.size + max(256, 2 * paths))
+        paths, labels = link.signal_set.nt * link.channel.nr, min(link.signal_set.size, MAX_LABELS)
+        work = link.channel_uses * (labels + max(256, 2 * paths))
         rounds = link.receiver.turbo if isinstance(link, Link) else 0
         # A receiver that holds whole frames of a large h takes as long to map them as to fill them.
         least = 8 if is_large_array(link.signal_set.nt, link.channel.nr) else 1

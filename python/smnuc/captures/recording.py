@@ -23,6 +23,7 @@ from smnuc.burst.link import stream_bursts
 from smnuc.burst.payloads import MAX_BURSTS
 from smnuc.burst.spectrum import occupied_bandwidth
 from smnuc.formats.tables.document import to_document
+from smnuc.model.frame import Frame
 
 DATATYPES = ("cf32_le", "ci16_le")
 # The version of the "smnuc:" fields and of the burst layout that they imply.
@@ -98,6 +99,11 @@ def _write_samples(
     return peak
 
 
+def _described(frame: Frame) -> dict[str, int]:
+    """A burst has one layer, so the extension has no key for them."""
+    return {name: value for name, value in asdict(frame).items() if name != "layers"}
+
+
 def _metadata(
     layout: BurstLayout, parts: list[tuple[bytes, BurstFormat]], frequency_hz: float | None
 ) -> dict[str, Any]:
@@ -109,7 +115,7 @@ def _metadata(
         extension = EXTENSION | {"version": NEWEST_VERSION}
     if len(layout.formats) > 1:
         further["smnuc:formats"] = [
-            {"frame": asdict(each.frame), "table": to_document(each.signal_set)}
+            {"frame": _described(each.frame), "table": to_document(each.signal_set)}
             for each in layout.formats[1:]
         ]
     return {
@@ -118,7 +124,7 @@ def _metadata(
             "core:recorder": f"gr-smnuc {__version__}",
             "core:extensions": [extension],
             "smnuc:table": to_document(layout.signal_set),
-            "smnuc:frame": asdict(layout.frame),
+            "smnuc:frame": _described(layout.frame),
             "smnuc:waveform": waveform.describe(),
             **further,
             "smnuc:payloads": [fingerprint(part) for part, _ in parts],

@@ -12,8 +12,9 @@ from smnuc.cli.destination import add_file_options, destination_from
 from smnuc.cli.parser import Listed, count
 from smnuc.cli.selection import Selection
 from smnuc.model.channel import Channel
+from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
-from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
+from smnuc.model.uncoded import DEFAULT_ORDER, UNCODED_DETECTORS, UncodedLink
 from smnuc.schemes.named import BEST, SHAPED
 from smnuc.schemes.single import fitted
 
@@ -35,8 +36,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bits", type=count, default=DEFAULT_BITS, help="or within this many bits (default 1e8)"
     )
-    options.add_signal_set_options(parser, frame_options=("mcs", "mcs_table"))
+    options.add_signal_set_options(parser, frame_options=("mcs", "mcs_table", "layers"))
     options.add_channel_options(parser)
+    receiver = parser.add_argument_group("receiver")
+    receiver.add_argument(
+        "--detector",
+        choices=UNCODED_DETECTORS,
+        default="exact",
+        help="exact is maximum likelihood (default); lmmse and ep list no labels",
+    )
+    options.add_settings(receiver, Receiver, ["passes"])
     parser.add_argument("--seed", type=int, default=1, help="fixes every random number (default 1)")
     simulating.add_runner_options(parser)
     add_file_options(parser)
@@ -67,18 +76,23 @@ def run(args: argparse.Namespace) -> int:
     selection, channel = options.selection_from(args), options.channel_from(args)
     if selection.order == BEST:
         raise InputError("--order best seeks a coded link's threshold, and ber has no code")
+    if selection.has_nuc_layers:
+        raise InputError("--symbols nuc is designed for a coded link: give ber its exported table")
     if set(selection.schemes) & set(SHAPED):
         raise InputError("pas sends its shaped bits through the NR code, and ber has no code")
     if not options.given_options(args, ["order", "bits_per_use", "mcs", "table"]):
         selection = replace(selection, order=DEFAULT_ORDER)
-    links = [UncodedLink(signal_set, channel) for signal_set in _signal_sets(selection, channel)]
+    detection = options.given_options(args, ["detector", "passes"])
+    links = [UncodedLink(each, channel, **detection) for each in _signal_sets(selection, channel)]
     reports.note_idle(channel, max(link.signal_set.nt for link in links))
     given = options.given_options(args)
     by_the_mcs = any(
         name.startswith("nuc") or name.endswith(("-auto", "-peak")) for name in selection.schemes
     )
     if given.keys() & {"order", "bits_per_use"} and not by_the_mcs:
-        options.note_ignored(given, ["mcs", "mcs_table"], "without a code, once the size is given")
+        options.note_ignored(
+            given, ["mcs", "mcs_table", "layers"], "without a code, once the size is given"
+        )
     searches = [BerSearch(link, snrs_db, args.errors, args.bits, args.seed) for link in links]
     runner = simulating.runner_from(args)
     destination = destination_from(args, args.store, "ber")

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
         logging.getLogger(__name__).warning("capacity takes h to hold over a codeword's slots")
     options.note_ignored(given, ["rv"], "on capacity")
     if not any(frames):
-        options.note_ignored(given, ["mcs_table", "prb", "re_per_prb"], "without --mcs")
+        options.note_ignored(given, ["mcs_table", "layers", "prb", "re_per_prb"], "without --mcs")
     limits: list[dict[str, Any]] = []
     points: list[dict[str, Any]] = []
     with Progress() as progress:

@@ -63,13 +63,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser, tuple(_FIGURES))
 
 
-def _cells(row: dict[str, Any], nt: int, peaks: Iterable[str]) -> list[object]:
+def _cells(
+    row: dict[str, Any], nt: int, peaks: Iterable[str], names_detector: bool
+) -> list[object]:
     interval = " .. ".join(map(decibels, row["ci95_db"] or ()))
-    always_one = row["scheme"].startswith(("siso", "switched", "nuc-1d"))
+    always_one = row["scheme"].startswith(("siso", "switched", "nuc-1d", "ofdm-im"))
     fewer = row["antennas_used"] < nt and not always_one
     order = f"{row['order']}-PSK" if row["symbols"] == PSK else row["order"]
     cost = row["receiver_cost"]
     notes = [f"uses {row['antennas_used']} of the antennas" if fewer else "", _shaping(row)]
+    notes.append(f"{row['detector']} detector" if names_detector else "")
     return [
         *(row["scheme"], row["rf_chains"], "yes" if row["feedback"] else "no", order),
         *(decibels(row["papr_db"]), decibels(row["snr_db"]), interval),
@@ -85,12 +88,12 @@ def _shaping(row: dict[str, Any]) -> str:
     return f"{row['matcher']}, {row['shaped_bits']} shaped, code rate {row['code_rate']:.3g}"
 
 
-def _table(result: Comparison, nt: int, link_text: str) -> Table:
+def _table(result: Comparison, nt: int, detector: str, link_text: str) -> Table:
     amplified = any("amplifier" in row for row in result.rows)
     peaks = {"input_backoff_db": "back-off dB"} if amplified else {}
     peaks |= {"peak_snr_db": "at peak dB"} if result.equal_peak else {}
     header = [*_HEADER, *peaks.values(), "over Shannon dB", *_COSTS.values(), ""]
-    lines = [_cells(row, nt, peaks) for row in result.rows]
+    lines = [_cells(row, nt, peaks, row["detector"] != detector) for row in result.rows]
     return Table(header, lines, f"{link_text}; Shannon's limit {decibels(result.shannon_db)} dB")
 
 
@@ -113,10 +116,13 @@ def run(args: argparse.Namespace) -> int:
 
     (result,), code = simulating.run_campaign(runner, work)
     antennas = f"Nt {nt}{' hopping' if selection.hop else ''}, Nr {channel.nr}"
-    payloads = [row["tbs"] for row in result.rows] or [frame.tbs(frame.qm)]
+    payloads = [row["tbs"] for row in result.rows] or [frame.tbs(frame.bits_per_use)]
     link_text = reports.link_text(antennas, payloads, frame, effective(channel, nt), receiver)
     table = _table(
-        result, nt, f"{link_text}{reports.amplifier_text(amplifier)}; BLER {args.bler:g}"
+        result,
+        nt,
+        receiver.detector,
+        f"{link_text}{reports.amplifier_text(amplifier)}; BLER {args.bler:g}",
     )
     target = simulating.simd_target(runner)
     if destination.json:

@@ -22,7 +22,7 @@ from smnuc.studies.design import optimize
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the table (JSON)")
     parser.add_argument("--jobs", type=int, help="threads (default: all cores)")
-    own = set(options_of(Design)) - {"active", "hop"}  # which are among the case options
+    own = set(options_of(Design)) - {"active", "subcarriers", "hop"}  # which are case options
     options.add_settings(parser.add_argument_group("design"), Design, own)
     options.add_case_options(parser)
     options.add_channel_options(parser)
@@ -31,8 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    # The design itself says when --active has no effect.
-    selection = options.selection_from(argparse.Namespace(**vars(args) | {"active": None}))
+    # The design itself says when these have no effect.
+    unsaid = dict.fromkeys(("active", "subcarriers"))
+    selection = options.selection_from(argparse.Namespace(**vars(args) | unsaid))
     if isinstance(selection.order, str):
         raise InputError("optimize needs a number for --order; --scheme nuc-auto chooses its own")
     channel = options.channel_from(args)

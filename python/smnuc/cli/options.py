@@ -19,7 +19,8 @@ from smnuc.model.limits import MAX_ANTENNAS
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of, options_of
 from smnuc.model.shaping import MATCHERS
-from smnuc.schemes.constellations import SYMBOLS
+from smnuc.schemes.constellations import NUC, SYMBOLS
+from smnuc.schemes.mimo import OFDM_IM
 from smnuc.schemes.named import (
     BEST,
     DESIGNED,
@@ -35,7 +36,7 @@ from smnuc.schemes.sizes import SIZED_SCHEMES
 _FOR_A_LINK = (*DESIGNED, *DESIGNED_RIVALS)
 # The names under which each group's options are parsed.
 FRAME = tuple(options_of(Frame))
-_SCHEME = ("active", "candidates", "bits_per_use", "symbols", *SHAPING_SETTINGS)
+_SCHEME = ("active", "subcarriers", "candidates", "bits_per_use", "symbols", *SHAPING_SETTINGS)
 SELECTION = ("scheme", "table", "table_axes", "nt", "order", "hop", *_SCHEME, *FRAME)
 CHANNEL = (*options_of(Channel), "estimation_error_db", "channel_file", "channel_axes")
 RECEIVER = tuple(options_of(Receiver))
@@ -105,7 +106,13 @@ def add_case_options(
             help="of each symbol, or mcs (default); a coded link also takes best",
         )
         group.add_argument(
-            "--active", type=int, metavar="K", help="antennas of gsm at once (default 2)"
+            "--active",
+            type=int,
+            metavar="K",
+            help="antennas of gsm, or subcarriers of ofdm-im, at once (default 2)",
+        )
+        group.add_argument(
+            "--subcarriers", type=int, metavar="N", help="in a codeword of ofdm-im (default 4)"
         )
     group.add_argument(
         "--hop", action="store_true", help="change the antennas and their phases with each codeword"
@@ -127,7 +134,9 @@ def add_signal_set_options(
         "--bits-per-use", type=int, metavar="B", help="in place of --order, for every scheme alike"
     )
     group.add_argument("--candidates", type=int, metavar="D", help="of sm-cr (default 16)")
-    add_symbols_option(group, "qam")
+    add_symbols_option(
+        group, "qam; nuc is designed for the layers of smx, gsm or qsm", (*SYMBOLS, NUC)
+    )
     add_shaping_options(parser)
     add_case_options(parser, frame_options)
 
@@ -140,9 +149,9 @@ def add_shaping_options(parser: argparse.ArgumentParser) -> None:
     add("--code-rate", type=float, metavar="R", help="of the LDPC code; a higher one shapes more")
 
 
-def add_symbols_option(group: Any, default: str) -> None:
+def add_symbols_option(group: Any, default: str, choices: Collection[str] = SYMBOLS) -> None:
     group.add_argument(
-        "--symbols", choices=SYMBOLS, help=f"of the built-in schemes (default {default})"
+        "--symbols", choices=choices, help=f"of the built-in schemes (default {default})"
     )
 
 
@@ -162,8 +171,10 @@ def selection_from(args: argparse.Namespace) -> Selection:
 
 
 def _note_idle_sizes(given: dict[str, Any], schemes: tuple[str, ...]) -> None:
-    if not any(name in ("gsm", "gsm-same") for name in schemes):
-        note_ignored(given, ["active"], "except on gsm and gsm-same")
+    if not any(name in ("gsm", "gsm-same", OFDM_IM) for name in schemes):
+        note_ignored(given, ["active"], "except on gsm, gsm-same and ofdm-im")
+    if OFDM_IM not in schemes:
+        note_ignored(given, ["subcarriers"], "except on ofdm-im")
     if "sm-cr" not in schemes:
         note_ignored(given, ["candidates"], "except on sm-cr")
     if (schemes or "orders" not in given) and not set(schemes) & set(SHAPED):
@@ -245,7 +256,8 @@ def add_auto_options(parser: argparse.ArgumentParser) -> None:
 
 def auto_conditions_from(args: argparse.Namespace) -> tuple[Channel | None, Receiver | None]:
     names = (args.scheme or "").split(",")
-    if args.order == BEST or any(name.strip() in (*_FOR_A_LINK, *SHAPED) for name in names):
+    is_designed = args.order == BEST or getattr(args, "symbols", None) == NUC
+    if is_designed or any(name.strip() in (*_FOR_A_LINK, *SHAPED) for name in names):
         return channel_from(args), receiver_from(args)
     reason = "on a table, except on nuc-auto's and nuc-peak's, and with --order best"
     note_ignored(given_options(args), [*CHANNEL, *RECEIVER], reason)

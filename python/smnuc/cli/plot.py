@@ -109,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
         conditions = options.channel_from(args), options.receiver_from(args, turbo=20)
         figure, details = _exit_chart(selection, args.snr, *conditions, look)
     else:
-        sizing = ("mcs", "mcs_table") if selection.schemes or not selection.tables else ()
+        sizing = ("mcs", "mcs_table", "layers") if selection.schemes or not selection.tables else ()
         designed = set(AUTO_SCHEMES) & set(selection.schemes)
         unused = [] if designed else [name for name in FRAME if name not in sizing]
         note_ignored(given, ["snr", *unused], "on a constellation")

@@ -53,9 +53,11 @@ def _antennas_text(links: Sequence[Link | UncodedLink]) -> str:
 
 def uncoded_header(links: Sequence[UncodedLink], simd_target: str) -> str:
     rates = " or ".join(f"{rate:g}" for rate in sorted({link.bits_per_use for link in links}))
+    detector = links[0].detector
+    detection = "maximum likelihood" if detector == "exact" else f"{detector} detector"
     return (
         f"{_antennas_text(links)}, uncoded: {rates} bits per channel use; "
-        f"{_channel_text(_channel_in_effect(links))}; maximum likelihood; "
+        f"{_channel_text(_channel_in_effect(links))}; {detection}; "
         f"vector target {simd_target}"
     )
 
@@ -73,6 +75,7 @@ def conditions_text(channel: Channel, receiver: Receiver) -> str:
     more = ", fast" if receiver.fast else ""
     more += f", {receiver.detector} detector" if receiver.detector != "exact" else ""
     more += f" of {receiver.list_size} labels" if receiver.list_size else ""
+    more += f" of {receiver.passes} passes" if receiver.passes else ""
     more += ", pilots" if receiver.estimator == "pilots" else ""
     more += f", up to {receiver.harq} transmissions" if receiver.harq > 1 else ""
     rounds = f"{receiver.turbo} rounds of " if receiver.turbo else ""
@@ -86,8 +89,9 @@ def link_text(
     antennas: str, payloads: Iterable[int], frame: Frame, channel: Channel, receiver: Receiver
 ) -> str:
     mcs_table = "" if frame.mcs_table == 1 else f" of table {frame.mcs_table}"
+    layers = "" if frame.layers == 1 else f" on {frame.layers} layers"
     return (
-        f"{antennas}, MCS {frame.mcs}{mcs_table}: "
+        f"{antennas}, MCS {frame.mcs}{mcs_table}{layers}: "
         f"{' or '.join(map(str, sorted(set(payloads))))} bits in {frame.channel_uses} channel "
         f"uses; {conditions_text(channel, receiver)}"
     )

@@ -11,11 +11,14 @@ from smnuc.formats.tables.reader import load_table
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
 from smnuc.model.designed_for import designed_mcs
+from smnuc.model.detectors import check_designable
 from smnuc.model.frame import Frame
 from smnuc.model.limits import ANTENNA_COUNTS
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes import DESIGNED_SCHEMES, SCHEMES, scheme
+from smnuc.schemes.constellations import NUC
+from smnuc.schemes.mimo import LAYERED_SCHEMES, OFDM_IM
 from smnuc.schemes.named import (
     BEST,
     DESIGNED,
@@ -60,6 +63,10 @@ class Selection:
         return OF_THE_MCS if self.order_of_mcs else self.order
 
     @property
+    def has_nuc_layers(self) -> bool:
+        return bool(self.scheme_settings.get("symbols") == NUC)
+
+    @property
     def _sizes(self) -> dict[str, Any]:
         return {k: v for k, v in self.scheme_settings.items() if k not in SHAPING_SETTINGS}
 
@@ -70,6 +77,8 @@ class Selection:
             raise InputError("--mcs is needed, to fix the payload")
         if any(other["mcs"] != settings["mcs"] for other in others):
             raise InputError("the tables were designed for different MCSs: choose one with --mcs")
+        if any(other.get("layers", 1) != settings.get("layers", 1) for other in others):
+            raise InputError("the tables were designed for different layers: choose with --layers")
         if others:
             raise InputError(
                 "the tables were designed for different MCS tables: choose one with --mcs-table"
@@ -87,7 +96,7 @@ class Selection:
         if self.nt is not None:
             return self.nt
         single = all(works_on_one_antenna(name) for name in self.schemes)
-        if single and set(self.schemes) & set(SHAPED) and not (tables or self.hop):
+        if single and set(self.schemes) & {*SHAPED, OFDM_IM} and not (tables or self.hop):
             return max(antennas_of(channel), 1)
         return tables[0].nt if tables else max(antennas_of(channel), DEFAULT_NT)
 
@@ -109,20 +118,23 @@ class Selection:
         if self.nt is None and not tables and nt not in ANTENNA_COUNTS:
             self._check_any_count(names, nt, channel)
         slow = [n for n in names if n in _DESIGNED_FOR_A_LINK or (best and n in SIZED_SCHEMES)]
+        slow = list(names) if self.has_nuc_layers else slow
         sized = order is not None or "bits_per_use" in self.scheme_settings or names == ("ssk",)
-        mcs, mcs_table = None, Frame.mcs_table
+        sizes = self._sizes
         if self.mcs is not None or not sized or slow or set(names) & set(DESIGNED_SCHEMES):
             frame = self.frame(*tables)
-            mcs, mcs_table = frame.mcs, frame.mcs_table
+            sizes |= frame.sizing
         named = {
-            name: scheme(name, nt, mcs, mcs_table, order, **self._sizes, hop=self.hop)
+            name: scheme(name, nt, order=order, **sizes, hop=self.hop)
             for name in names
             if name not in slow
         }
+        for name in slow:
+            self._check_search(name, receiver)
         for name in slow:  # last, so that a mistake in another does not wait for a search
             named[name] = self._searched(name, nt, frame, channel, receiver)
-        if "siso" in named:
-            named["siso"] = fitted(named["siso"], channel)
+        for name in named.keys() & {"siso", OFDM_IM}:
+            named[name] = fitted(named[name], channel)
         return [named[name] for name in names] + tables
 
     def _check_any_count(self, names: Sequence[str], nt: int, channel: Channel) -> None:
@@ -134,14 +146,34 @@ class Selection:
                 given = "antenna gains" if channel.samples is None else "transmit antennas"
                 raise InputError(f"the channel has {nt} {given}, and {name} needs a power of 2")
 
+    def _check_search(self, name: str, receiver: Receiver) -> None:
+        if self.has_nuc_layers:
+            check_choice("a scheme with --symbols nuc", name, LAYERED_SCHEMES)
+            if self.order == BEST or "bits_per_use" in self.scheme_settings or self.amplifier:
+                raise InputError(
+                    "--symbols nuc goes with no --order best, --bits-per-use or --amplifier"
+                )
+        elif name in _DESIGNED_FOR_A_LINK:
+            check_designable(receiver, name)
+
     def _searched(
         self, name: str, nt: int, frame: Frame, channel: Channel, receiver: Receiver
     ) -> SignalSet:
         from smnuc.studies.best import best_order
+        from smnuc.studies.layer_table import layer_table
         from smnuc.studies.rivals import Rivals
         from smnuc.studies.shaped_table import best_shaping
 
         with Progress() as progress:
+            if self.has_nuc_layers:
+                size = {"order": self.order, "active": self._sizes.get("active"), "hop": self.hop}
+                work: dict[str, Any] = {**size, "jobs": self.jobs, "progress": progress}
+                table = layer_table(name, nt, frame, channel, receiver, **work)
+                if table.provenance.get("symbols") != NUC:
+                    logging.getLogger(__name__).warning(
+                        "no NUC beats QAM on these layers of %s", name
+                    )
+                return table
             if name in SHAPED:
                 given = {"order": self.stated_order, "hop": self.hop, "amplifier": self.amplifier}
                 case = (frame, channel, receiver)

@@ -84,7 +84,7 @@ def _show(signal_set: SignalSet, as_json: bool) -> None:
     facts |= {"papr_db": round(signal_set.papr_db, 2), **signal_set.provenance}
     if signal_set.probabilities is not None:
         facts["entropy"] = round(signal_set.entropy, 4)
-    optional = ("shaping", "hop", "llr_scales", "bit_assignment")
+    optional = ("shaping", "hop", "on_subcarriers", "quadrature", "llr_scales", "bit_assignment")
     facts |= {key: document[key] for key in optional if key in document}
     if signal_set.alpha is not None:
         facts["alpha"] = ", ".join(f"{value:.6f}" for value in signal_set.alpha)
@@ -93,6 +93,8 @@ def _show(signal_set: SignalSet, as_json: bool) -> None:
     print()
     if signal_set.form == "points":
         _print_points(signal_set)
+    elif not signal_set.is_listed:
+        _print_layers(signal_set)
     else:
         _print_codewords(signal_set)
     if signal_set.prescalings is not None:
@@ -118,6 +120,16 @@ def _print_codewords(signal_set: SignalSet) -> None:
         for slot, values in enumerate(codeword)
     )
     _print_labels(signal_set, ["label", "slot", *_antennas(signal_set)], rows)
+
+
+def _print_layers(signal_set: SignalSet) -> None:
+    layers = signal_set.layers
+    assert layers
+    rows = (
+        [f"{symbol:0{layers.symbol_bits}b}", *_cells(values)]
+        for symbol, values in enumerate(layers.points.T)
+    )
+    print_table(["symbol", *(f"layer {layer}" for layer in range(layers.count))], rows)
 
 
 def _print_labels(signal_set: SignalSet, header: list[str], rows: Iterable[list[Any]]) -> None:

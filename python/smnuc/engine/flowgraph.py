@@ -1,12 +1,13 @@
 """The headless flowgraph behind every simulated number."""
 
+from dataclasses import replace
 from typing import Any
 
 from smnuc.engine import own_blocks
 from smnuc.engine.native import native  # first, since it explains a missing GNU Radio
 from smnuc.model.limits import antenna_ports, is_large_array
 from smnuc.model.link import Link
-from smnuc.model.receiver import Receiver
+from smnuc.model.receiver import LINEAR_DETECTORS, Receiver
 from smnuc.model.uncoded import UncodedLink
 
 # isort: split
@@ -22,6 +23,8 @@ def _demaps_once(link: Link) -> bool:
     """Whether a demapper and a decoder can stand for the receiver, which holds a frame of h."""
     receiver = link.receiver
     plain = Receiver(receiver.demapper, receiver.decoder, receiver.iterations)
+    if receiver.detector in LINEAR_DETECTORS:
+        plain = replace(plain, detector=receiver.detector, passes=receiver.passes)
     return (
         receiver == plain and receiver.demapper in ("max-log", "log-map") and not link.own.detector
     )
@@ -187,8 +190,10 @@ class LinkFlowgraph(gr.top_block):
             block = own_blocks.detector_block(link, snr_db)
         else:
             settings = (method, channel.nr, channel.estimation_error)
+            told = link.receiver if isinstance(link, Link) else link
+            ports = (True, len(self.observed) > 2)
             block = native.sm_demapper(
-                signal_set, snr_db, *settings, error_port=len(self.observed) > 2
+                signal_set, snr_db, *settings, *ports, told.detector, told.passes
             )
         self._feed(self.observed, block)
         codewords = link.channel_uses // signal_set.slots
@@ -212,7 +217,7 @@ class LinkFlowgraph(gr.top_block):
         observed = self.observed
         if link.own.encoder or streams_h or (link.own.detector and not self._rounds):
             observed = [self._add_detector(link, snr_db, str(link.receiver.demapper))]
-        self.encoder = self._add(encoder, link.channel_uses * signal_set.bits_per_use)
+        self.encoder = self._add(encoder, link.coded_bits)
         self.receiver = self._add(receiver, link.tbs // 2)
         self.connect(self.source, self.encoder, self.mapper)
         self._feed(observed, self.receiver)

@@ -11,14 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smnuc.base.errors import InputError, check_int
+from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.engine.native import native
 from smnuc.model.channel import Channel
+from smnuc.model.detectors import check_detector
 from smnuc.model.frame import Frame
 from smnuc.model.limits import MAX_ANTENNAS, MAX_SLOTS
 from smnuc.model.link import check_seed
-from smnuc.model.receiver import Receiver
+from smnuc.model.receiver import Receiver, checked_passes
 from smnuc.model.signal_set import SignalSet
+from smnuc.model.uncoded import UNCODED_DETECTORS
 
 Bits = NDArray[np.uint8]
 Samples = NDArray[np.complex64]
@@ -210,6 +212,8 @@ def demap(
     method: str = "max-log",
     priors: ArrayLike | None = None,
     estimation_error: float = 0.0,
+    detector: str = "exact",
+    passes: int = 0,
 ) -> NDArray[np.float32]:
     """Return LLRs with a row for each codeword: shape (n, b) if that takes one slot.
 
@@ -218,6 +222,8 @@ def demap(
         method: "max-log", "log-map", or "hard" for +-1 from the likeliest label.
         priors: a-priori LLRs of the same shape. Soft results are then extrinsic.
         estimation_error: the variance v of the error in h, which makes the noise N0 + v |x|^2.
+        detector, passes: "exact", or "lmmse" or "ep" as for `Receiver`. Those two take |x|^2 as 1,
+            and their "hard" bits are the signs of max-log.
 
     >>> from smnuc import scheme
     >>> sm, (h, _) = scheme("sm", nt=2, order=4), fading(nt=2, uses=2)
@@ -227,7 +233,9 @@ def demap(
     """
     observation = _observation(y, h, signal_set.nt)
     snr_db, error = _number("snr_db", snr_db), _number("estimation_error", estimation_error)
-    llrs = native.demap(signal_set, *observation, snr_db, method, priors, error)
+    check_detector(signal_set, check_choice("detector", detector, UNCODED_DETECTORS))
+    detection = (detector, checked_passes(detector, passes))
+    llrs = native.demap(signal_set, *observation, snr_db, method, priors, error, *detection)
     return llrs.reshape(-1, signal_set.bits_per_codeword)
 
 

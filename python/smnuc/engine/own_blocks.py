@@ -165,7 +165,7 @@ def detector_block(link: Link | UncodedLink, snr_db: float) -> Any:
 
 def code_blocks(link: Link) -> tuple[Any, Any]:
     """Packed payloads to bits, and LLRs back to packed payloads."""
-    tbs, coded = link.tbs, link.channel_uses * link.signal_set.bits_per_use
+    tbs, coded = link.tbs, link.coded_bits
 
     def encode(packed: NDArray[np.uint8]) -> list[NDArray[Any]]:
         assert link.own.encoder

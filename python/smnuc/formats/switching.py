@@ -149,7 +149,9 @@ def _step(row: Row, sets: Mapping[str, Any]) -> SwitchingStep | None:
 
 def _worth_using(steps: Sequence[SwitchingStep]) -> tuple[SwitchingStep, ...]:
     def payload(step: SwitchingStep) -> int:
-        return step.frame.tbs(step.signal_set.bits_per_use if step.signal_set else step.frame.qm)
+        return step.frame.tbs(
+            step.signal_set.bits_per_use if step.signal_set else step.frame.bits_per_use
+        )
 
     kept: list[SwitchingStep] = []
     for step in sorted(steps, key=lambda step: (step.snr_db, -payload(step))):

@@ -9,9 +9,11 @@ from collections.abc import Callable
 from types import NoneType
 from typing import Any, get_args
 
-from smnuc.base.errors import InputError, SmnucError, check_float, check_int
+from smnuc.base.errors import InputError, SmnucError, check_choice, check_float, check_int
 from smnuc.grc import editor
 from smnuc.grc.templates import expression_of
+from smnuc.model.detectors import check_detector
+from smnuc.model.receiver import DETECTORS, checked_passes
 
 _VARIABLES = {
     "Amplifier": "an SM Amplifier",
@@ -84,11 +86,21 @@ def carries(signal_set: Any, frame: Any) -> bool:
     """The frame must have a payload on this set, or with None on its own QAM."""
 
     def check() -> None:
-        frame.tbs(signal_set.bits_per_use if signal_set else frame.qm)
+        frame.tbs(signal_set.bits_per_use if signal_set else frame.bits_per_use)
         if signal_set:
             signal_set.require_sendable()
         if signal_set and signal_set.shaping:
             signal_set.check_carries(frame)
+
+    return builds(check)
+
+
+def detects(signal_set: Any, detector: str, passes: int = 0) -> bool:
+    """The detector must be able to serve the set."""
+
+    def check() -> None:
+        check_detector(signal_set, check_choice("the detector", detector, DETECTORS))
+        checked_passes(detector, passes)
 
     return builds(check)
 

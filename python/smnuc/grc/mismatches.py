@@ -24,8 +24,10 @@ _SENDERS = {
 def _another_mcs(signal_set: Any, frame: Frame, designs_too: bool) -> str | None:
     record = getattr(signal_set, "provenance", {})
     if SIZED_BY in record:
-        mcs = record[SIZED_BY][0]
-        differs = Frame(*record[SIZED_BY]).qm != frame.qm
+        mcs, mcs_table, layers = record[SIZED_BY]
+        differs = Frame(mcs, mcs_table, layers=layers).bits_per_use != frame.bits_per_use
+        if differs and layers != frame.layers:
+            return f"the Signal Set is for {layers} layer(s), but the Frame has {frame.layers}"
     else:
         mcs = record.get("mcs")
         differs = designs_too and mcs not in (None, frame.mcs)

@@ -19,7 +19,7 @@ from smnuc.studies.auto import auto_table
 from smnuc.studies.axis_table import axis_table, square_qam
 from smnuc.studies.shaped_table import best_shaping
 
-# In a set's provenance: the MCS and its table, if they chose the number of points.
+# In a set's provenance: the MCS, its table and the layers, if they chose the number of points.
 SIZED_BY = "sized_by_mcs"
 
 
@@ -51,12 +51,13 @@ def from_scheme(
     matcher: str = "best",
     shaped_bits: int = 0,
     code_rate: float = 0,
+    subcarriers: int | None = None,
 ) -> SignalSet:
     """Without an `mcs`, that of the `frame` counts. An `order` of 0 is the MCS's.
 
     For pas, an `order`, `shaped_bits` or `code_rate` of 0 is the best on the link.
     """
-    is_auto = name in (*AUTO_SCHEMES, ONE_AXIS, PAS)
+    is_auto, layers = name in (*AUTO_SCHEMES, ONE_AXIS, PAS), 1
     if mcs is not None and not (is_auto and frame):
         frame = Frame(mcs, mcs_table)
     if frame is None and (is_auto or not (order or name == "ssk")):
@@ -77,12 +78,12 @@ def from_scheme(
         if is_auto:
             link = nt, frame, channel or Channel(), receiver or Receiver(), hop, name == PEAK
             return _for_the_link(AutoLink(*link))
-        mcs, mcs_table = frame.mcs, frame.mcs_table
-    make = partial(scheme, hop=hop, symbols=symbols)
+        mcs, mcs_table, layers = frame.mcs, frame.mcs_table, frame.layers
+    make = partial(scheme, hop=hop, symbols=symbols, layers=layers, subcarriers=subcarriers)
     made = make(name, nt, mcs, mcs_table, order or None, active, candidates)
     if order or name == "ssk" or "mcs" in made.provenance:
         return made
-    return replace(made, provenance={**made.provenance, SIZED_BY: [mcs, mcs_table]})
+    return replace(made, provenance={**made.provenance, SIZED_BY: [mcs, mcs_table, layers]})
 
 
 def _shaped(link: ShapedLink) -> SignalSet:
@@ -101,6 +102,6 @@ def _for_the_link(link: AutoLink) -> SignalSet:
     if (table := shipped_table(link)) is not None:
         return table
     plain = link.with_qam(
-        min(link.frame.qm + link.nt.bit_length() - 1, MAX_BITS_PER_USE)
+        min(link.frame.bits_per_use + link.nt.bit_length() - 1, MAX_BITS_PER_USE)
     ).signal_set
     return Undesigned(plain.points, plain.antennas, link.name, hop=link.hop)

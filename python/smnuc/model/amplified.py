@@ -33,6 +33,10 @@ class Amplified(NamedTuple):
 
 def check_amplifiable(signal_set: SignalSet, amplifier: Amplifier) -> None:
     check_types(signal_set=(signal_set, SignalSet), amplifier=(amplifier, Amplifier))
+    if not signal_set.is_listed:
+        raise InputError(
+            f"an amplifier needs a set of up to 12 bits, and {signal_set.name} has more"
+        )
     if signal_set.prescalings is not None:
         raise InputError(
             "an amplifier does not go with prescalings, as of sm-cr, which change its drive with "

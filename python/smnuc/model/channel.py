@@ -1,6 +1,6 @@
 """The channel's settings, shared by the blocks, the campaigns and the optimiser."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -192,6 +192,11 @@ class Channel:
         (6, 3)
         """
         return self.coherence_uses or self.coherence * slots
+
+    def on_subcarriers(self) -> "Channel":
+        """With a fade for each slot of a codeword, unless it has a coherence of its own."""
+        holds = self.is_tdl or self.fading == "awgn" or self.coherence > 1 or self.coherence_uses
+        return self if holds else replace(self, coherence_uses=1)
 
     def splits_codewords(self, slots: int) -> bool:
         """Whether a flat fade can end within a codeword of `slots`."""

@@ -24,6 +24,7 @@ SETTINGS = (
 # Each scheme has its own, so they are named only where two curves would otherwise be one.
 SIZES = (
     "symbols",
+    "subcarriers",
     "active",
     "candidates",
     "order",
@@ -79,7 +80,7 @@ def setting_of(row: Row, key: str, default: Any = None) -> Any:
 def differing(rows: Sequence[Row], keys: Iterable[str] = SETTINGS) -> list[str]:
     """The settings in which the rows differ, without those that another setting explains."""
     # A row from before a setting existed had it at its default.
-    defaults = Channel().describe() | asdict(Receiver()) | {"hop": False}
+    defaults = Channel().describe() | asdict(Receiver()) | {"hop": False, "layers": 1}
 
     def differs(key: str) -> bool:
         if key in ("demapper", "iterations") and all(_follows_from_rounds(r, key) for r in rows):

@@ -24,7 +24,7 @@ _OWN = "an own channel"
 
 
 def designed_mcs(signal_sets: Iterable[SignalSet], given: Mapping[str, Any]) -> list[Settings]:
-    """`given` frame settings, with the mcs and mcs_table that they leave out from the tables.
+    """`given` frame settings, with any mcs, mcs_table and layers left out taken from the tables.
 
     There is one entry for each distinct answer. A table that records neither follows the others.
     """
@@ -33,6 +33,8 @@ def designed_mcs(signal_sets: Iterable[SignalSet], given: Mapping[str, Any]) -> 
         recorded = {key: signal_set.provenance.get(key) for key in ("mcs", "mcs_table")}
         if recorded["mcs"] is not None:
             recorded["mcs_table"] = recorded["mcs_table"] or Frame.mcs_table
+        if (layers := designed_for(signal_set).get("layers", 1)) != 1:
+            recorded["layers"] = layers
         known = {key: value for key, value in recorded.items() if value is not None}
         if known and known | dict(given) not in answers:
             answers.append(known | dict(given))
@@ -44,7 +46,7 @@ def designed_for(signal_set: SignalSet) -> Settings:
     record = signal_set.provenance
     settings = {key: record[key] for key in ("mcs", "mcs_table") if record.get(key) is not None}
     if "mcs" in settings:
-        settings |= _frame_in_command(record.get("command"))
+        settings |= {"layers": Frame.layers} | _frame_in_command(record.get("command"))
     # A setting that is younger than the table was at its default.
     defaults = {"frame": {}, "channel": Channel().describe(), "receiver": asdict(Receiver())}
     for part, default in defaults.items():

@@ -59,6 +59,16 @@ class LabelMap(ABC):
     def order(self) -> int:
         return self.symbol_order or self.size
 
+    @property
+    def is_listed(self) -> bool:
+        """Whether it is small enough to have `codewords`."""
+        return self.size <= MAX_LABELS
+
+    @property
+    def extremes(self) -> NDArray[np.complex128]:
+        """Codewords that between them have the peaks, the antennas and the RF chains of all."""
+        return self.codewords
+
     @cached_property
     def placed(self) -> Placed | None:
         """None if a label takes several slots, or several antennas at once."""

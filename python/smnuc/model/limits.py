@@ -9,7 +9,8 @@ MAX_BURST_RECEIVE_ANTENNAS = 8
 # What a reader takes an axis or a column of a file for, unless it is told or nothing else fits.
 USUAL_ANTENNAS, USUAL_RECEIVE_ANTENNAS = 16, 8
 MAX_SLOTS = 8
-MAX_BITS_PER_USE = 12  # and per codeword
+MAX_BITS_PER_USE = 12  # and per codeword, of a set that is listed
+MAX_LAYERED_BITS = 48
 MAX_LABELS = 1 << MAX_BITS_PER_USE
 MAX_CODEBOOK_VALUES = MAX_LABELS * MAX_ANTENNAS  # labels times slots times antennas
 # Of h, as channel uses times Nt times Nr: 512 MiB for a frame, and 2 GiB for all that HARQ keeps.

@@ -10,6 +10,7 @@ from smnuc.model import tdl
 from smnuc.model.amplified import Amplified, amplified, check_amplifiable
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
+from smnuc.model.detectors import check_detector
 from smnuc.model.frame import Frame
 from smnuc.model.limits import MAX_FRAME_COEFFICIENTS, MAX_HARQ_COEFFICIENTS
 from smnuc.model.own_parts import OwnParts
@@ -59,8 +60,11 @@ def described_set(signal_set: SignalSet) -> dict[str, Any]:
     described["antennas_used"] = signal_set.antennas_used
     if not signal_set.has_equal_shares:
         described["active"] = signal_set.active_antennas
-    if signal_set.provenance.get("symbols") == "psk":
-        described["symbols"] = "psk"
+    if signal_set.on_subcarriers:
+        active = (signal_set.codewords != 0).any(axis=2).sum(axis=1).max()
+        described |= {"subcarriers": signal_set.slots, "active": int(active)}
+    if (symbols := signal_set.provenance.get("symbols")) in ("psk", "nuc"):
+        described["symbols"] = symbols
     if signal_set.prescalings is not None:
         described["candidates"] = len(signal_set.prescalings)
     if shaping := signal_set.shaping:
@@ -78,6 +82,11 @@ def rf_chains(signal_set: SignalSet, channel: Channel) -> int:
         return signal_set.rf_chains
     roams = signal_set.hop or signal_set.selects_antenna
     return signal_set.nt if roams else signal_set.antennas_used
+
+
+def channel_for(signal_set: SignalSet, channel: Channel) -> Channel:
+    """The channel as the set meets it."""
+    return channel.on_subcarriers() if signal_set.on_subcarriers else channel
 
 
 def check_kinds(owner: Any, **kinds: type) -> None:
@@ -156,6 +165,8 @@ class Link:
     def __post_init__(self) -> None:
         check_kinds(self, signal_set=SignalSet, frame=Frame, channel=Channel, receiver=Receiver)
         check_kinds(self, own=OwnParts)
+        if not self.own.channel:
+            object.__setattr__(self, "channel", channel_for(self.signal_set, self.channel))
         self.signal_set.require_sendable()
         self.signal_set.check_carries(self.frame)
         if self.frame.channel_uses % self.signal_set.slots:
@@ -168,6 +179,8 @@ class Link:
         check_frame_size(self.air_uses, *antennas, "lower prb", self.receiver.harq)
         self.own.check(self.signal_set, self.channel)
         self.own.check_receiver(self.receiver)
+        if not self.own.detector:
+            check_detector(self.signal_set, self.receiver.detector)
         if self.receiver.harq > 1 and self.frame.rv:
             raise InputError("harq does not go with rv, since it sends versions 0, 2, 3 and 1")
         if self.receiver.estimator == "pilots":
@@ -235,6 +248,11 @@ class Link:
         """The payload bits of one transport block."""
         return self.frame.tbs(self.signal_set.bits_per_use)
 
+    @property
+    def coded_bits(self) -> int:
+        """The bits that one frame sends."""
+        return int(self.channel_uses * self.signal_set.bits_per_use)
+
     def ebn0_db(self, snr_db: float) -> float:
         """The SNR per payload bit, in dB, at an Es/N0."""
         return self.frame.ebn0_db(snr_db, self.signal_set.bits_per_use)
@@ -252,8 +270,7 @@ class Link:
 
     def describe(self) -> dict[str, Any]:
         """The settings, with the scheme's name and the sizes that follow from them."""
-        coded_bits = self.frame.channel_uses * self.signal_set.bits_per_use
-        sizes = {"tbs": self.tbs, "code_rate": self.tbs / coded_bits}
+        sizes = {"tbs": self.tbs, "code_rate": self.tbs / self.coded_bits}
         if shaping := self.signal_set.shaping:
             rate = shaping.code_rate(self.frame, self.signal_set.bits_per_use)
             sizes["code_rate"] = round(rate, 3)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from smnuc.model import tdl
 from smnuc.model.channel import Channel
+from smnuc.model.detectors import overload_note
 from smnuc.model.link import Link
 from smnuc.model.settings import flag_of
 from smnuc.model.slow_fading import fades_flatly
@@ -56,4 +57,7 @@ def link_notes(links: Sequence[Link | UncodedLink]) -> list[str]:
                 f"{channel.fade_uses(slots)} channel uses and holds over its {slots} slots; "
                 "--coherence-uses counts channel uses, and 1 gives each slot its own fade"
             )
+        detector = link.receiver.detector if isinstance(link, Link) else link.detector
+        if note := overload_note(link.signal_set, detector, channel.nr):
+            notes.append(note)
     return notes

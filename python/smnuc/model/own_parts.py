@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.fingerprint import fingerprint
-from smnuc.model.receiver import Receiver, without_shortcuts
+from smnuc.model.receiver import LINEAR_DETECTORS, Receiver, without_shortcuts
 from smnuc.model.signal_set import SignalSet
 
 Samples = NDArray[np.complex64]
@@ -84,7 +84,9 @@ class OwnParts:
             raise InputError("turbo rounds need our decoder, not an own one")
         if receiver.turbo and self.detector and not priors_parameter(self.detector):
             raise InputError("for turbo rounds, the own detector needs a fifth parameter, priors")
-        if (self.detector or self.decoder) and receiver != without_shortcuts(receiver):
+        demaps_for_own_code = receiver.detector in LINEAR_DETECTORS and not self.detector
+        idle = receiver != without_shortcuts(receiver) and not demaps_for_own_code
+        if (self.detector or self.decoder) and idle:
             raise InputError("beside an own detector or code, fast and detector have no effect")
         if receiver.harq > 1 and (self.channel or self.decoder):
             raise InputError("harq does not go with own parts, other than a detector")

@@ -9,7 +9,10 @@ from smnuc.model.limits import MAX_LABELS
 from smnuc.model.settings import option
 
 DEMAPPERS = ("max-log", "log-map")
-DETECTORS = ("exact", "list")  # each is a file in lib/sm/detectors
+# These list no labels, and need a set of layers.
+LMMSE, EP = LINEAR_DETECTORS = ("lmmse", "ep")
+DETECTORS = ("exact", "list", *LINEAR_DETECTORS)  # each is made in lib/sm/detectors
+DEFAULT_PASSES, MAX_PASSES = 6, 100
 DECODERS = ("sum-product", "min-sum")
 ESTIMATORS = ("ideal", "pilots")
 MAX_TRANSMISSIONS = 8
@@ -17,7 +20,7 @@ DEFAULT_ITERATIONS = 20
 # The fewest that cost neither threshold nor time, by `bench/speed.py schedule`.
 DEFAULT_ITERATIONS_PER_ROUND = 3
 # The settings that only save time, as the exact receiver has them.
-SHORTCUTS: dict[str, Any] = {"fast": False, "detector": "exact", "list_size": 0}
+SHORTCUTS: dict[str, Any] = {"fast": False, "detector": "exact", "list_size": 0, "passes": 0}
 
 
 # These mark a value that was filled in and not given, so that `dataclasses.replace`, which hands
@@ -58,9 +61,12 @@ class Receiver:
             store keeps its counts apart.
         detector: "exact" weighs every label in every round. "list" is an approximate log-MAP for
             large sets, which follows only the likeliest labels closely. It takes short rounds, as
-            `fast` does, which then adds nothing.
+            `fast` does, which then adds nothing. "lmmse" is the unbiased linear MMSE detector,
+            which with `turbo` first cancels what the priors tell. "ep" is expectation propagation.
+            Those two list no labels. They take `smx`, and "ep" also `gsm` and `qsm`.
         list_size: how many labels of each codeword "list" follows, rounded up to 8, 16, 32 and so
             on. With 0 it chooses, and takes them all where a list would miss too much.
+        passes: how often "ep" filters in each round; 0 for the default of 6.
     """
 
     demapper: str | None = field(
@@ -86,13 +92,17 @@ class Receiver:
     )
     detector: str = field(
         default="exact",
-        metadata=option(str, "list is quicker for large sets", choices=DETECTORS),
+        metadata=option(str, "list is quicker; lmmse and ep list no labels", choices=DETECTORS),
     )
     list_size: int = field(
         default=0,
         metadata=option(
             int, "labels that --detector list keeps (default: it chooses)", metavar="N"
         ),
+    )
+    passes: int = field(
+        default=0,
+        metadata=option(int, f"of --detector ep (default {DEFAULT_PASSES})", metavar="N"),
     )
 
     def __post_init__(self) -> None:
@@ -124,11 +134,21 @@ class Receiver:
             raise InputError(f"the detector list is a log-map demapper, not {demapper}")
         if list_size and (self.detector != "list" or turbo < 2):
             raise InputError("list_size needs the detector list, and turbo 2 or more")
+        object.__setattr__(self, "passes", checked_passes(self.detector, self.passes))
+        if self.fast and self.detector in LINEAR_DETECTORS:
+            raise InputError(f"fast is a form of the exact detector, and not of {self.detector}")
 
     def __str__(self) -> str:
         method = self.demapper if self.detector == "exact" else self.detector
         first = f"{self.turbo} turbo rounds" if self.turbo else f"{method}"
         return first + (f", HARQ {self.harq}" if self.harq > 1 else "")
+
+
+def checked_passes(detector: str, passes: Any) -> int:
+    count = check_int("passes", passes, 0, MAX_PASSES)
+    if count and detector != EP:
+        raise InputError("passes needs the detector ep")
+    return count
 
 
 def without_shortcuts(receiver: Receiver) -> Receiver:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +22,7 @@ from smnuc.model.label_maps import (
     Points,
     codebook_array,
 )
+from smnuc.model.layers import Layers, layers_of
 from smnuc.model.limits import (
     ANTENNA_COUNTS,
     MAX_ANTENNAS,
@@ -65,9 +67,10 @@ class SignalSet:
 
     The first bit on air is the label's most significant, and is called position 0.
 
-    Every set has `codewords[label, slot, antenna]`. A set that sends from one antenna at a time, in
-    one slot, is plain, and has `points` and `antennas` too. It is given either as those two, or as
-    `codewords`. The `from_` methods scale what they are given to mean power 1.
+    A set of up to 12 bits is listed: it has `codewords[label, slot, antenna]`. One that sends from
+    one antenna at a time, in one slot, is plain, and has `points` and `antennas` too. It is given
+    either as those two, or as `codewords`. A larger set comes from `from_layers`. The `from_`
+    methods scale what they are given to mean power 1.
 
     Attributes:
         points: the point of each label, pre-scaling applied; shape (2^b,).
@@ -93,6 +96,8 @@ class SignalSet:
         probabilities: how often each label is sent; None if equally often. They weight the mean
             power. Their sum may miss 1 by what their rounding explains, up to 0.02.
         shaping: the matcher that brings those about, without which no link sends such a set.
+        on_subcarriers: the slots are subcarriers, as in `ofdm-im`. A link then gives each its own
+            fade, unless its channel has a coherence, and the code takes each codeword as one use.
 
     >>> mine = SignalSet.from_constellation([1, -1], alpha=[1, 1j])
     >>> mine.nt, mine.bits_per_use, mine.codewords.shape
@@ -113,6 +118,7 @@ class SignalSet:
     hop: bool = False
     probabilities: NDArray[np.float64] | None = None
     shaping: Shaping | None = None
+    on_subcarriers: bool = False
 
     def __init__(
         self,
@@ -133,6 +139,7 @@ class SignalSet:
         symbol_order: int | None = None,
         probabilities: ArrayLike | None = None,
         shaping: Shaping | None = None,
+        on_subcarriers: bool = False,
         _map: LabelMap | None = None,  # which `dataclasses.replace` hands on
     ) -> None:
         vars(self).update(
@@ -147,7 +154,9 @@ class SignalSet:
             prescalings=_optional("prescalings", prescalings, np.complex128),
             hop=hop,
             shaping=shaping,
+            on_subcarriers=bool(on_subcarriers),
         )
+        self._check_unlisted(probabilities)
         vars(self)["probabilities"] = checked_probabilities(probabilities, self.size)
         self._map.check_power(self.probabilities)
         self._check_kind()
@@ -188,6 +197,36 @@ class SignalSet:
         if abs((power := mean_power(values, shares)) - 1) > POWER_TOLERANCE:
             values = unit_power(values) / np.sqrt(nt) if shares is None else values / np.sqrt(power)
         return SignalSet(**fields, _map=Codebook(values, order).simplest())
+
+    @staticmethod
+    def from_layers(
+        points: ArrayLike, nt: int | None = None, quadrature: bool = False, **fields: Any
+    ) -> "SignalSet":
+        """Make a set with a symbol on each layer, of up to 48 bits, scaling it to mean power 1.
+
+        A label has the bits of each layer's symbol in turn, and then any index. Past 12 bits the
+        set is never listed, and needs the detector "lmmse" or "ep".
+
+        Args:
+            points: shape (layers, M).
+            nt: by default one antenna for each layer, as in `smx`. Of more antennas, the index
+                chooses as in `gsm`.
+            quadrature: the index sends I and Q of one layer to an antenna each, as in `qsm`.
+
+        >>> big = SignalSet.from_layers([[1, 1j, -1j, -1]] * 4, nt=16)
+        >>> big.bits_per_use, big.is_listed, big.active_antennas
+        (18, False, 4)
+        """
+        values = frozen_array("points", points, np.complex128)
+        count = check_int("Nt", len(np.atleast_2d(values)) if nt is None else nt, 1, MAX_ANTENNAS)
+        layers = Layers(values, range(count), count, quadrature)
+        if layers.is_listed:
+            return SignalSet.from_codewords(layers.codewords, layers.order, **fields)
+        if abs(layers.power - 1) > POWER_TOLERANCE:
+            layers = Layers(
+                unit_power(values) / np.sqrt(len(values)), range(count), count, quadrature
+            )
+        return SignalSet(**fields, _map=layers)
 
     @classmethod
     def from_points(cls, points: ArrayLike, antennas: ArrayLike, **fields: Any) -> "SignalSet":
@@ -242,6 +281,27 @@ class SignalSet:
             scaled["constellation"] = self.constellation * scale
         return replace(self, **scaled)
 
+    def on_antennas(self, antennas: ArrayLike, nt: int) -> "SignalSet":
+        """The set on the given `antennas` of `nt`, of which the others are silent."""
+        nt, places = (
+            check_int("Nt", nt, 1, MAX_ANTENNAS),
+            frozen_array("antennas", antennas, np.int64),
+        )
+        if places.shape != (self.nt,) or len(set(places) & set(range(nt))) != self.nt:
+            raise InputError(f"antennas must be {self.nt} different numbers from 0 to {nt - 1}")
+        kept = ("name", "llr_scales", "bit_assignment", "provenance", "hop", "feedback")
+        more = ("probabilities", "shaping", "on_subcarriers")
+        fields = {key: getattr(self, key) for key in (*kept, *more)}
+        if isinstance(own := self._map, Layers):
+            return SignalSet(
+                **fields, _map=Layers(own.points, places[own.antennas], nt, own.quadrature)
+            )
+        if self.form == "points":
+            return SignalSet(self.points, places[self.antennas], nt=nt, **fields)
+        codewords = np.zeros((self.size, self.slots, nt), np.complex128)
+        codewords[:, :, places] = self.codewords
+        return SignalSet.from_codewords(codewords, self.order, **fields)
+
     def require_equal_use(self, user: str) -> None:
         """Refuse a set with probabilities, on behalf of a `user` that would ignore them."""
         if self.probabilities is not None:
@@ -270,13 +330,13 @@ class SignalSet:
 
     @property
     def _sent(self) -> NDArray[np.complex128]:
-        """The codewords, without any whose probability is 0."""
+        """Codewords with the set's peaks, and without any whose probability is 0."""
         shares = self.probabilities
-        return self.codewords if shares is None else self.codewords[shares > 0]
+        return self._map.extremes if shares is None else self.codewords[shares > 0]
 
     @property
     def form(self) -> str:
-        """How the set was given, "points" or "codewords", which is how files hold it."""
+        """How the set was given, "points", "codewords" or "layers", as files hold it."""
         return self._map.form
 
     @property
@@ -297,6 +357,16 @@ class SignalSet:
     def is_plain(self) -> bool:
         """Whether each label is one point on one antenna, so that `points` and `antennas` exist."""
         return self._map.placed is not None
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether it has at most 12 bits, so that `codewords` exist."""
+        return self._map.is_listed
+
+    @cached_property
+    def layers(self) -> Layers | None:
+        """Its `points` by layer, if it has the labels of `from_layers` and no probabilities."""
+        return None if self.probabilities is not None or self.shaping else layers_of(self._map)
 
     @property
     def has_equal_shares(self) -> bool:
@@ -340,25 +410,25 @@ class SignalSet:
         return self.size.bit_length() - 1
 
     @property
-    def bits_per_use(self) -> int:
-        """The b of the NR chain. A set for which that is no whole number runs only uncoded."""
-        bits, rest = divmod(self.bits_per_codeword, self.slots)
-        if rest:
-            raise InputError(
-                f"{self.name!r} has {self.bits_per_codeword} bits in {self.slots} slots, and the "
-                "NR code needs a whole number of bits per channel use: it runs only uncoded"
-            )
-        return bits
+    def bits_per_use(self) -> Any:
+        """The b of the NR chain: an int, or a Fraction if the slots do not divide the bits."""
+        bits = Fraction(self.bits_per_codeword, self.slots)
+        return bits if bits.denominator > 1 else int(bits)
+
+    @property
+    def span(self) -> int:
+        """The channel uses that the code takes as one, and whose bits `bit_assignment` places."""
+        return self.slots if self.on_subcarriers or self.bits_per_codeword % self.slots else 1
 
     @cached_property
     def active_antennas(self) -> int:
         """The most antennas that send at once."""
-        return int(np.count_nonzero(self.codewords, axis=2).max())
+        return int(np.count_nonzero(self._map.extremes, axis=2).max())
 
     @cached_property
     def antennas_used(self) -> int:
         """The antennas that ever send, before any hopping. With selection that is all of them."""
-        return self.nt if self.selects_antenna else int(self.codewords.any(axis=(0, 1)).sum())
+        return self.nt if self.selects_antenna else int(self._map.extremes.any(axis=(0, 1)).sum())
 
     @cached_property
     def selects_antenna(self) -> bool:
@@ -371,7 +441,7 @@ class SignalSet:
     @cached_property
     def rf_chains(self) -> int:
         """1 if antennas only ever share one symbol, or its I and Q; else `active_antennas`."""
-        x = self.codewords
+        x = self._map.extremes
         strongest = np.take_along_axis(x, np.abs(x).argmax(axis=2, keepdims=True), axis=2)
         shared = ((x == 0) | (np.abs(x - strongest) < 1e-8)).all()
         split = all(np.count_nonzero(part, axis=2).max() <= 1 for part in (x.real, x.imag))
@@ -407,6 +477,8 @@ class SignalSet:
         flags: list[Any] = [bool(self.feedback), *(["hop"] if self.hop else [])]
         if self.probabilities is not None:
             flags.append({"probabilities": rounded(self.probabilities).tolist()})
+        if self.on_subcarriers:
+            flags.append("on_subcarriers")
         if self.shaping:
             flags.append({"shaping": astuple(self.shaping)})
         return hashlib.sha256(json.dumps([values, *flags]).encode()).hexdigest()
@@ -425,6 +497,12 @@ class SignalSet:
         # A block in GRC has room for 17 characters.
         return text if len(text) <= 17 else f"{self.name} Nt{self.nt} M{self.order}"
 
+    def _check_unlisted(self, probabilities: Any) -> None:
+        if not self.is_listed and any(
+            each is not None for each in (probabilities, self.shaping, self.llr_scales)
+        ):
+            raise InputError("a set of over 12 bits has no probabilities, shaping or llr_scales")
+
     def _check_kind(self) -> None:
         for name in ("constellation", "alpha", "prescalings"):
             if getattr(self, name) is not None and not self.has_equal_shares:
@@ -432,6 +510,8 @@ class SignalSet:
                     f"{name} applies only to a set with one active antenna, given as points with "
                     "the same number of labels on each antenna"
                 )
+        if self.on_subcarriers and self.slots == 1:
+            raise InputError("on_subcarriers applies only to codewords of several slots")
         if self.feedback and not self.is_plain:
             raise InputError("feedback applies only to a set with one active antenna and one slot")
 
@@ -443,7 +523,7 @@ class SignalSet:
             raise InputError(f"llr_scales must be {bits} numbers above 0 and up to 100")
         if assignment is None:
             return
-        bits = self.bits_per_use
+        bits = self.bits_per_use * self.span
         if assignment.shape[1:] != (bits,) or not 1 <= len(assignment) <= MAX_SLICES:
             raise InputError(f"bit_assignment must have 1 to {MAX_SLICES} rows of {bits} numbers")
         if not np.array_equal(np.sort(assignment, axis=None), np.arange(assignment.size)):

@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from smnuc.base.errors import InputError
+from smnuc.base.errors import InputError, check_choice
 from smnuc.model.channel import Channel
+from smnuc.model.detectors import check_detector
 from smnuc.model.frame import Frame
 from smnuc.model.link import (
+    channel_for,
     check_frame_size,
     check_kinds,
     described_set,
@@ -16,12 +18,14 @@ from smnuc.model.link import (
     set_settings,
 )
 from smnuc.model.own_parts import OwnParts
+from smnuc.model.receiver import LINEAR_DETECTORS, checked_passes
 from smnuc.model.signal_set import SignalSet
 
 LEAST_FRAME_USES, MOST_FRAME_USES = 256, 1 << 16
 _GRID_USES = Frame(0).channel_uses
 # Of the symbols, where a command or a study gives no size.
 DEFAULT_ORDER = 4
+UNCODED_DETECTORS = ("exact", *LINEAR_DETECTORS)
 
 
 @dataclass(frozen=True)
@@ -31,15 +35,26 @@ class UncodedLink:
     It runs in independent frames of about 256 channel uses, or of one fade if that is longer. In a
     TDL channel, or with hopping, a frame is the default one of a coded link: 25 PRB by 13 symbols.
 
-    `own` may replace the channel or the detector.
+    `own` may replace the channel or the detector. A `detector` of "lmmse" or "ep", with its
+    `passes`, takes the place of maximum likelihood; see `Receiver`.
     """
 
     signal_set: SignalSet
     channel: Channel = field(default_factory=Channel)
     own: OwnParts = field(default_factory=OwnParts)
+    detector: str = "exact"
+    passes: int = 0
 
     def __post_init__(self) -> None:
         check_kinds(self, signal_set=SignalSet, channel=Channel, own=OwnParts)
+        check_choice("the detector of an uncoded link", self.detector, UNCODED_DETECTORS)
+        object.__setattr__(self, "passes", checked_passes(self.detector, self.passes))
+        if not self.own.detector:
+            check_detector(self.signal_set, self.detector)
+        elif self.detector != "exact":
+            raise InputError("beside an own detector, detector has no effect")
+        if not self.own.channel:
+            object.__setattr__(self, "channel", channel_for(self.signal_set, self.channel))
         self.signal_set.require_equal_use("an uncoded link")
         self.channel.amplitudes(self.signal_set.nt)
         self.own.check(self.signal_set, self.channel, any_coherence=True)
@@ -90,7 +105,10 @@ class UncodedLink:
 
     def settings(self) -> dict[str, Any]:
         """All that affects a frame's fate, as flat JSON values."""
-        return set_settings(self.signal_set, self.channel.describe() | self.own.settings())
+        others = self.channel.describe() | self.own.settings()
+        if self.detector != "exact":
+            others |= {"detector": self.detector, "passes": self.passes}
+        return set_settings(self.signal_set, others)
 
     def identity(self) -> dict[str, Any]:
         """The settings under which a store keeps the link's counts."""

@@ -72,6 +72,11 @@ def _prepared(
     count: int = DRAWS,
 ) -> tuple[Candidate, Draws]:
     check_types(signal_set=(signal_set, SignalSet), channel=(channel or Channel(), Channel))
+    if signal_set.span > 1:
+        raise InputError(
+            f"the analysis has no model of {signal_set.name}, whose codewords the code takes "
+            "whole: simulate this link"
+        )
     bits, (points, labels) = signal_set.bits_per_codeword, by_antenna(signal_set)
     given = signal_set.bit_assignment
     assignment = standard_assignment(bits // signal_set.slots) if given is None else given.copy()

@@ -1,7 +1,9 @@
 """Running a design, and recording how its table was made."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from smnuc import __version__
@@ -14,9 +16,11 @@ from smnuc.model.signal_set import SignalSet
 from smnuc.optimiser.distance import run_min_distance
 from smnuc.optimiser.multistart import run_gradient
 from smnuc.optimiser.settings import Design
+from smnuc.optimiser.subcarriers import folded, unfolded
 from smnuc.optimiser.swarm import run_swarm
 from smnuc.optimiser.task import Progress, Simulate, Task
 from smnuc.optimiser.unused import unused_settings
+from smnuc.schemes.mimo import OFDM_IM
 
 
 class DesignInterrupted(KeyboardInterrupt):
@@ -38,6 +42,10 @@ def search(
         raise InputError("this design needs a coded simulation: pass one, or set finalists to 0")
     for sentence in unused_settings(design):
         logging.getLogger(__name__).warning("%s", sentence)
+    if design.scheme == OFDM_IM:
+        restated = partial(folded, design)
+        of_table = simulate and (lambda table, guess_db: simulate(restated(table), guess_db))
+        return _searched_as(unfolded(design), restated, of_table, progress, jobs)
     if design.drawn_channel is None:
         return _searched(design, simulate, progress, jobs)
     return _searched_on_samples(design, design.drawn_channel, simulate, progress, jobs)
@@ -63,8 +71,18 @@ def _searched_on_samples(
         record = {**table.provenance, "command": design.command()}
         return drawn.restated(replace(table, provenance=record))
 
+    return _searched_as(on_samples, restated, shifted, progress, jobs)
+
+
+def _searched_as(
+    twin: Design,
+    restated: Callable[[SignalSet], SignalSet],
+    simulate: Simulate | None,
+    progress: Progress | None,
+    jobs: int | None,
+) -> SignalSet:
     try:
-        return restated(_searched(on_samples, shifted, progress, jobs))
+        return restated(_searched(twin, simulate, progress, jobs))
     except DesignInterrupted as interrupted:
         raise DesignInterrupted(restated(interrupted.best)) from None
 

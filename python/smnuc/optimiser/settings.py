@@ -10,9 +10,10 @@ from smnuc.base.errors import InputError, check_choice, check_float, check_int
 from smnuc.base.snr import check_snr
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
+from smnuc.model.detectors import check_designable
 from smnuc.model.drawn_channel import DrawnChannel, check_own_channel, draw_channel
 from smnuc.model.frame import Frame
-from smnuc.model.limits import MAX_ANTENNA_PORTS, MAX_ANTENNAS, MAX_SLICES
+from smnuc.model.limits import MAX_ANTENNA_PORTS, MAX_ANTENNAS, MAX_RECEIVE_ANTENNAS, MAX_SLICES
 from smnuc.model.link import Link, check_amplifier, check_seed
 from smnuc.model.own_parts import OwnParts
 from smnuc.model.receiver import Receiver
@@ -22,9 +23,9 @@ from smnuc.model.slow_fading import ranks_frames
 from smnuc.optimiser.command import command_line
 from smnuc.optimiser.driven import at_full_drive
 from smnuc.schemes import scheme
-from smnuc.schemes.mimo import Structure, structure
+from smnuc.schemes.mimo import OFDM_IM, Shape, Structure, shape_of, structure
 
-SHAPED_SCHEMES = ("sm", "gsm", "gsm-same", "qsm", "smx")
+SHAPED_SCHEMES = ("sm", "gsm", "gsm-same", "qsm", "smx", OFDM_IM)
 FAMILIES = ("shared", "free", "1d")
 METHODS = ("gradient", "pso")
 OBJECTIVES = ("exit", "ami", "gmi", "min-distance")
@@ -60,7 +61,8 @@ class Design:
         xi_db: the swarm's loop ends once the threshold improves by no more than this.
         scheme: "sm", or "gsm", "gsm-same", "qsm" or "smx", whose codewords keep their active
             antennas and RF chains. There, alpha has a gain for each symbol of each pattern.
-        active: the antennas that "gsm" and "gsm-same" use at once; by default 2.
+            "ofdm-im" has one antenna, and is designed as "gsm" is.
+        active, subcarriers: as for `scheme`.
         target_bler: at which the finalists are compared. In slow fading, the "exit" objective
             designs for the outage at this BLER, and not for the mean over the fading.
         hop: design a table that hops.
@@ -126,7 +128,7 @@ class Design:
     name: str = field(default="designed", metadata=option(str, "the table's name in reports"))
     scheme: str = field(default="sm", metadata=option(str, ", ".join(SHAPED_SCHEMES)))
     active: int | None = field(
-        default=None, metadata=option(int, "antennas of gsm at once (default 2)", metavar="K")
+        default=None, metadata=option(int, "of gsm or ofdm-im at once (default 2)", metavar="K")
     )
     target_bler: float = field(
         default=0.01, metadata=option(float, "to design for", metavar="BLER", flag="bler")
@@ -139,6 +141,9 @@ class Design:
     amplifier: Amplifier | None = None
     grid_bits: int | None = field(
         default=None, metadata=option(int, "hold each coordinate to this many bits", metavar="B")
+    )
+    subcarriers: int | None = field(
+        default=None, metadata=option(int, "in a codeword of ofdm-im (default 4)", metavar="N")
     )
 
     def __post_init__(self) -> None:
@@ -175,6 +180,8 @@ class Design:
             checked["active"] = check_int(
                 "the number of active antennas", self.active, 1, MAX_ANTENNAS
             )
+        if self.scheme == OFDM_IM:
+            checked["nt"] = 1
         if self.order is not None:
             check_size(self.nt if self.scheme == "sm" else 2, self.order)
             checked["order"] = int(self.order)
@@ -187,8 +194,11 @@ class Design:
     def _check_case(self) -> None:
         if self.frame is None and (self.snr_db is None or self.order is None):
             raise InputError("a design needs --mcs, or both --snr and --order")
+        check_designable(self.receiver, "a table")
         bits = self.bits_per_use
-        if self.frame is not None:
+        if self.scheme == OFDM_IM:
+            self._check_subcarriers()
+        elif self.frame is not None:
             self.frame.check_decodable(bits)
         self.channel.amplitudes(self.nt)
         check_own_channel(self.own, self.channel)
@@ -197,6 +207,16 @@ class Design:
         ):
             # What the link refuses must not wait until the search is over.
             Link(self.plain, self.frame, self.channel, self.receiver, self.own, self.amplifier)
+
+    def _check_subcarriers(self) -> None:
+        if self.own or self.at_peak or self.max_papr_db is not None or self.grid_bits:
+            raise InputError(
+                "ofdm-im goes with no own channel, --peak, --amplifier, --max-papr or --grid-bits"
+            )
+        most = MAX_RECEIVE_ANTENNAS // self.plain.slots
+        check_int(f"nr, for a design on {self.plain.slots} subcarriers,", self.channel.nr, 1, most)
+        if self.frame is not None:
+            Link(self.plain, self.frame, self.channel, self.receiver)
 
     def _check_amplifier(self) -> None:
         check_amplifier(self.amplifier, self.channel)
@@ -261,24 +281,34 @@ class Design:
     @property
     def plain(self) -> SignalSet:
         """The scheme with QAM."""
-        return scheme(self.scheme, self.nt, order=self.used_order, active=self.active)
+        return scheme(
+            self.scheme,
+            self.nt,
+            order=self.used_order,
+            active=self.active,
+            subcarriers=self.subcarriers,
+        )
 
     @property
     def layout(self) -> Structure | None:
         """How the scheme's codewords are made of symbols; None for plain spatial modulation."""
+        if self.scheme == OFDM_IM:
+            return structure("gsm", self._shape.slots, self._shape.symbols)
         return None if self.scheme == "sm" else structure(self.scheme, self.nt, self.active)
 
     @property
     def used_order(self) -> int:
         if self.order is not None or self.frame is None:
             return self.order or 0
-        layout = self.layout
-        if layout is not None:
-            return layout.default_order(self.frame.qm)
-        if self.nt <= MAX_ANTENNA_PORTS:
-            return 2**self.frame.qm
-        bits = round(self.frame.spectral_efficiency(self.frame.qm) + SPARE_BITS)
+        frame = self.frame
+        if self.scheme != "sm" or self.nt <= MAX_ANTENNA_PORTS:
+            return self._shape.default_order(frame.bits_per_use)
+        bits = round(frame.spectral_efficiency(frame.bits_per_use) + SPARE_BITS)
         return max(2, 2**bits // 2 ** (self.nt.bit_length() - 1))
+
+    @property
+    def _shape(self) -> Shape:
+        return shape_of(self.scheme, self.nt, self.active, self.subcarriers)
 
     @property
     def bits_per_use(self) -> int:

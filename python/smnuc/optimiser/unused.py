@@ -5,6 +5,7 @@ from smnuc.model.notes import idle_settings
 from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of
 from smnuc.optimiser.settings import Design
+from smnuc.schemes.mimo import OFDM_IM
 
 
 def unused_settings(design: Design) -> list[str]:
@@ -17,8 +18,10 @@ def unused_settings(design: Design) -> list[str]:
             if getattr(design, name) != getattr(default, name):
                 notes.append(f"{flag_of(name, Design)} has no effect {reason}")
 
-    if not design.scheme.startswith("gsm"):
-        note("except on gsm and gsm-same", "active")
+    if not design.scheme.startswith(("gsm", OFDM_IM)):
+        note("except on gsm, gsm-same and ofdm-im", "active")
+    if design.scheme != OFDM_IM:
+        note("except on ofdm-im", "subcarriers")
     if design.nt == 1:
         note("on one transmit antenna, but to turn its phase", "hop")
     one_round = design.snr_db is not None or design.objective == "min-distance"

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from smnuc.model.signal_set import check_order
 
 QAM, PSK = SYMBOLS = ("qam", "psk")
+NUC = "nuc"  # in their place, on the layers of a set that is designed for a link
 
 
 def qam(order: int) -> NDArray[np.complex128]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smnuc.base.errors import InputError, check_int
+from smnuc.model.layers import index_bits
 from smnuc.model.limits import (
     ANTENNA_COUNTS,
     MAX_ANTENNA_PORTS,
@@ -15,10 +16,79 @@ from smnuc.model.limits import (
     MAX_BITS_PER_USE,
     MAX_CODEBOOK_VALUES,
     MAX_LABELS,
+    MAX_LAYERED_BITS,
+    MAX_SLOTS,
 )
 
-CODEWORD_SCHEMES = ("gsm", "gsm-same", "qsm", "smx", "alamouti")
-DEFAULT_ACTIVE = 2
+OFDM_IM = "ofdm-im"
+CODEWORD_SCHEMES = ("gsm", "gsm-same", "qsm", "smx", "alamouti", OFDM_IM)
+LAYERED_SCHEMES = ("gsm", "qsm", "smx")  # which need not be listed
+DEFAULT_ACTIVE, DEFAULT_SUBCARRIERS = 2, 4
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a scheme's labels are made of. A label has at most `most_bits`."""
+
+    name: str
+    index_bits: int
+    symbols: int
+    slots: int = 1
+    most_bits: int = MAX_BITS_PER_USE
+
+    def default_order(self, qm: int) -> int:
+        """The M with which the symbols together carry `qm` bits per slot, rounded up.
+
+        Those of ofdm-im cannot carry many, and get the most that they can.
+        """
+        bits: int = math.ceil(qm * self.slots / self.symbols)
+        if self.name == OFDM_IM:
+            bits = min(bits, (self.most_bits - self.index_bits) // self.symbols)
+        return 1 << bits
+
+    def bits(self, order: int) -> int:
+        """The bits of a codeword whose symbols have `order` points, if that is allowed."""
+        bits = self.symbols * (order.bit_length() - 1) + self.index_bits
+        if order == 1 and not (self.name.startswith(("gsm", OFDM_IM)) and self.index_bits):
+            raise InputError(f"{self.name} needs symbols here: an order of 2 or more")
+        if bits > self.most_bits:
+            raise InputError(
+                f"{self.name} with {self.symbols} symbol(s) of order {order} and "
+                f"{self.index_bits} index bits has {bits} bits in a codeword; the limit is "
+                f"{self.most_bits}"
+            )
+        return bits
+
+
+def shape_of(
+    name: str, nt: int, active: int | None = None, subcarriers: int | None = None
+) -> Shape:
+    """That of one of CODEWORD_SCHEMES, or of "sm", without making its patterns."""
+    nt = check_int("Nt", nt, 1, MAX_ANTENNAS)
+    if name == "alamouti":
+        return structure(name, nt)._shape
+    if name == OFDM_IM:
+        count = DEFAULT_SUBCARRIERS if subcarriers is None else subcarriers
+        count = check_int("subcarriers", count, 2, MAX_SLOTS)
+        active = _active(f"subcarriers of {name} with N = {count}", active, count)
+        return Shape(name, index_bits(count, active), active, count)
+    if name == "qsm":
+        _check_quadrature(nt)
+        return Shape(name, index_bits(nt, 1, True), 1, most_bits=MAX_LAYERED_BITS)
+    active = _active_antennas(name, nt, active)
+    if name not in LAYERED_SCHEMES:
+        return Shape(name, index_bits(nt, active), 1)
+    return Shape(name, index_bits(nt, active), active, most_bits=MAX_LAYERED_BITS)
+
+
+def _active(what: str, active: int | None, count: int) -> int:
+    return check_int(f"the active {what}", DEFAULT_ACTIVE if active is None else active, 1, count)
+
+
+def _active_antennas(name: str, nt: int, active: int | None) -> int:
+    if name.startswith("gsm"):
+        return _active(f"antennas of {name} with Nt = {nt}", active, nt)
+    return nt if name == "smx" else 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +115,17 @@ class Structure:
     def slots(self) -> int:
         return self.dispersion.shape[3]
 
+    @property
+    def _shape(self) -> Shape:
+        return Shape(self.name, self.index_bits, self.symbols, self.slots)
+
     def default_order(self, qm: int) -> int:
-        """The M with which the symbols together carry `qm` bits per slot, rounded up."""
-        return 2 ** math.ceil(qm * self.slots / self.symbols)
+        """See `Shape`."""
+        return self._shape.default_order(qm)
 
     def bits(self, order: int) -> int:
-        """The bits of a codeword whose symbols have `order` points, if that is allowed."""
-        bits = self.symbols * (order.bit_length() - 1) + self.index_bits
-        if order == 1 and not (self.name.startswith("gsm") and self.index_bits):
-            raise InputError(f"{self.name} needs symbols here: an order of 2 or more")
-        if bits > MAX_BITS_PER_USE:
-            raise InputError(
-                f"{self.name} with {self.symbols} symbol(s) of order {order} and "
-                f"{self.index_bits} index bits has {bits} bits in a codeword; the limit is "
-                f"{MAX_BITS_PER_USE}"
-            )
-        return bits
+        """See `Shape`."""
+        return self._shape.bits(order)
 
     def codewords(self, constellation: NDArray[np.complex128]) -> NDArray[np.complex128]:
         """Shape (labels, slots, antennas), unscaled: each symbol's bits in turn, then the index."""
@@ -72,18 +137,14 @@ class Structure:
 
 
 def structure(name: str, nt: int, active: int | None = None) -> Structure:
-    """The structure of one of CODEWORD_SCHEMES, or of "sm"."""
+    """The structure of one of CODEWORD_SCHEMES but ofdm-im, or of "sm"."""
     nt = check_int("Nt", nt, 1, MAX_ANTENNAS)
     if name == "alamouti":
         return Structure(name, _alamouti(nt))
     if name == "qsm":
         return Structure(name, _quadrature(nt))
-    if name.startswith("gsm"):
-        active = DEFAULT_ACTIVE if active is None else active
-        active = check_int(f"the active antennas of {name} with Nt = {nt}", active, 1, nt)
-    else:
-        active = nt if name == "smx" else 1
-    count = 1 << (math.comb(nt, active).bit_length() - 1)
+    active = _active_antennas(name, nt, active)
+    count = 1 << index_bits(nt, active)
     _check_patterns(name, nt, count, 1 if name == "gsm-same" else active)
     patterns = np.array(list(islice(combinations(range(nt), active), count)))
     symbols = np.arange(active) * (name != "gsm-same")
@@ -103,11 +164,15 @@ def _check_patterns(name: str, nt: int, count: int, symbols: int = 1) -> None:
         )
 
 
-def _quadrature(nt: int) -> NDArray[np.complex128]:
+def _check_quadrature(nt: int) -> None:
     if nt not in ANTENNA_COUNTS:
         raise InputError(
             f"qsm needs an Nt that is a power of 2, such as 1, 2, 4, 8 or 16, not {nt}"
         )
+
+
+def _quadrature(nt: int) -> NDArray[np.complex128]:
+    _check_quadrature(nt)
     _check_patterns("qsm", nt, nt * nt)
     unit = np.eye(nt)
     pairs = [[unit[real], 1j * unit[imaginary]] for real, imaginary in product(range(nt), repeat=2)]

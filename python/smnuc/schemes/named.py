@@ -13,12 +13,20 @@ from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.formats.tables.reader import load_table
 from smnuc.model.channel import Channel
 from smnuc.model.frame import DATA, Frame
-from smnuc.model.limits import MAX_ANTENNAS, MAX_BITS_PER_USE, MAX_CANDIDATES
+from smnuc.model.limits import MAX_ANTENNAS, MAX_CANDIDATES
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet, check_order, check_size
 from smnuc.schemes.auto import AUTO, AUTO_SCHEMES, PEAK, AutoLink, shipped_table
 from smnuc.schemes.constellations import PSK, QAM, SYMBOLS, psk, qam
-from smnuc.schemes.mimo import CODEWORD_SCHEMES, Structure, structure
+from smnuc.schemes.layered import interleaved_as_nr, layered, on_subcarriers
+from smnuc.schemes.mimo import (
+    CODEWORD_SCHEMES,
+    LAYERED_SCHEMES,
+    OFDM_IM,
+    Shape,
+    shape_of,
+    structure,
+)
 from smnuc.schemes.single import widened
 
 TABLES = DATA / "tables"
@@ -72,7 +80,9 @@ def scheme(
     hop: bool = False,
     channel: Channel | None = None,
     receiver: Receiver | None = None,
-    symbols: str = QAM,
+    symbols: str | SignalSet = QAM,
+    layers: int = 1,
+    subcarriers: int | None = None,
 ) -> SignalSet:
     """Return the signal set of a named scheme. A setting that it does not have is left aside.
 
@@ -80,20 +90,26 @@ def scheme(
     patterns of `gsm` are the first 2^n combinations in lexicographic order. `qsm` has the real
     part's index first, and both parts may share an antenna. `sm-p` has
     `alpha[k] = exp(j (2 pi k / (M Nt) - arg h[k]))`. For each channel, both ends of `sm-cr` take
-    the fixed Gaussian pre-scaling that gives the largest minimum distance.
+    the fixed Gaussian pre-scaling that gives the largest minimum distance. `ofdm-im` has one
+    antenna, and sends `gsm` on subcarriers. `smx`, `gsm` and `qsm` reach 48 bits, and others 12.
+    Past 12 bits, or with `layers`, their coded bits fill the first position of every layer first,
+    as in NR.
 
     Args:
         mcs: chooses a shipped table. Without `order`, a slot's symbols carry its Qm bits together,
-            rounded up.
+            times `layers`, rounded up.
         order: the M of each symbol.
-        active: the antennas that `gsm` and `gsm-same` use at once; by default 2.
+        active: the antennas that `gsm` and `gsm-same` use at once, or the subcarriers of `ofdm-im`;
+            by default 2.
+        subcarriers: of each codeword of `ofdm-im`, 2 to 8; by default 4.
         candidates: the pre-scalings that `sm-cr` chooses from; by default 16.
         bits_per_use: in place of `order`, the one that gives this many bits, index bits included.
         hop: change the antennas and their phases with each codeword. `switched` always does.
         name: one of SCHEMES.
         channel, receiver: choose a shipped table of `nuc-auto` or `nuc-peak`. `auto_table`
             designs the others.
-        symbols: "qam", or "psk" for Gray PSK in its place.
+        symbols: "qam", or "psk" for Gray PSK in its place. `smx`, `gsm` and `qsm` also take a
+            table of one antenna, whose points go on each layer; see `layer_table`.
 
     >>> scheme("sm", nt=2, mcs=16)
     <SignalSet 'sm': Nt = 2, M = 16>
@@ -102,9 +118,12 @@ def scheme(
     """
     _check_needs_no_link(name, order)
     check_choice("the scheme", name, SCHEMES)
+    if isinstance(symbols, SignalSet):
+        return replace(layered(name, nt, active, symbols, order), hop=bool(hop))
     points = psk if check_choice("symbols", symbols, SYMBOLS) == PSK else qam
     fields: dict[str, Any] = {"name": name, "provenance": {"symbols": PSK} if points is psk else {}}
-    frame = None if mcs is None else Frame(mcs, mcs_table)
+    frame = None if mcs is None else Frame(mcs, mcs_table, layers=layers)
+    sizes: dict[str, Any] = {"bits_per_use": bits_per_use, "symbols": symbols, "layers": layers}
     if not isinstance(hop, bool | np.bool_):
         raise InputError(f"hop must be true or false, not {hop!r}")
     if name in AUTO_SCHEMES:
@@ -115,24 +134,32 @@ def scheme(
             raise InputError(f"no {name} table is shipped for this link; auto_table designs one")
         return table
     if name in ("switched", "selection"):
-        alone = scheme("siso", 2, mcs, mcs_table, order, bits_per_use=bits_per_use, symbols=symbols)
+        alone = scheme("siso", 2, mcs, mcs_table, order, **sizes)
         single = widened(alone, nt)
         selects = name == "selection"
         return replace(single, name=name, hop=bool(hop) or not selects, feedback=selects)
     if hop:
-        settings = (mcs, mcs_table, order, active, candidates, bits_per_use)
-        return replace(scheme(name, nt, *settings, symbols=symbols), hop=True)
+        settings = (mcs, mcs_table, order, active, candidates)
+        return replace(scheme(name, nt, *settings, **sizes, subcarriers=subcarriers), hop=True)
     if name in CODEWORD_SCHEMES:
-        layout = structure(name, nt, active)
-        size = _order(name, layout, frame, order, bits_per_use)
-        return SignalSet.from_codewords(layout.codewords(points(size)), size, **fields)
+        shape = shape_of(name, nt, active, subcarriers)
+        size = _order(name, shape, frame, order, bits_per_use)
+        shape.bits(size)
+        symbols_of_layers = [points(size)] * shape.symbols
+        if name in LAYERED_SCHEMES:
+            made = SignalSet.from_layers(symbols_of_layers, nt, name == "qsm", **fields)
+            return made if made.is_listed and layers == 1 else interleaved_as_nr(made, shape)
+        if name == OFDM_IM:
+            return on_subcarriers(SignalSet.from_layers(symbols_of_layers, shape.slots, **fields))
+        codewords = structure(name, nt, active).codewords(points(size))
+        return SignalSet.from_codewords(codewords, size, **fields)
     if name == "siso":  # beside any scheme, whatever its antennas
         nt = 1 << check_int("Nt", nt, 1, MAX_ANTENNAS).bit_length() - 1
     check_size(nt, 2)
     nt = int(nt)
     if name == "ssk" and bits_per_use is None:
         order = 1
-    size = _order(name, structure("sm", 1 if name == "siso" else nt), frame, order, bits_per_use)
+    size = _order(name, shape_of("sm", 1 if name == "siso" else nt), frame, order, bits_per_use)
     check_size(1 if name == "siso" and size > 1 else nt, size)
     if name == "ssk" and size > 1:
         raise InputError(f"ssk needs Nt = {2 ** (bits_per_use or 0)} for {bits_per_use} bits")
@@ -155,7 +182,7 @@ def scheme(
 
 def works_on_one_antenna(name: str) -> bool:
     """Whether a scheme's name does not ask for several antennas."""
-    return name.startswith(("siso", ONE_AXIS, *SHAPED))
+    return name.startswith(("siso", ONE_AXIS, OFDM_IM, *SHAPED))
 
 
 def _check_needs_no_link(name: object, order: object) -> None:
@@ -173,12 +200,12 @@ def _check_needs_no_link(name: object, order: object) -> None:
 
 
 def _order(
-    name: str, layout: Structure, frame: Frame | None, order: int | None, bits_per_use: int | None
+    name: str, layout: Shape, frame: Frame | None, order: int | None, bits_per_use: int | None
 ) -> int:
     if bits_per_use is not None:
         if order is not None:
             raise InputError("give the order or the bits per channel use, not both")
-        bits = check_int("bits_per_use", bits_per_use, 1, MAX_BITS_PER_USE) * layout.slots
+        bits = check_int("bits_per_use", bits_per_use, 1, layout.most_bits) * layout.slots
         each, rest = divmod(bits - layout.index_bits, layout.symbols)
         if rest or each < 0:
             raise InputError(
@@ -191,7 +218,7 @@ def _order(
         return int(order)
     if frame is None:
         raise InputError(f"the size of {name} is needed: give --order, --bits-per-use or --mcs")
-    return layout.default_order(frame.qm)
+    return layout.default_order(frame.bits_per_use)
 
 
 def _random_prescalings(count: int, nt: int) -> NDArray[np.complex128]:
@@ -209,7 +236,8 @@ def _random_prescalings(count: int, nt: int) -> NDArray[np.complex128]:
 def _shipped(name: str, nt: int, frame: Frame, order: int) -> SignalSet:
     path = table_path(name, nt, frame.mcs)
     other_table = "" if frame.mcs_table == 1 else f" --mcs-table {frame.mcs_table}"
-    other_order = "" if order == 2**frame.qm else f" --order {order}"
+    other_table += "" if frame.layers == 1 else f" --layers {frame.layers}"
+    other_order = "" if order == 2**frame.bits_per_use else f" --order {order}"
     if other_table or other_order or not path.exists():
         raise InputError(
             f"no {name} table is shipped for this case; make one with 'smnuc optimize --nt {nt} "

@@ -105,7 +105,9 @@ class ShapedLink:
             raise InputError(f"{name} shapes the amplitudes of QAM, and PSK has none")
         order = settings.get("order")
         used = None if order == BEST else 0
-        order = 2 ** link[0].qm if order == OF_THE_MCS else None if order == BEST else order
+        order = (
+            2 ** link[0].bits_per_use if order == OF_THE_MCS else None if order == BEST else order
+        )
         own = {k: settings[k] for k in (*SHAPING_SETTINGS, "hop", "amplifier") if k in settings}
         if name != PAS:
             nt, own["hop"] = 1, False

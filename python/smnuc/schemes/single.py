@@ -16,13 +16,7 @@ from smnuc.model.signal_set import SignalSet
 
 def placed(signal_set: SignalSet, nt: int, antennas: Sequence[int]) -> SignalSet:
     """The set on the given ones of `nt` antennas. The others are silent."""
-    kept = ("name", "llr_scales", "bit_assignment", "provenance", "hop", "feedback")
-    fields = {key: getattr(signal_set, key) for key in (*kept, "probabilities", "shaping")}
-    if signal_set.form == "points":
-        return SignalSet(signal_set.points, np.take(antennas, signal_set.antennas), nt=nt, **fields)
-    codewords = np.zeros((signal_set.size, signal_set.slots, nt), np.complex128)
-    codewords[:, :, antennas] = signal_set.codewords
-    return SignalSet.from_codewords(codewords, signal_set.order, **fields)
+    return signal_set.on_antennas(antennas, nt)
 
 
 def widened(signal_set: SignalSet, nt: int, first: int = 0) -> SignalSet:

@@ -8,14 +8,15 @@ from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
 from smnuc.model.designed_for import settings_of
+from smnuc.model.detectors import affordable, overload_note, refusal
 from smnuc.model.frame import Frame
 from smnuc.model.limits import ANTENNA_COUNTS, MAX_ANTENNA_PORTS, MAX_ANTENNAS
 from smnuc.model.link import Link, check_amplifier, check_kinds, identifying
-from smnuc.model.receiver import Receiver, without_shortcuts
+from smnuc.model.receiver import LINEAR_DETECTORS, Receiver, without_shortcuts
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes.auto import AUTO_SCHEMES
 from smnuc.schemes.constellations import QAM, SYMBOLS
-from smnuc.schemes.mimo import DEFAULT_ACTIVE
+from smnuc.schemes.mimo import DEFAULT_ACTIVE, OFDM_IM
 from smnuc.schemes.named import DESIGNED_SCHEMES, SCHEMES, scheme
 from smnuc.schemes.single import has_equal_antennas, placed, placings, widened
 
@@ -29,7 +30,8 @@ MOST_LABELS_WITH_CANDIDATES = 256
 class OpenLink:
     """A link with a built-in scheme, whose order and antennas are still to be chosen.
 
-    With `symbols` None, so is the choice between QAM and PSK.
+    With `symbols` None, so is the choice between QAM and PSK. With `any_detector`, a set that the
+    receiver's detector cannot serve takes the best that can.
     """
 
     name: str
@@ -42,6 +44,8 @@ class OpenLink:
     candidates: int | None = None
     symbols: str | None = QAM
     amplifier: Amplifier | None = None
+    subcarriers: int | None = None
+    any_detector: bool = False
 
     def __post_init__(self) -> None:
         check_choice("a scheme whose order is chosen", self.name, SIZED_SCHEMES)
@@ -54,11 +58,13 @@ class OpenLink:
 
     def tidied(self) -> "OpenLink":
         """The same, with the settings reset that cannot change the choice."""
+        is_linear = self.receiver.detector in LINEAR_DETECTORS
         return replace(
             self,
             frame=replace(self.frame, n_rnti=Frame.n_rnti, n_id=Frame.n_id),
-            receiver=without_shortcuts(self.receiver),
-            active=self.active if self.name.startswith("gsm") else None,
+            receiver=self.receiver if is_linear else without_shortcuts(self.receiver),
+            active=self.active if self.name.startswith(("gsm", OFDM_IM)) else None,
+            subcarriers=self.subcarriers if self.name == OFDM_IM else None,
             candidates=self.candidates if self.name == "sm-cr" else None,
         )
 
@@ -68,11 +74,20 @@ class OpenLink:
         names = ("name", "nt", "hop", "active", "candidates")
         own = {name: str(getattr(self, name)) for name in names}
         own |= {} if self.symbols == QAM else {"symbols": str(self.symbols)}
+        own |= {"subcarriers": str(self.subcarriers)} if self.subcarriers else {}
+        if self.any_detector and any(refusal(s, self.receiver.detector) for s in self.choices()):
+            own |= {"any_detector": "True"}
         own |= self.amplifier.settings() if self.amplifier else {}
         return own | identifying(settings_of(*parts), parts)
 
     def with_set(self, signal_set: SignalSet) -> Link:
-        return Link(signal_set, self.frame, self.channel, self.receiver, amplifier=self.amplifier)
+        receiver = affordable(self.receiver, signal_set) if self.any_detector else self.receiver
+        # A detector that was not asked for is not taken where it has an error floor.
+        if receiver != self.receiver and (
+            note := overload_note(signal_set, receiver.detector, self.channel.nr)
+        ):
+            raise InputError(note)
+        return Link(signal_set, self.frame, self.channel, receiver, amplifier=self.amplifier)
 
     def sketch(self) -> Link:
         """The link with a set of a middling size, which stands in until the choice is made."""
@@ -105,14 +120,15 @@ class OpenLink:
 
     def _narrow(self, count: int, order: int | None, symbols: str) -> SignalSet:
         """The scheme on `count` antennas."""
-        mcs, settings = (self.frame.mcs, self.frame.mcs_table), (self.active, self.candidates)
-        return scheme(self.name, count, *mcs, order, *settings, hop=self.hop, symbols=symbols)
+        names = ("active", "candidates", "subcarriers", "hop")
+        settings = {name: getattr(self, name) for name in names} | self.frame.sizing
+        return scheme(self.name, count, order=order, symbols=symbols, **settings)
 
     def _counts(self) -> list[int]:
         """One antenna is left to `siso`, and so is one symbol that all antennas repeat."""
         if self.name in ("switched", "selection"):
             return [self.nt]
-        if self.name == "siso":
+        if self.name in ("siso", OFDM_IM):
             return [1]
         least = 2
         if self.name == "gsm-same":
@@ -137,7 +153,7 @@ class OpenLink:
 
     def whole(self, signal_set: SignalSet) -> SignalSet:
         """One of the `choices`, with all the link's antennas where a set can hold silent ones."""
-        stays = self.name == "siso" or signal_set.prescalings is not None
+        stays = self.name in ("siso", OFDM_IM) or signal_set.prescalings is not None
         if stays or signal_set.nt == self.nt:
             return signal_set
         return widened(signal_set, self.nt)

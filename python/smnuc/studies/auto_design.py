@@ -92,7 +92,7 @@ def _simpler(link: AutoLink, twin: SignalSet | None, plain: SignalSet | None) ->
     That has the MCS's order, unless it is given.
     """
     frame, nt = link.frame, link.nt
-    singles = [_named(scheme("siso", 2, frame.mcs, frame.mcs_table), "siso")]
+    singles = [_named(scheme("siso", 2, **frame.sizing), "siso")]
     if nt == 1:
         return singles
     if twin is not None:
@@ -103,7 +103,7 @@ def _simpler(link: AutoLink, twin: SignalSet | None, plain: SignalSet | None) ->
     antenna = strongest_antenna(link.channel, nt)
     rivals = [replace(widened(s, nt, antenna), hop=hop) for s in singles for hop in hops]
     with contextlib.suppress(InputError):  # it may have too many bits
-        plain = plain or scheme("sm", nt, frame.mcs, frame.mcs_table, hop=link.hop)
+        plain = plain or scheme("sm", nt, **frame.sizing, hop=link.hop)
         rivals.append(_named(plain, "sm"))
     return rivals
 
@@ -117,7 +117,7 @@ def _shipped_rivals(link: AutoLink, near: Sequence[SignalSet]) -> list[SignalSet
         rivals.append(_named(for_the_mean, for_the_mean.name))
     for name in DESIGNED_SCHEMES:
         with contextlib.suppress(InputError):  # they ship for some links only
-            rivals.append(_named(scheme(name, link.nt, link.frame.mcs, link.frame.mcs_table), name))
+            rivals.append(_named(scheme(name, link.nt, **link.frame.sizing), name))
     return [replace(table, hop=link.hop) for table in rivals]
 
 

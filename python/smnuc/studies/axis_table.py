@@ -22,7 +22,7 @@ AXIS_VERSION = 1
 
 def square_qam(frame: Frame, order: int | str | None) -> SignalSet:
     """The QAM that a design starts from, under the design's name."""
-    size = order if isinstance(order, int) else 2**frame.qm
+    size = order if isinstance(order, int) else 2**frame.bits_per_use
     if size not in SQUARE_ORDERS:
         raise InputError(f"{ONE_AXIS} is square, with 4, 16, 64, ... 4096 points, and not {size}")
     frame.check_decodable(size.bit_length() - 1)

@@ -42,6 +42,7 @@ def best_order(
     progress: Callable[[str], None] | None = None,
     symbols: str | None = None,
     amplifier: Amplifier | None = None,
+    subcarriers: int | None = None,
 ) -> SignalSet:
     """A built-in scheme at the order, and on the antennas, that need the least SNR on a link.
 
@@ -49,7 +50,7 @@ def best_order(
     which takes seconds, and is kept in $SMNUC_CACHE or ~/.cache/smnuc.
 
     Args:
-        name, hop, active, candidates: as for `scheme`.
+        name, hop, active, candidates, subcarriers: as for `scheme`.
         bler: at which the sets are compared; 0.001 if it is lower.
         equal_peak: compare each set's peak SNR, and not its SNR.
         jobs: cores to work on; the choice does not depend on it.
@@ -62,7 +63,7 @@ def best_order(
     """
     conditions = (frame, channel or Channel(), receiver or Receiver())
     symbols = QAM if symbols is None and not equal_peak else symbols
-    link = OpenLink(name, nt, *conditions, hop, active, candidates, symbols, amplifier)
+    link = OpenLink(name, nt, *conditions, hop, active, candidates, symbols, amplifier, subcarriers)
     return Chooser(link, bler, equal_peak, jobs, progress).best()
 
 
@@ -102,7 +103,7 @@ class Chooser:
             from smnuc.studies.rival_design import designs
 
             plain, contest = self.best(), self._contest("a design")
-            linear = replace(self._link, symbols=QAM, amplifier=None)
+            linear = replace(self._link, symbols=QAM, amplifier=None, any_detector=False)
             tables = [*designs(linear, linear.choices(), contest, cache.step), plain]
             winner = contest.winner([self._link.with_set(each) for each in dict.fromkeys(tables)])
             return replace(self._link.whole(winner.signal_set), name=name)

@@ -87,6 +87,9 @@ def compare(
 ) -> Comparison:
     """Find each scheme's threshold on `nt` antennas, with one frame, channel and receiver.
 
+    A set that the receiver's detector cannot serve takes the best that can: "ep" past 12 bits, and
+    else "exact". Each row names its `detector`.
+
     Ctrl-C raises Interrupted, whose one result is the comparison so far.
 
     Args:
@@ -184,7 +187,7 @@ def _drawn(
     if not own:
         return None
     # A receiver that no own channel serves is refused before any design.
-    Link(scheme("siso", 2, frame.mcs, frame.mcs_table), frame, channel, receiver, own)
+    Link(scheme("siso", 2, **frame.sizing), frame, channel, receiver, own)
     return draw_channel(own, channel, check_int("Nt", nt, 1, MAX_ANTENNAS), frame.channel_uses)
 
 

@@ -1,7 +1,8 @@
 """Which of a scheme's many sets needs the least SNR on a link.
 
 The EXIT analysis is of an endless code block and an ideal receiver, so a real threshold lies above
-it. That makes it a sieve: a set whose prediction is past a simulated threshold cannot win.
+it. That makes it a sieve: a set whose prediction is past a simulated threshold cannot win. A few
+frames stand in for it where it has no model of the link.
 """
 
 import math
@@ -18,6 +19,7 @@ from smnuc.campaign.tally import StoppingRule
 from smnuc.model.link import Link
 from smnuc.model.slow_fading import is_slow
 from smnuc.optimiser.receiver_fit import predicted_db
+from smnuc.studies.trial import needs_trial, tried_db
 
 # The sets that are predicted within this of the best start the race.
 SHORTLIST_DB = 0.15
@@ -91,6 +93,8 @@ class Contest:
     def _predicted(self, link: Link, below_db: float) -> float:
         self.say(f"predicting M = {link.signal_set.order}")
         peak_db = self.at_peak * link.peak_db
+        if needs_trial(link):
+            return tried_db(link.linear_with(link.sent_set), below_db - peak_db) + peak_db
         return (
             predicted_db(link.linear_with(link.sent_set), below_db - peak_db, self.jobs) + peak_db
         )

@@ -11,12 +11,14 @@ from smnuc.base.errors import InputError, check_choice
 from smnuc.campaign.best_mcs import Ladder
 from smnuc.campaign.runner import Runner
 from smnuc.model.channel import Channel
+from smnuc.model.detectors import check_designable
 from smnuc.model.frame import Frame, nr_table
 from smnuc.model.link import Link
 from smnuc.model.receiver import Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.schemes import SCHEMES, scheme
 from smnuc.schemes.auto import AUTO_SCHEMES, AutoLink, shipped_table
+from smnuc.schemes.mimo import OFDM_IM
 from smnuc.schemes.named import (
     BEST,
     DESIGNED,
@@ -92,6 +94,8 @@ class OpenLadder:
             check_choice("the scheme", self.source, dict.fromkeys((*SCHEMES, *_DESIGNED)))
         if self.settings.get("order") == BEST and "bits_per_use" in self.settings:
             raise InputError("give the order or the bits per channel use, not both")
+        if self.is_designed:
+            check_designable(self.receiver, self.name)
         if self.source not in SHAPED:
             own = {k: v for k, v in self.settings.items() if k not in SHAPING_SETTINGS}
             object.__setattr__(self, "settings", own)
@@ -167,12 +171,14 @@ class OpenLadder:
             return fitted(square_qam(frame, self.settings.get("order")), self.channel)
         if self.is_designed:
             auto = self._auto_link(frame)
-            qam = auto.with_qam(min(auto.sizes(), key=lambda n: abs(n - frame.qm - 2))).signal_set
+            qam = auto.with_qam(
+                min(auto.sizes(), key=lambda n: abs(n - frame.bits_per_use - 2))
+            ).signal_set
             return replace(fitted(qam, self.channel), name=self.source)
         sizes = {key: v for key, v in self.settings.items() if v not in (BEST, OF_THE_MCS)}
         try:
-            made = scheme(self.source, self.nt, frame.mcs, frame.mcs_table, **sizes, hop=self.hop)
-            made = fitted(made, self.channel) if self.source == "siso" else made
+            made = scheme(self.source, self.nt, **frame.sizing, **sizes, hop=self.hop)
+            made = fitted(made, self.channel) if self.source in ("siso", OFDM_IM) else made
             return self._link(made, frame).signal_set
         except InputError:
             if not self.seeks_order:

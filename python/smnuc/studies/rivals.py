@@ -8,17 +8,19 @@ from typing import Any
 from smnuc.base.errors import InputError
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
+from smnuc.model.detectors import affordable, overload_note
 from smnuc.model.drawn_channel import DrawnChannel
 from smnuc.model.frame import Frame
+from smnuc.model.limits import MAX_LAYERED_BITS
 from smnuc.model.link import Link
 from smnuc.model.own_parts import OwnParts
-from smnuc.model.receiver import Receiver
+from smnuc.model.receiver import EP, Receiver
 from smnuc.model.signal_set import SignalSet
 from smnuc.model.slow_fading import is_slow
 from smnuc.schemes import DESIGNED_SCHEMES, scheme
 from smnuc.schemes.auto import AUTO, AUTO_SCHEMES
 from smnuc.schemes.constellations import QAM
-from smnuc.schemes.mimo import CODEWORD_SCHEMES, structure
+from smnuc.schemes.mimo import CODEWORD_SCHEMES, shape_of
 from smnuc.schemes.named import (
     BEST,
     DESIGNED,
@@ -50,7 +52,7 @@ RIVALS = (
     *(ONE_AXIS, *SHAPED),
 )
 _WITH_FEEDBACK = ("sm-p", "sm-cr", "selection")
-# At the MCS's order, a larger set takes a lower one if that still carries the payload.
+# At the MCS's order on one layer, a larger set takes a lower one if that still carries the payload.
 MOST_BITS = 10
 # The work of sm-cr grows with the square of its labels.
 MOST_BITS_WITH_CANDIDATES = 6
@@ -93,7 +95,7 @@ class Rivals:
         if not works_on_one_antenna(name) and not asked:
             self._check_antennas(name)
         if self.drawn and name in _WITH_FEEDBACK:  # before its order is chosen
-            self.with_set(scheme(name, 2, order=2**self.frame.qm))
+            self.with_set(scheme(name, 2, order=4))
         plan = (
             self._shaped if name in SHAPED else self._designed if name in DESIGNED else self._named
         )
@@ -112,7 +114,8 @@ class Rivals:
             channel, own = self.drawn.told, self.drawn.own
         else:
             channel, own = self._channel_for(signal_set.slots), OwnParts()
-        return Link(signal_set, self.frame, channel, self.receiver, own, self.amplifier)
+        receiver = affordable(self.receiver, signal_set)
+        return Link(signal_set, self.frame, channel, receiver, own, self.amplifier)
 
     def _channel_for(self, slots: int) -> Channel:
         """Block fading lasts as many channel uses for a set of several slots as for the others."""
@@ -168,25 +171,31 @@ class Rivals:
         return lambda: signal_set
 
     def _chooser(self, name: str) -> Chooser:
-        channel = self._channel_for(structure(name, 2).slots if name in CODEWORD_SCHEMES else 1)
+        channel = self._channel_for(shape_of(name, 2).slots if name in CODEWORD_SCHEMES else 1)
         hop = self.hop and name != "siso"
         link = OpenLink(name, self.nt, self.frame, channel, self.receiver, hop)
-        link = replace(link, symbols=self.symbols, amplifier=self.amplifier)
+        link = replace(link, symbols=self.symbols, amplifier=self.amplifier, any_detector=True)
         return Chooser(link, self.bler, self.equal_peak, self.jobs, self.progress)
 
     def _of_the_mcs(self, name: str) -> SignalSet:
         """The set of the MCS's order; or of a lower one that carries it, if that is too large."""
         nt, frame, hop = self.nt, self.frame, self.hop and name != "siso"
-        order = 2**frame.qm
+        order = 2**frame.bits_per_use
         if name in CODEWORD_SCHEMES:
-            order = structure(name, nt).default_order(frame.qm)
+            order = shape_of(name, nt).default_order(frame.bits_per_use)
         fitting: list[SignalSet] = []
         causes = []
-        while order > 1 and not (fitting and fitting[-1].bits_per_codeword <= MOST_BITS):
+        most_bits = MOST_BITS if frame.layers == 1 else MAX_LAYERED_BITS
+        while order > 1 and not (fitting and fitting[-1].bits_per_codeword <= most_bits):
             try:
-                size = (frame.mcs, frame.mcs_table, order)
-                signal_set = scheme(name, nt, *size, hop=hop, symbols=self.symbols or QAM)
+                signal_set = scheme(
+                    name, nt, order=order, hop=hop, symbols=self.symbols or QAM, **frame.sizing
+                )
                 frame.check_decodable(signal_set.bits_per_use)
+                if not signal_set.is_listed and (
+                    note := overload_note(signal_set, EP, self.channel.nr)
+                ):
+                    raise InputError(note)
                 fitting.append(signal_set)
             except InputError as cause:
                 causes.append(cause)
@@ -200,6 +209,6 @@ class Rivals:
         if (name == "nuc-id") != iterative and not asked:
             raise InputError(f"it is made for the {'plain' if iterative else 'iterative'} receiver")
         try:
-            return scheme(name, self.nt, self.frame.mcs, self.frame.mcs_table, hop=self.hop)
+            return scheme(name, self.nt, **self.frame.sizing, hop=self.hop)
         except InputError:
-            raise InputError("it ships only for Nt 2 and 4, and MCS table 1") from None
+            raise InputError("it ships only for Nt 2 and 4, MCS table 1 and one layer") from None

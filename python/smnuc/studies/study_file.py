@@ -18,6 +18,7 @@ from smnuc.formats.tables.reader import load_table
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel, estimation_error_from_db
 from smnuc.model.designed_for import designed_mcs
+from smnuc.model.detectors import check_designable
 from smnuc.model.frame import Frame
 from smnuc.model.link import Link, check_seed
 from smnuc.model.receiver import Receiver
@@ -28,6 +29,7 @@ from smnuc.model.uncoded import DEFAULT_ORDER, UncodedLink
 from smnuc.optimiser.settings import Design
 from smnuc.schemes import scheme
 from smnuc.schemes.auto import AUTO_SCHEMES, AutoLink
+from smnuc.schemes.mimo import OFDM_IM
 from smnuc.schemes.named import BEST, OF_THE_MCS, ONE_AXIS, ORDERS, SHAPED, works_on_one_antenna
 from smnuc.schemes.shaped import SHAPING_SETTINGS, ShapedLink
 from smnuc.schemes.single import fitted
@@ -45,9 +47,9 @@ _STAND_IN = {"stands_in": True}
 
 _FRAME = names_of(Frame)
 _COMMON = ["version", "task", "seed", "nt", "order", *_FRAME, "channel", "receiver", "amplifier"]
-_OF_SCHEME = ["order", "active", "candidates", "bits_per_use", "hop", "symbols"]
+_OF_SCHEME = ["order", "active", "subcarriers", "candidates", "bits_per_use", "hop", "symbols"]
 _SETS = ["scheme", "table", "table_axes", *_OF_SCHEME[1:], *SHAPING_SETTINGS]
-_OF_THE_CODE = {*_FRAME, "receiver"} - {"mcs", "mcs_table"}
+_OF_THE_CODE = set(_FRAME) - {"mcs", "mcs_table", "layers"}
 _TASKS = {
     "bler": [*_SETS, "snr", "errors", "blocks"],
     "ber": [*_SETS, "snr", "errors", "bits"],
@@ -208,7 +210,7 @@ def _stand_in(document: Table, case: Table, frame: Frame) -> SignalSet:
     if document.get("task") == "ber":
         raise InputError(f'{name} is designed for a coded link: give task "ber" its exported table')
     link = AutoLink(case["nt"], frame, hop=case.get("hop", False))
-    bits = min(link.sizes(), key=lambda bits: abs(bits - frame.qm - 2))
+    bits = min(link.sizes(), key=lambda bits: abs(bits - frame.bits_per_use - 2))
     return replace(link.with_qam(bits).signal_set, name=name, provenance=_STAND_IN)
 
 
@@ -239,7 +241,7 @@ def _open_links(
             continue
         if "bits_per_use" in case:
             raise InputError("give the order or the bits per channel use, not both")
-        keys = ("hop", "active", "candidates", "symbols")
+        keys = ("hop", "active", "subcarriers", "candidates", "symbols")
         settings = {key: case[key] for key in keys if key in case}
         for frame, condition in itertools.product(_frames(document, tables), conditions):
             yield OpenLink(case["scheme"], case["nt"], frame, *condition, **settings)
@@ -247,7 +249,11 @@ def _open_links(
 
 def _fitted(signal_set: SignalSet, channel: Channel) -> SignalSet:
     """Of unequal antennas, `siso` takes the strongest."""
-    return fitted(signal_set, channel) if signal_set.name in ("siso", ONE_AXIS) else signal_set
+    return (
+        fitted(signal_set, channel)
+        if signal_set.name in ("siso", ONE_AXIS, OFDM_IM)
+        else signal_set
+    )
 
 
 def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, Any]]:
@@ -262,7 +268,6 @@ def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, 
         if shaped or (best and case["scheme"] in SIZED_SCHEMES):
             continue  # see `_open_links`
         for frame in frames:
-            mcs = (frame.mcs, frame.mcs_table) if frame else ()
             if case["scheme"] == ONE_AXIS and document.get("task") != "ber":
                 if best:
                     raise InputError(f"a study needs a number for the order of {ONE_AXIS}")
@@ -271,7 +276,10 @@ def _named(document: Table, frames: Sequence[Any]) -> Iterator[tuple[SignalSet, 
             if case["scheme"] in AUTO_SCHEMES:
                 yield _stand_in(document, case, frame), frame
                 continue
-            yield named(case["scheme"], case["nt"], *mcs, **sizes), frame
+            yield (
+                named(case["scheme"], case["nt"], **(frame.sizing if frame else {}), **sizes),
+                frame,
+            )
 
 
 def _sets_and_frames(
@@ -287,7 +295,9 @@ def _sets_and_frames(
 def _ber_study(
     document: Table, files: _Files, channels: list[Channel], seeds: list[int], snrs_db: Any
 ) -> Study:
-    for key in document.keys() & _OF_THE_CODE:
+    detections = _section(document, "receiver")
+    idle = {key for each in detections for key in each} - {"detector", "passes"}
+    for key in document.keys() & _OF_THE_CODE | ({"receiver"} if idle else set()):
         raise InputError(f'the key {key!r} has no effect on task "ber", which has no code')
     if not document.keys() & {"order", "bits_per_use", "mcs", "table"}:
         document = document | {"order": DEFAULT_ORDER}
@@ -298,9 +308,10 @@ def _ber_study(
         frames: Sequence[Frame | None] = [None] if sized else [*_frames(document, tables)]
         sets = [signal_set for signal_set, _ in _named(document, frames)] + sets
     links = {
-        (each.name, UncodedLink(_fitted(each, channel), channel)): None
+        (each.name, UncodedLink(_fitted(each, channel), channel, **detection)): None
         for each in sets
         for channel in channels
+        for detection in detections
     }
     study = Study(
         "ber",
@@ -404,6 +415,9 @@ def _study(document: Table, path: Path) -> Study:
         for signal_set, frame in _sets_and_frames(document, tables)
         for channel, receiver in conditions
     }
+    for name, link in links:
+        if link.signal_set.provenance is _STAND_IN:
+            check_designable(link.receiver, name)
     links = {(name, replace(e, amplifier=a)): None for name, e in links for a in amplifiers}
     open_links = dict.fromkeys(_open_links(document, tables, conditions))
     default_targets = [] if "throughput" in document else list(Study.targets)

@@ -203,6 +203,7 @@ def throughput(
     matcher: str | None = None,
     shaped_bits: int | None = None,
     code_rate: float | None = None,
+    subcarriers: int | None = None,
 ) -> Throughput:
     """Find the MCS that delivers most at each SNR, and the SNR from which each MCS can be used.
 
@@ -214,8 +215,8 @@ def throughput(
         mcs_list: the MCSs to choose from; by default all. A scheme such as "nuc-auto" is designed
             for each that is listed. Without a list, each MCS takes the nearest table that ships.
         frame: the size of the frame and the MCS table. Its MCS plays no part.
-        order, active, candidates, bits_per_use, symbols, hop: as for `scheme`. An order of "best"
-            is the `best_order` of each MCS.
+        order, active, candidates, subcarriers, bits_per_use, symbols, hop: as for `scheme`. An
+            order of "best" is the `best_order` of each MCS.
         bler, precision_db: the target of the switching table, and the precision of its SNRs; by
             default 0.1 dB, or 1 dB in slow fading.
         blocks: on which each point is measured, once its MCS is chosen.
@@ -236,6 +237,7 @@ def throughput(
     sizes: dict[str, Any] = {
         "order": order,
         "active": active,
+        "subcarriers": subcarriers,
         "candidates": candidates,
         "symbols": symbols,
     }

@@ -24,9 +24,9 @@ from smnuc.model.shaping import Shaping
 from smnuc.model.signal_set import SignalSet
 
 FORMAT = "smnuc-signal-set"
-# Version 2 adds codewords, prescalings and hop, version 3 points with unequal shares, and
-# version 4 probabilities and shaping.
-VERSION = 4
+# Version 2 adds codewords, prescalings and hop, version 3 points with unequal shares, version 4
+# probabilities and shaping, and version 5 layers and on_subcarriers.
+VERSION = 5
 _KEY_TYPES: dict[str, type] = {
     "format": str,
     "version": int,
@@ -50,6 +50,10 @@ _KEY_TYPES: dict[str, type] = {
     "shaping": dict,
     "codewords": list,
     "codebook": list,
+    "on_subcarriers": bool,
+    "layers": list,
+    "antennas": list,
+    "quadrature": bool,
 }
 _TYPE_NAMES = {
     str: "text",
@@ -74,6 +78,8 @@ def _sizes(signal_set: SignalSet) -> dict[str, int]:
 
 
 def _lowest_version(signal_set: SignalSet) -> int:
+    if signal_set.on_subcarriers or not signal_set.is_listed:
+        return 5
     if signal_set.probabilities is not None or signal_set.shaping:
         return 4
     if not signal_set.has_equal_shares:
@@ -91,6 +97,7 @@ def to_document(signal_set: SignalSet) -> dict[str, Any]:
         **_sizes(signal_set),
         "feedback": bool(signal_set.feedback),
         **({"hop": True} if signal_set.hop else {}),
+        **({"on_subcarriers": True} if signal_set.on_subcarriers else {}),
         "provenance": dict(signal_set.provenance),
     }
     if signal_set.llr_scales is not None:
@@ -106,6 +113,9 @@ def to_document(signal_set: SignalSet) -> dict[str, Any]:
         document["probabilities"] = signal_set.probabilities.tolist()
     if signal_set.shaping:
         document["shaping"] = asdict(signal_set.shaping)
+    if not signal_set.is_listed and (layers := signal_set.layers):
+        places = {"antennas": layers.antennas.tolist(), "quadrature": layers.quadrature}
+        return document | places | {"layers": _pairs(layers.points)}
     if signal_set.form == "codewords":
         return document | {"codewords": _pairs(signal_set.codewords)}
     document["points"] = [
@@ -295,6 +305,18 @@ def _codeword_set(
     return build_codeword_set(source, codewords, order=order, **fields)
 
 
+def _layered_set(members: dict[str, Any], fields: dict[str, Any]) -> SignalSet:
+    if others := members.keys() & {"codewords", "codebook", *_POINT_KEYS}:
+        raise InputError(f"layers and {min(others)} are both given: keep one")
+    rows = members["layers"]
+    points = _nested_numbers("layers", rows, _nested_shape(rows)[:2])
+    antennas = _array(members, "antennas", _real) if "antennas" in members else None
+    nt = members.get("nt", len(rows) if antennas is None else int(antennas.max()) + 1)
+    count = int(nt) if antennas is None else len(antennas)
+    made = SignalSet.from_layers(points, count, members.get("quadrature", False), **fields)
+    return made if antennas is None else made.on_antennas(antennas, int(nt))
+
+
 def _plain_set(members: dict[str, Any], source: str, fields: dict[str, Any]) -> SignalSet:
     factors = [key for key in ("constellation", "alpha") if key in members]
     given: dict[str, Any] = {key: _array(members, key, _number) for key in factors}
@@ -327,7 +349,7 @@ def from_document(document: Any, source: str = "table", axes: Axes = ()) -> Sign
     """
     members = _checked_members(document)
     check_provenance(members.get("provenance", {}))
-    copied = ("feedback", "hop", "provenance", "llr_scales", "bit_assignment")
+    copied = ("feedback", "hop", "on_subcarriers", "provenance", "llr_scales", "bit_assignment")
     fields = {key: members[key] for key in copied if key in members}
     fields["name"] = members.get("name") or Path(source).stem
     if "probabilities" in members:
@@ -335,7 +357,12 @@ def from_document(document: Any, source: str = "table", axes: Axes = ()) -> Sign
     if "shaping" in members:
         with naming("shaping"):
             fields["shaping"] = shaping_of(members["shaping"])
-    if members.keys() & {"codewords", "codebook"}:
+    if "layers" in members:
+        note_unused(axes, source)
+        signal_set = _layered_set(members, fields)
+    elif idle := members.keys() & {"antennas", "quadrature"}:
+        raise InputError(f"unknown key {brief(min(idle))}, except beside layers")
+    elif members.keys() & {"codewords", "codebook"}:
         signal_set = _codeword_set(members, source, fields, axes)
     else:
         note_unused(axes, source)
@@ -349,7 +376,9 @@ def from_document(document: Any, source: str = "table", axes: Axes = ()) -> Sign
 def save_table(signal_set: SignalSet, path: PathLike) -> None:
     """Write the table's JSON file, atomically.
 
-    `version` is 4 for a table with `probabilities`, which are in the order of its `points`,
+    `version` is 5 for a table with `on_subcarriers`, or with `layers`. Those hold the [re, im] of
+    each layer's points, and go with `antennas` and `quadrature`; see `SignalSet.from_layers`.
+    It is 4 for a table with `probabilities`, which are in the order of its `points`,
     `codewords` or `constellation`. It is 3 for points with unequal shares, 2 for a table with
     `codewords`, `prescalings` or `hop`, and else 1; a newer one is refused when it is read.
     `shaping` holds the fields of a `pas` table's `Shaping`.

@@ -27,6 +27,7 @@ from smnuc.formats.tables.hardware import (
 )
 from smnuc.formats.tables.names import SHAPING_NAME
 from smnuc.formats.tables.rom import in_layout
+from smnuc.model.limits import MAX_BITS_PER_USE
 from smnuc.model.probabilities import mean_power
 from smnuc.model.signal_set import SignalSet
 
@@ -74,8 +75,9 @@ def export_table(
     npy is a structured array with csv's columns, counted from 0. Only the memories lose
     `probabilities`. json, npz and mat keep the `shaping` of a pas table, the last two as JSON text
     in `smnuc_shaping`. The header and the memories only name its matcher, and give a warning.
-    csv, npy and the memories lose `llr_scales`, `bit_assignment`, `feedback` and `hop`;
-    `--hop` makes such a table hop again. The header has `smnuc_<name>_antenna[]`, `_re[]`, `_im[]`
+    csv, npy and the memories lose `llr_scales`, `bit_assignment`, `feedback`, `hop` and
+    `on_subcarriers`; `--hop` makes such a table hop again. Only json holds a set of over 12 bits.
+    The header has `smnuc_<name>_antenna[]`, `_re[]`, `_im[]`
     and `SMNUC_<NAME>_SCALE`. In a memory, a codebook's address is `label * slots + slot`, and its
     word has `{re, im}` of each antenna, with antenna 0 lowest. With prescalings, the address is
     `candidate * labels + label`, and the points are pre-scaled.
@@ -92,6 +94,12 @@ def export_table(
     b'label,antenna,re,im\\n0,0,1.0,0.0\\n1,1,-1.0,0.0\\n'
     """
     format = choose_format(format, path)
+    if not signal_set.is_listed and (format != "json" or rom):
+        raise InputError(
+            f"{signal_set.name} has {signal_set.bits_per_codeword} bits, so its labels cannot be "
+            f"listed, as {f'a {rom} ROM' if rom else format} needs; the limit is "
+            f"{MAX_BITS_PER_USE} bits. json holds its layers"
+        )
     hides_antennas = format in _ROW_FORMATS and _has_unused_end(signal_set)
     signal_set = in_layout(signal_set, "wide" if rom is None and hides_antennas else rom)
     omitted = tuple(_settings(signal_set)) if format in (*_ROW_FORMATS, *_MEMORIES) else ()
@@ -176,6 +184,7 @@ def _settings(signal_set: SignalSet) -> dict[str, NDArray[Any]]:
         "bit_assignment": signal_set.bit_assignment,
         "feedback": np.array(True) if signal_set.feedback else None,
         "hop": np.array(True) if signal_set.hop else None,
+        "on_subcarriers": np.array(True) if signal_set.on_subcarriers else None,
     }
     return {name: value for name, value in values.items() if value is not None}
 
@@ -211,6 +220,12 @@ def _conventions(signal_set: SignalSet) -> str:
     moved = moves if signal_set.selects_antenna else ""
     if signal_set.probabilities is not None:
         moved += " The probabilities of the labels weight that mean."
+    if not signal_set.is_listed:
+        return (
+            f"layers[layer, symbol], each counted from 0. {_BIT_ORDER} A label has the bits of "
+            "each layer's symbol in turn, and then those of any index. The mean power of all "
+            "layers together is 1."
+        )
     if signal_set.form == "codewords":
         return (
             f"codewords[label, slot, antenna], each counted from 0. {_BIT_ORDER} The mean energy "

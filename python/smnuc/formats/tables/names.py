@@ -13,7 +13,16 @@ class Claim(IntEnum):
     SURE = 3
 
 
-SETTINGS = ("llr_scales", "bit_assignment", "feedback", "hop", "shaping", "name", "provenance")
+SETTINGS = (
+    "llr_scales",
+    "bit_assignment",
+    "feedback",
+    "hop",
+    "on_subcarriers",
+    "shaping",
+    "name",
+    "provenance",
+)
 # Other people's files have columns called shaping.
 SHAPING_NAME = "smnuc_shaping"
 SETTING_KEYS = {

@@ -245,7 +245,7 @@ def _setting(role: str, column: Column) -> Any:
         if role == "shaping":
             return shaping_of(parse_document(text))
         return text if role == "name" else check_provenance(parse_document(text))
-    if role in ("feedback", "hop"):
+    if role in ("feedback", "hop", "on_subcarriers"):
         if array.size != 1 or array.dtype.kind not in "biuf" or array.item() not in (0, 1):
             raise InputError("it must be 0 or 1")
         return bool(array.item())
