@@ -26,8 +26,8 @@ HWY_INLINE LogSum joined(const LogSum& a, const LogSum& b) {
                                 hn::MulAdd(b.sum, ratio, a.sum))};
 }
 
-// Log-MAP LLRs from the values of up to `most` bits. It suits few values, where a logarithm for each
-// row and column would cost the most.
+// Log-MAP LLRs from the values of up to `most` bits. It suits few values, where a logarithm for
+// each row and column would cost the most.
 template <int most, class Value>
 void log_map_by_sums(const Value* values, int bits, Floats* llrs) {
     if (bits == 1) {

@@ -76,6 +76,8 @@ def base(name):
 
 def changed(part, name):
     attribute, link = part.__name__.lower(), base(name)
+    if name == "layers":  # which size the set too
+        link = replace(link, signal_set=smnuc.scheme("sm", 2, order=16))
     value = replace(getattr(link, attribute), **{name: OTHER[part][name]})
     return replace(link, **{attribute: value})
 
@@ -111,7 +113,7 @@ def test_a_setting_has_an_option_that_a_designs_command_repeats(part, name, cli)
     needed += [f"--{key}={given}" for key, given in NEEDS.get(name, {}).items()]
     (point,) = cli("bler --mcs 4 --prb 2 --snr 9 --blocks 1 --json", *needed, *words).json["points"]
     assert {key: point[key] for key in link.settings()} == link.settings()
-    if name in ("estimator", "harq"):  # a design is for one transmission in a known channel
+    if name in ("estimator", "harq", "passes"):  # which the analysis of a design does not model
         return
     command = smnuc.Design(2, link.frame, None, link.channel, link.receiver).command()
     assert shlex.join(words) in command

@@ -169,14 +169,18 @@ void bind_modulation(py::module_& module) {
     });
 
     Class<sm_demapper, gr::block>(module, "sm_demapper",
-                                  "y, h and optional a-priori LLRs to LLRs, positive for 1.")
+                                  "y, h and optional a-priori LLRs to LLRs, positive for 1. "
+                                  "`detector` and `passes` are as for `demap`.")
         .def(py::init([](py::object set, double snr_db, const std::string& method, int nr,
-                         float estimation_error, bool follow_tags, bool error_port, const std::string& detector, int passes) {
-                 return sm_demapper::make_detecting(signal_set_of(set), snr_db, detection_of(method, detector, passes), nr,
-                                          estimation_error, follow_tags, error_port);
+                         float estimation_error, bool follow_tags, bool error_port,
+                         const std::string& detector, int passes) {
+                 return sm_demapper::make_detecting(signal_set_of(set), snr_db,
+                                                    detection_of(method, detector, passes), nr,
+                                                    estimation_error, follow_tags, error_port);
              }),
              "signal_set"_a, "snr_db"_a, "method"_a = "max-log", "nr"_a = 1,
-             "estimation_error"_a = 0, "follow_tags"_a = true, "error_port"_a = false, "detector"_a = "exact", "passes"_a = 0)
+             "estimation_error"_a = 0, "follow_tags"_a = true, "error_port"_a = false,
+             "detector"_a = "exact", "passes"_a = 0)
         .def("set_snr_db", &sm_demapper::set_snr_db, "snr_db"_a)
         .def("set_signal_set", set_signal_set<sm_demapper>, "signal_set"_a)
         .def(

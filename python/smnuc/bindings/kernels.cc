@@ -146,19 +146,21 @@ void bind_modulation(py::module_& module) {
         return x;
     });
 
-    module.def("demap", [](py::object signal_set, Array<Complex> y, Array<Complex> h, int nr,
-                           double snr_db, const std::string& method,
-                           std::optional<Array<float>> priors, float estimation_error, const std::string& detector, int passes) {
-        const auto set = signal_set_of(signal_set);
-        sm::StreamDetector demapper(set, detection_of(method, detector, passes), nr, estimation_error);
-        const size_t uses = groups(y, nr);
-        require_size(h, y.size() * set.nt());
-        Array<float> llrs(groups(y, nr * set.slots) * set.bits_per_codeword());
-        if (priors) require_size(*priors, llrs.size());
-        demapper.demap({y.data(), h.data(), uses, channel::noise_variance(snr_db)},
-                       priors ? priors->data() : nullptr, llrs.mutable_data());
-        return llrs;
-    });
+    module.def("demap",
+               [](py::object signal_set, Array<Complex> y, Array<Complex> h, int nr, double snr_db,
+                  const std::string& method, std::optional<Array<float>> priors,
+                  float estimation_error, const std::string& detector, int passes) {
+                   const auto set = signal_set_of(signal_set);
+                   sm::StreamDetector demapper(set, detection_of(method, detector, passes), nr,
+                                               estimation_error);
+                   const size_t uses = groups(y, nr);
+                   require_size(h, y.size() * set.nt());
+                   Array<float> llrs(groups(y, nr * set.slots) * set.bits_per_codeword());
+                   if (priors) require_size(*priors, llrs.size());
+                   demapper.demap({y.data(), h.data(), uses, channel::noise_variance(snr_db)},
+                                  priors ? priors->data() : nullptr, llrs.mutable_data());
+                   return llrs;
+               });
 
     // The detector of an iterative receiver. It takes the planes of priors of each round but the
     // first, and returns the planes of LLRs of every round, all in nats.
