@@ -117,6 +117,7 @@ from smnuc.formats.tables.fixed_point import FixedPoint as FixedPoint
 from smnuc.formats.tables.fixed_point import quantize as quantize
 from smnuc.formats.tables.reader import load_table as load_table
 from smnuc.hardware.golden import write_golden_vectors as write_golden_vectors
+from smnuc.hardware.hdl import write_hdl as write_hdl
 from smnuc.model.amplified import Amplified as Amplified
 from smnuc.model.amplified import amplified as amplified
 from smnuc.model.amplified import predistorted as predistorted

@@ -53,27 +53,21 @@ def files_for_the_device(flowgraph):
         block["states"]["state"] = "disabled" if is_device(block) else "enabled"
 
 
-def single_carrier(flowgraph):
-    named = {block["name"]: block["parameters"] for block in flowgraph["blocks"]}
-    named["waveform"].update(mode="single-carrier", gap="50")
-    named["paths_0"]["taps"], named["paths_1"]["taps"] = "[1, 0.2]", "[0.3 + 0.6j]"
-    states = {"coordinate": [0, 0], "state": "enabled"}
-    switch = {"name": "switch", "id": "smnuc_antenna_switch", "parameters": {}, "states": states}
-    flowgraph["blocks"].append(switch)
-    for connection in flowgraph["connections"]:
-        connection[0] = connection[0].replace("transmitter", "switch")
-    flowgraph["connections"] += [["transmitter", port, "switch", port] for port in "01"]
-
-
 def in_one_pdu(flowgraph):
     (source,) = (block for block in flowgraph["blocks"] if block["name"] == "file_in")
     source["parameters"]["pdu_bytes"] = "2**24"
 
 
-@pytest.mark.parametrize("edit", [in_one_pdu, single_carrier], ids=["ofdm", "switched"])
-def test_the_file_example_delivers_every_byte(edit):
-    assert "33 bursts found, 0 not" in run_tool(sys.executable, compiled("burst_file", edit))
+def test_the_file_example_delivers_every_byte():
+    assert "33 bursts found, 0 not" in run_tool(sys.executable, compiled("burst_file", in_one_pdu))
     assert Path("received.bin").read_bytes() == DATA
+
+
+def test_the_single_carrier_example_does_too_and_switches_only_between_slots():
+    assert "33 bursts found, 0 not" in run_tool(sys.executable, compiled("single_carrier"))
+    assert Path("received.bin").read_bytes() == DATA
+    changes = np.flatnonzero(np.diff(np.fromfile("select.u8", np.uint8))) + 1
+    assert len(changes) > 33 * 1500 and not (changes % 8).any()
 
 
 @pytest.mark.parametrize("name", ["uhd_transmitter", "uhd_receiver"])

@@ -142,7 +142,7 @@ def test_a_verilog_mapper_matches_the_golden_vectors(cli):
 
 
 def test_golden_llrs_follow_from_the_golden_inputs(cli):
-    files = cli("record --mcs 16 --golden . --snr 14 --json").json["files"]
+    files = cli("record --mcs 16 --golden . --snr 14 --demapper max-log --json").json["files"]
 
     def read(name):
         text = "".join(x for x in Path(name).read_text().splitlines() if not x.startswith("//"))
@@ -152,7 +152,8 @@ def test_golden_llrs_follow_from_the_golden_inputs(cli):
     d = np.abs(y[:, None] - h.reshape(-1, 2)[:, table.antennas] * table.points) ** 2 * 10**1.4
     ones = [np.arange(32) >> (4 - i) & 1 == 1 for i in range(5)]
     llrs = np.transpose([d[:, ~one].min(axis=1) - d[:, one].min(axis=1) for one in ones])
-    assert np.abs(read("llrs.mem") - llrs.ravel()).max() < 0.55 / files["llrs.mem"]["scale"]
+    saturated = llrs.ravel().clip(-32767 / 512, 32767 / 512)
+    assert np.abs(read("llrs.mem") - saturated).max() < 0.55 / files["llrs.mem"]["scale"]
     exact = np.load("vectors.npz")
     x = [read(f"samples_tx{k}.mem").view(complex) for k in range(2)]
     [(_, block)] = smnuc.receive_bursts(layout_for(), x).bursts

@@ -54,6 +54,8 @@ OTHER = {
         "detector": "list",
         "list_size": 16,
         "passes": 3,
+        "word_length": 9,
+        "llr_bits": 5,
     },
 }
 # The settings that have an effect only in a delay line.
@@ -63,6 +65,7 @@ NEEDS = {
     "list_size": {"turbo": 2, "detector": "list"},
     "passes": {"detector": "ep"},
 }
+NEEDS |= {name: {"demapper": "fixed"} for name in ("word_length", "llr_bits")}
 TDL = {"fading": "tdl-a", "delay_spread_ns": 10.0}
 LINK = Link(smnuc.scheme("sm", 2, 4), Frame(4, prb=2))
 CASES = [(part, name) for part in OTHER for name in names_of(part)]

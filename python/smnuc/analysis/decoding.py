@@ -88,7 +88,7 @@ class DecodingModel:
         self._frame, self._bits, self._shaping = frame, bits, shaping
         self._rounds = max(1, receiver.turbo)
         self._iterations = min(receiver.iterations or 1, max_iterations // self._rounds)
-        once = kernels.MAX_LOG if receiver.demapper == "max-log" else kernels.LOG_MAP
+        once = kernels.LOG_MAP if receiver.demapper == "log-map" else kernels.MAX_LOG
         self.kind = kernels.SUBSETS if self._rounds > 1 else once
         # Without priors, the loss of a set of bits is the sum of their own.
         self._label_bits = bits * slots

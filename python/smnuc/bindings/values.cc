@@ -109,14 +109,20 @@ sm::ReceiverSettings receiver_of(py::handle value, bool retransmits) {
     const auto receiver = checked(value, "Receiver", true);
     require(retransmits || receiver.attr("harq").cast<int>() == 1,
             "a receiver alone cannot ask for retransmissions: harq needs the HARQ link");
-    return {method_of(receiver.attr("demapper").cast<std::string>()),
-            rule_of(receiver.attr("decoder").cast<std::string>()),
-            receiver.attr("iterations").cast<int>(),
-            receiver.attr("turbo").cast<int>(),
+    const auto text = [&](const char* name) { return receiver.attr(name).cast<std::string>(); };
+    const auto number = [&](const char* name) { return receiver.attr(name).cast<int>(); };
+    // To the kernels, the demapper "fixed" is a detector that works by max-log.
+    const bool is_fixed = text("demapper") == "fixed";
+    return {method_of(is_fixed ? "max-log" : text("demapper")),
+            rule_of(text("decoder")),
+            number("iterations"),
+            number("turbo"),
             receiver.attr("fast").cast<bool>(),
-            sm::NamedDetector::called(receiver.attr("detector").cast<std::string>()).name,
-            receiver.attr("list_size").cast<int>(),
-            receiver.attr("passes").cast<int>()};
+            sm::NamedDetector::called(is_fixed ? "fixed" : text("detector")).name,
+            number("list_size"),
+            number("passes"),
+            number("word_length"),
+            number("llr_bits")};
 }
 
 sm::ReceiverSettings detection_of(const std::string& method, const std::string& detector,

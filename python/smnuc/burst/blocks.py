@@ -32,9 +32,14 @@ def _ports(*sizes: int) -> gr.io_signature:
     )
 
 
-def _without_harq(receiver: Receiver | None) -> Receiver | None:
+def _for_bursts(receiver: Receiver | None) -> Receiver | None:
     if isinstance(receiver, Receiver) and receiver.harq > 1:
         raise InputError("harq needs a way back to the transmitter, and a burst link has none")
+    if isinstance(receiver, Receiver) and receiver.demapper == "fixed":
+        raise InputError(
+            "the demapper fixed needs a gain control that keeps y and h within its words, and the "
+            "burst receiver has none"
+        )
     return receiver
 
 
@@ -201,7 +206,7 @@ class burst_receiver(_PduBlock):
             check_int("nr", nr, 1, MAX_BURST_RECEIVE_ANTENNAS),
         )
         max_offset_hz = check_float("max_offset_hz", max_offset_hz, 0, layout.sample_rate / 32)
-        receiver = _without_harq(receiver)
+        receiver = _for_bursts(receiver)
         warn_if_designed_otherwise(signal_set, frame, receiver=receiver or Receiver(), nr=nr)
         super().__init__("burst_receiver", _ports(*[_COMPLEX] * nr), _ports())
         self.layout = layout
@@ -231,7 +236,7 @@ class burst_receiver(_PduBlock):
 
     def set_receiver(self, receiver: Receiver | None) -> None:
         """Decode with these settings from the next burst on."""
-        self.decoder.set_receiver(_without_harq(receiver))
+        self.decoder.set_receiver(_for_bursts(receiver))
 
     def set_real_time(self, real_time: bool) -> None:
         """As the argument of that name."""

@@ -24,7 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_auto_options(parser)
     group = parser.add_argument_group("fixed point")
     group.add_argument(
-        "--word-length", type=int, metavar="BITS", help="of re and of im, 2 to 32 (default 16)"
+        "--word-length",
+        dest="part_bits",
+        type=int,
+        metavar="BITS",
+        help="of re and of im, 2 to 32 (default 16)",
     )
     group.add_argument(
         "--backoff-db",
@@ -40,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{format} is a binary format: name a file with -o")
     signal_set = options.selection_from(args).signal_set(*options.auto_conditions_from(args))
     export = export_table(
-        signal_set, args.output, format, args.word_length, args.backoff_db, args.rom
+        signal_set, args.output, format, args.part_bits, args.backoff_db, args.rom
     )
     report: dict[str, Any] = {
         "name": signal_set.name,

@@ -28,6 +28,7 @@ COMMANDS = {
     "plot": "draw constellations, saved curves or an EXIT chart",
     "reproduce": "regenerate the paper's tables and figures",
     "export": "write a signal set for other tools and for hardware",
+    "hdl": "write Verilog cores for a signal set, with test benches",
     "record": "write or decode SigMF recordings and golden vectors",
     "doctor": "check the installation",
 }

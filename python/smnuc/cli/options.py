@@ -16,7 +16,7 @@ from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel, estimation_error_from_db
 from smnuc.model.frame import Frame
 from smnuc.model.limits import MAX_ANTENNAS
-from smnuc.model.receiver import Receiver
+from smnuc.model.receiver import WIDTHS, Receiver
 from smnuc.model.settings import flag_of, options_of
 from smnuc.model.shaping import MATCHERS
 from smnuc.schemes.constellations import NUC, SYMBOLS
@@ -224,8 +224,10 @@ def channel_from(args: argparse.Namespace) -> Channel:
     return Channel(**given)
 
 
-def add_receiver_options(parser: argparse.ArgumentParser) -> None:
-    add_settings(parser.add_argument_group("receiver"), Receiver)
+def add_receiver_options(parser: argparse.ArgumentParser, widths: bool = True) -> None:
+    """Without `widths`, the command may have a --word-length of its own."""
+    names = [name for name in RECEIVER if widths or name not in WIDTHS]
+    add_settings(parser.add_argument_group("receiver"), Receiver, names)
 
 
 def receiver_from(args: argparse.Namespace, **defaults: Any) -> Receiver:
@@ -248,17 +250,25 @@ def amplifier_from(args: argparse.Namespace) -> Amplifier | None:
     return Amplifier(**given) if given else None
 
 
-def add_auto_options(parser: argparse.ArgumentParser) -> None:
+def add_auto_options(parser: argparse.ArgumentParser, widths: bool = False) -> None:
     """For a command that needs a channel and a receiver only to choose a table or its order."""
     add_channel_options(parser)
-    add_receiver_options(parser)
+    add_receiver_options(parser, widths)
 
 
-def auto_conditions_from(args: argparse.Namespace) -> tuple[Channel | None, Receiver | None]:
+def is_for_a_link(args: argparse.Namespace, used: Collection[str] = ()) -> bool:
+    """Whether the table depends on the channel and the receiver.
+
+    If not, their options get a note, except those that are `used` otherwise.
+    """
     names = (args.scheme or "").split(",")
     is_designed = args.order == BEST or getattr(args, "symbols", None) == NUC
     if is_designed or any(name.strip() in (*_FOR_A_LINK, *SHAPED) for name in names):
-        return channel_from(args), receiver_from(args)
+        return True
     reason = "on a table, except on nuc-auto's and nuc-peak's, and with --order best"
-    note_ignored(given_options(args), [*CHANNEL, *RECEIVER], reason)
-    return None, None
+    note_ignored(given_options(args), [n for n in (*CHANNEL, *RECEIVER) if n not in used], reason)
+    return False
+
+
+def auto_conditions_from(args: argparse.Namespace) -> tuple[Channel | None, Receiver | None]:
+    return (channel_from(args), receiver_from(args)) if is_for_a_link(args) else (None, None)

@@ -20,6 +20,7 @@ from smnuc.cli.selection import Selection
 from smnuc.formats.tables.rom import ROMS
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
+from smnuc.model.receiver import Receiver
 from smnuc.model.settings import flag_of, names_of
 from smnuc.model.signal_set import SignalSet
 from smnuc.plots import PlotOptions
@@ -30,6 +31,7 @@ _WAVEFORM = names_of(Waveform)[1:]  # after the mode, whose option is --waveform
 _LAYOUT = (*options.SELECTION, "mcs_list", "waveform", *_WAVEFORM)
 _CAPTURE = ("capture_rate", "datatype", "channels", "offset_hz", "swap_iq", "variable")
 _FIGURE = ("size", "title")
+_GOLDEN = ("seed", "word_length", "llr_bits", "demapper", "rom", "nr")
 # The options that each job takes besides those of the layout and --bursts.
 _TAKES = {
     "writing a recording": ("output", "payload", "seed", "datatype", "frequency_hz"),
@@ -44,7 +46,7 @@ _TAKES = {
         *_CAPTURE,
         *options.RECEIVER,
     ),
-    "--golden": ("golden", "snr", "seed", "word_length", "demapper", "rom"),
+    "--golden": ("golden", "snr", "turbo", *_GOLDEN),
 }
 Report = tuple[dict[str, Any], str]  # for --json, and as text
 
@@ -82,7 +84,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("golden vectors").add_argument
     add("--golden", metavar="FOLDER", help="write bits, samples and LLRs for a test bench")
     add("--snr", type=float, metavar="DB", help="Es/N0 of the demapper's input (default 20)")
-    add("--word-length", type=int, metavar="BITS", help="2 to 32 (default 16)")
+    add("--nr", type=int, help="receive antennas (default 1)")
+    add("--word-length", type=int, metavar="BITS", help="2 to 32 (default 16; with fixed, 12)")
+    add("--llr-bits", type=int, metavar="BITS", help="of an LLR (default 6, with fixed)")
     add("--rom", choices=ROMS, help="the layout of the table, as for export")
     add = parser.add_argument_group("waveform").add_argument
     add("--waveform", choices=MODES, help="one RF chain per antenna, or a switch (default ofdm)")
@@ -99,7 +103,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--header", action="store_true", help="name the MCS and the table in each burst")
     add("--mcs-list", metavar="LIST", help="with --header, MCSs that take turns, such as 4,10,16")
     options.add_signal_set_options(parser)
-    options.add_receiver_options(parser)
+    options.add_receiver_options(parser, widths=False)
 
 
 def _refuse(given: Collection[str], names: Iterable[str], job: str) -> None:
@@ -179,7 +183,8 @@ def run(args: argparse.Namespace) -> int:
         decode(given, sent, options.receiver_from(args), figure_options_from(args, "plot" in given))
         return 0
     if args.golden:
-        settings = options.given_options(args, ["bursts", "seed", "word_length", "demapper", "rom"])
+        settings = options.given_options(args, ["bursts", *_GOLDEN])
+        settings["with_priors"] = Receiver(turbo=args.turbo or 0).turbo > 0
         report, text = _golden(
             _layout(selection, given), args.golden, given.get("snr", 20.0), settings
         )

@@ -76,6 +76,8 @@ def conditions_text(channel: Channel, receiver: Receiver) -> str:
     more += f", {receiver.detector} detector" if receiver.detector != "exact" else ""
     more += f" of {receiver.list_size} labels" if receiver.list_size else ""
     more += f" of {receiver.passes} passes" if receiver.passes else ""
+    if receiver.demapper == "fixed":
+        more += f", {receiver.word_length}-bit words, {receiver.llr_bits}-bit LLRs"
     more += ", pilots" if receiver.estimator == "pilots" else ""
     more += f", up to {receiver.harq} transmissions" if receiver.harq > 1 else ""
     rounds = f"{receiver.turbo} rounds of " if receiver.turbo else ""

@@ -15,6 +15,7 @@ from smnuc.base.errors import InputError, check_choice, check_int
 from smnuc.engine.native import native
 from smnuc.model.channel import Channel
 from smnuc.model.detectors import check_detector
+from smnuc.model.fixed_formats import check_fixed
 from smnuc.model.frame import Frame
 from smnuc.model.limits import MAX_ANTENNAS, MAX_SLOTS
 from smnuc.model.link import check_seed
@@ -214,16 +215,19 @@ def demap(
     estimation_error: float = 0.0,
     detector: str = "exact",
     passes: int = 0,
+    word_length: int = 0,
+    llr_bits: int = 0,
 ) -> NDArray[np.float32]:
     """Return LLRs with a row for each codeword: shape (n, b) if that takes one slot.
 
     Args:
         snr_db: one Es/N0 for all channel uses.
-        method: "max-log", "log-map", or "hard" for +-1 from the likeliest label.
+        method: "max-log", "log-map", "fixed", or "hard" for +-1 from the likeliest label.
         priors: a-priori LLRs of the same shape. Soft results are then extrinsic.
         estimation_error: the variance v of the error in h, which makes the noise N0 + v |x|^2.
         detector, passes: "exact", or "lmmse" or "ep" as for `Receiver`. Those two take |x|^2 as 1,
             and their "hard" bits are the signs of max-log.
+        word_length, llr_bits: of "fixed", as for `Receiver`. Its LLRs are given in nats too.
 
     >>> from smnuc import scheme
     >>> sm, (h, _) = scheme("sm", nt=2, order=4), fading(nt=2, uses=2)
@@ -235,6 +239,15 @@ def demap(
     snr_db, error = _number("snr_db", snr_db), _number("estimation_error", estimation_error)
     check_detector(signal_set, check_choice("detector", detector, UNCODED_DETECTORS))
     detection = (detector, checked_passes(detector, passes))
+    if method == "fixed" or word_length or llr_bits:
+        receiver = Receiver(method, detector=detector, word_length=word_length, llr_bits=llr_bits)
+        check_fixed(signal_set, observation[2])
+        rows = np.asarray([] if priors is None else priors, np.float32)
+        if priors is not None and rows.size != len(observation[0]) * signal_set.bits_per_codeword:
+            raise InputError(f"priors must have one value for each bit, not shape {rows.shape}")
+        planes = rows.reshape(-1, signal_set.bits_per_codeword).T
+        rounds = native.detect(signal_set, *observation, snr_db, receiver, planes, error)
+        return rounds.reshape(-1, len(planes), len(observation[0]))[-1].T
     llrs = native.demap(signal_set, *observation, snr_db, method, priors, error, *detection)
     return llrs.reshape(-1, signal_set.bits_per_codeword)
 

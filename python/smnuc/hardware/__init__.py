@@ -1,1 +1,1 @@
-"""What a hardware design of the link is checked against: golden vectors."""
+"""The link in hardware: Verilog cores, their model on whole numbers, and golden vectors."""

@@ -11,14 +11,14 @@ from smnuc.base.errors import InputError
 from smnuc.model.channel import Channel
 from smnuc.model.frame import Frame
 from smnuc.model.link import KEYED_SETTINGS
-from smnuc.model.receiver import SHORTCUTS, Receiver
+from smnuc.model.receiver import SHORTCUTS, WIDTHS, Receiver
 from smnuc.model.settings import flag_of
 from smnuc.model.signal_set import SignalSet
 
 logger = logging.getLogger(__name__)
 Settings = dict[str, Any]
 # The scrambling identities change no statistic, and a quicker receiver suits the same tables.
-_WITHOUT_EFFECT = ("n_rnti", "n_id", *SHORTCUTS)
+_WITHOUT_EFFECT = ("n_rnti", "n_id", *SHORTCUTS, *WIDTHS)
 _MOST_VALUES_NAMED = 4
 _OWN = "an own channel"
 
@@ -123,6 +123,8 @@ def _differences(designed: Settings, used: Settings) -> dict[str, tuple[Any, Any
     differences = {
         key: (value, used[key]) for key, value in designed.items() if used.get(key, value) != value
     }
+    if used.get("demapper") == "fixed" and "turbo" not in differences:  # it takes the usual tables
+        differences.pop("demapper", None)
     if "fading" in differences:
         differences.pop("samples_sha256", None)
     if "turbo" in differences:  # what merely follows from the rounds is not named again

@@ -26,9 +26,9 @@ C_INIT = 1 << 14  # which no scrambling of one codeword has
 _WARM_UP, _STEP = 1600, 28
 
 
-def _gold(count: int) -> NDArray[np.uint8]:
+def gold_sequence(c_init: int, count: int) -> NDArray[np.uint8]:
     # Bit i of a register is x(n + i). The taps reach 3 ahead, so 28 new bits come at once.
-    x1, x2, mask, words = 1, C_INIT, (1 << _STEP) - 1, []
+    x1, x2, mask, words = 1, c_init, (1 << _STEP) - 1, []
     for _ in range(-(-(_WARM_UP + count) // _STEP)):
         words.append((x1 ^ x2) & mask)
         x1 = x1 >> _STEP | ((x1 ^ x1 >> 3) & mask) << 3
@@ -48,7 +48,7 @@ def hop_sequence(nt: int, codewords: int) -> tuple[NDArray[np.int64], NDArray[np
     """
     nt = check_int("nt", nt, 1, MAX_ANTENNAS)
     codewords = check_int("codewords", codewords, 1, 1 << 16)
-    bits = _gold(PHASE_BITS * nt * codewords).reshape(codewords, nt, PHASE_BITS)
+    bits = gold_sequence(C_INIT, PHASE_BITS * nt * codewords).reshape(codewords, nt, PHASE_BITS)
     phases = bits @ (1 << np.arange(PHASE_BITS)[::-1])
     antennas = (np.arange(codewords)[:, None] + np.arange(nt)) % nt
     antennas.flags.writeable = phases.flags.writeable = False

@@ -11,6 +11,7 @@ from smnuc.model.amplified import Amplified, amplified, check_amplifiable
 from smnuc.model.amplifier import Amplifier
 from smnuc.model.channel import Channel
 from smnuc.model.detectors import check_detector
+from smnuc.model.fixed_formats import check_fixed
 from smnuc.model.frame import Frame
 from smnuc.model.limits import MAX_FRAME_COEFFICIENTS, MAX_HARQ_COEFFICIENTS
 from smnuc.model.own_parts import OwnParts
@@ -181,6 +182,8 @@ class Link:
         self.own.check_receiver(self.receiver)
         if not self.own.detector:
             check_detector(self.signal_set, self.receiver.detector)
+        if self.receiver.demapper == "fixed":
+            check_fixed(self.signal_set, self.channel.nr)
         if self.receiver.harq > 1 and self.frame.rv:
             raise InputError("harq does not go with rv, since it sends versions 0, 2, 3 and 1")
         if self.receiver.estimator == "pilots":

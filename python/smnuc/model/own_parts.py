@@ -84,6 +84,8 @@ class OwnParts:
             raise InputError("turbo rounds need our decoder, not an own one")
         if receiver.turbo and self.detector and not priors_parameter(self.detector):
             raise InputError("for turbo rounds, the own detector needs a fifth parameter, priors")
+        if (self.detector or self.decoder) and receiver.demapper == "fixed":
+            raise InputError("the demapper fixed goes with neither an own detector nor an own code")
         demaps_for_own_code = receiver.detector in LINEAR_DETECTORS and not self.detector
         idle = receiver != without_shortcuts(receiver) and not demaps_for_own_code
         if (self.detector or self.decoder) and idle:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from smnuc.base.errors import InputError, check_choice, check_int
+from smnuc.model.fixed_formats import LLR_BITS, WORD_LENGTH, check_llr_bits, check_word_length
 from smnuc.model.limits import MAX_LABELS
 from smnuc.model.settings import option
 
-DEMAPPERS = ("max-log", "log-map")
+DEMAPPERS = ("max-log", "log-map", "fixed")
 # These list no labels, and need a set of layers.
 LMMSE, EP = LINEAR_DETECTORS = ("lmmse", "ep")
 DETECTORS = ("exact", "list", *LINEAR_DETECTORS)  # each is made in lib/sm/detectors
@@ -21,6 +22,7 @@ DEFAULT_ITERATIONS = 20
 DEFAULT_ITERATIONS_PER_ROUND = 3
 # The settings that only save time, as the exact receiver has them.
 SHORTCUTS: dict[str, Any] = {"fast": False, "detector": "exact", "list_size": 0, "passes": 0}
+WIDTHS = ("word_length", "llr_bits")  # the settings of the demapper fixed
 
 
 # These mark a value that was filled in and not given, so that `dataclasses.replace`, which hands
@@ -30,6 +32,10 @@ class _DefaultDemapper(str):
 
 
 class _DefaultIterations(int):
+    pass
+
+
+class _DefaultWidth(int):
     pass
 
 
@@ -45,7 +51,8 @@ class Receiver:
 
     Attributes:
         demapper: "max-log" or "log-map". The default is max-log, or log-map with `turbo` or a
-            `detector` other than "exact".
+            `detector` other than "exact". "fixed" is max-log on whole numbers, bit for bit as in
+            the receive core of `write_hdl`. It takes the links that the cores take.
         decoder: the LDPC check rule, "sum-product" (exact but for a 16-entry table) or "min-sum"
             (with an offset).
         iterations: the most decoder iterations; with `turbo`, per round. The default is 20, shared
@@ -67,6 +74,8 @@ class Receiver:
         list_size: how many labels of each codeword "list" follows, rounded up to 8, 16, 32 and so
             on. With 0 it chooses, and takes them all where a list would miss too much.
         passes: how often "ep" filters in each round; 0 for the default of 6.
+        word_length: the bits of each part of y, h and the table in "fixed", 4 to 16; 0 for 12.
+        llr_bits: the bits of its LLRs and priors, 3 to 16; 0 for 6.
     """
 
     demapper: str | None = field(
@@ -104,6 +113,13 @@ class Receiver:
         default=0,
         metadata=option(int, f"of --detector ep (default {DEFAULT_PASSES})", metavar="N"),
     )
+    word_length: int = field(
+        default=0,
+        metadata=option(int, f"of --demapper fixed (default {WORD_LENGTH})", metavar="BITS"),
+    )
+    llr_bits: int = field(
+        default=0, metadata=option(int, f"of its LLRs (default {LLR_BITS})", metavar="BITS")
+    )
 
     def __post_init__(self) -> None:
         turbo = check_int("turbo", self.turbo, 0, 200)
@@ -137,6 +153,22 @@ class Receiver:
         object.__setattr__(self, "passes", checked_passes(self.detector, self.passes))
         if self.fast and self.detector in LINEAR_DETECTORS:
             raise InputError(f"fast is a form of the exact detector, and not of {self.detector}")
+        self._set_widths()
+
+    def _set_widths(self) -> None:
+        is_fixed = self.demapper == "fixed"
+        if is_fixed and self.detector != "exact":
+            raise InputError(f"the demapper fixed does not go with the detector {self.detector}")
+        defaults, checks = (WORD_LENGTH, LLR_BITS), (check_word_length, check_llr_bits)
+        for name, default, check in zip(WIDTHS, defaults, checks, strict=True):
+            value = getattr(self, name)
+            if value == 0 or isinstance(value, _DefaultWidth):
+                value = _DefaultWidth(default) if is_fixed else 0
+            elif is_fixed:
+                value = check(value)
+            else:
+                raise InputError(f"{name} needs the demapper fixed")
+            object.__setattr__(self, name, value)
 
     def __str__(self) -> str:
         method = self.demapper if self.detector == "exact" else self.detector
@@ -153,4 +185,6 @@ def checked_passes(detector: str, passes: Any) -> int:
 
 def without_shortcuts(receiver: Receiver) -> Receiver:
     """The exact receiver that this one approximates. The same tables suit both."""
+    if receiver.demapper == "fixed":
+        return replace(receiver, demapper=None, word_length=0, llr_bits=0)
     return replace(receiver, **SHORTCUTS)

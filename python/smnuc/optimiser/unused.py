@@ -62,4 +62,6 @@ def unused_settings(design: Design) -> list[str]:
         notes.append(f"--decoder has no effect {reason}: the analysis is of sum-product")
     if receiver.turbo > 1 and receiver.demapper != "log-map":
         notes.append(f"--demapper has no effect {reason}: the analysis of rounds is of log-MAP")
+    elif receiver.demapper == "fixed":
+        notes.append(f"--demapper fixed has no effect {reason}: the analysis is of max-log")
     return notes

@@ -76,6 +76,8 @@ class ShapedLink:
         check_kinds(self, frame=Frame, channel=Channel, receiver=Receiver)
         check_types(hop=(self.hop, bool))
         check_amplifier(self.amplifier, self.channel)
+        if self.receiver.demapper == "fixed":
+            raise InputError(f"the demapper fixed cannot take {self.name}: it is shaped")
         own: dict[str, Any] = {"nt": check_int("Nt", self.nt, 1, MAX_ANTENNAS)}
         if self.used == 0 or own["nt"] <= 2:
             own["used"] = own["nt"]
