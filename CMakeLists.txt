@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-smnuc VERSION 0.2.0 LANGUAGES NONE)
+project(gr-smnuc VERSION 0.3.0 LANGUAGES NONE)
 
 option(SMNUC_BLOCKS "Build the GNU Radio blocks and the Python bindings" ON)
 option(SMNUC_IN_PLACE "Put the Python extension into the source tree, as ./run does" OFF)

@@ -13,7 +13,7 @@ from typing import Any
 
 from smnuc import _moved
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 _moved.install()
 
 
