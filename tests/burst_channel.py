@@ -31,6 +31,14 @@ def through(layout, x, taps, snr_db, delay=0, offset_hz=0.0, seed=0):
     return y + layout.noise_voltage(snr_db) * gaussian(np.random.default_rng(seed), *y.shape)
 
 
+def through_radio(x, faults):
+    """Each stream with its (gain in dB, phase in degrees, delay in samples), 300 samples on."""
+    spectra = np.fft.fft(np.pad(x, [(0, 0), (300, 300)]))
+    gains_db, phases_deg, delays = np.array(faults, float).T[..., None]
+    turns = np.radians(phases_deg) - 2 * np.pi * np.fft.fftfreq(spectra.shape[1]) * delays
+    return np.fft.ifft(spectra * 10 ** (gains_db / 20) * np.exp(1j * turns))
+
+
 def ideal_errors(layout, taps, snr_db, blocks, receiver=None, seed=0):
     """Block errors of a receiver that is given the timing, the offset, h and the noise variance."""
     frame, table, rng = layout.frame, layout.signal_set, np.random.default_rng(seed)

@@ -15,6 +15,7 @@ from smnuc.base.errors import SmnucError as SmnucError
 from smnuc.burst.blocks import antenna_switch as antenna_switch
 from smnuc.burst.blocks import burst_receiver as burst_receiver
 from smnuc.burst.blocks import burst_transmitter as burst_transmitter
+from smnuc.burst.blocks import transmit_calibration as transmit_calibration
 from smnuc.burst.formats import BurstFormat as BurstFormat
 from smnuc.burst.impairments import Impairments as Impairments
 from smnuc.burst.impairments import impair as impair
@@ -105,6 +106,8 @@ from smnuc.engine.native import sm_mapper as sm_mapper
 from smnuc.engine.native import sm_receiver as sm_receiver
 from smnuc.engine.replay import Replay as Replay
 from smnuc.engine.replay import replay as replay
+from smnuc.formats.calibration import load_calibration as load_calibration
+from smnuc.formats.calibration import save_calibration as save_calibration
 from smnuc.formats.channels.reader import load_channel_samples as load_channel_samples
 from smnuc.formats.switching import SwitchingStep as SwitchingStep
 from smnuc.formats.switching import SwitchingTable as SwitchingTable
@@ -122,6 +125,8 @@ from smnuc.model.amplified import Amplified as Amplified
 from smnuc.model.amplified import amplified as amplified
 from smnuc.model.amplified import predistorted as predistorted
 from smnuc.model.amplifier import Amplifier as Amplifier
+from smnuc.model.calibration import Calibration as Calibration
+from smnuc.model.calibration import TransmitChannel as TransmitChannel
 from smnuc.model.channel import Channel as Channel
 from smnuc.model.designed_for import warn_if_designed_otherwise as warn_if_designed_otherwise
 from smnuc.model.frame import Frame as Frame

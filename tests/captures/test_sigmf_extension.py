@@ -24,13 +24,16 @@ def defined(heading, version):
     [
         ("1.0.0", smnuc.Waveform(), []),
         ("2.0.0", smnuc.Waveform("single-carrier", tracking=True, header=True), [(9, "sm")]),
+        ("2.1.0", smnuc.Waveform(tracking=True, header=True), [(9, "sm")]),
     ],
 )
 def test_the_definition_lists_exactly_the_keys_that_are_written(
     tmp_path, version, waveform, formats
 ):
     layout = smnuc.BurstLayout(smnuc.Frame(4, prb=4), smnuc.scheme("sm", 2, 4), waveform, formats)
-    recording = smnuc.write_recording(layout, [b"a", b"b"], tmp_path / "sent")
+    radio = smnuc.Calibration([smnuc.TransmitChannel()] * 2, layout.sample_rate)
+    corrected = {"calibration": radio} if version >= "2.1.0" else {}
+    recording = smnuc.write_recording(layout, [b"a", b"b"], tmp_path / "sent", **corrected)
     assert "smnuc:" not in Path(recording.collection).read_text()
     for path in recording.recordings:
         metadata = json.loads(Path(path).read_text())

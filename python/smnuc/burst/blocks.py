@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from gnuradio import blocks, digital, gr
-from smnuc.base.errors import InputError, check_float, check_int
+from gnuradio import blocks, digital, filter, gr
+from smnuc.base.errors import InputError, check_float, check_int, check_types
 from smnuc.burst.diagnosis import explain
 from smnuc.burst.formats import BurstFormat, Formats, changed_formats, likely_mistakes
 from smnuc.burst.knowledge import receiver_knowledge, transmitter_knowledge
 from smnuc.burst.layout import BurstLayout
+from smnuc.burst.sounding import Sounder, Window, skew_finding
 from smnuc.burst.streams import Samples, feed_receiver
 from smnuc.burst.waveform import Waveform
 from smnuc.engine.native import native
+from smnuc.model.calibration import Calibration
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
 from smnuc.model.limits import MAX_BURST_ANTENNAS, MAX_BURST_RECEIVE_ANTENNAS
@@ -169,6 +171,28 @@ class antenna_switch(gr.hier_block2):
             self.connect((self, 1), is_selected, (gate, 1))
 
 
+class transmit_calibration(gr.hier_block2):
+    """One stream per transmit channel in and out. Behind the radio, all then equal the first.
+
+    A burst moves into its own silence, by 24 samples plus the skew. Tags stay where they are.
+
+    Args:
+        calibration: what a capture has measured.
+        nt, sample_rate: of the transmitter. If they are given, the calibration must have the same.
+    """
+
+    def __init__(
+        self, calibration: Calibration, nt: int | None = None, sample_rate: float | None = None
+    ):
+        check_types(calibration=(calibration, Calibration))
+        calibration.check_fits(nt, sample_rate)
+        filters = calibration.filters()
+        streams = _ports(*[_COMPLEX] * len(filters))
+        super().__init__("transmit_calibration", streams, streams)
+        for port, taps in enumerate(filters):
+            self.connect((self, port), filter.fir_filter_ccc(1, taps.tolist()), (self, port))
+
+
 class burst_receiver(_PduBlock):
     """One stream of samples per receive antenna in; PDUs out on the port "pdus".
 
@@ -244,10 +268,19 @@ class burst_receiver(_PduBlock):
 
     def explain(self) -> list[str]:
         """Sentences on why no burst has been found, or on how the ends' settings seem to differ."""
+        if self.crc_failures() == self.bursts() and (
+            skew := skew_finding(self.layout, self.first_calibration())
+        ):
+            return skew
         if self.bursts():
             return [sentence] if (sentence := self.decoder.mismatch()) else []
         loudest = np.array(self.demodulator.loudest())
         return explain(self.layout, loudest, self._max_offset_hz, self._search)
+
+    def first_calibration(self) -> Calibration | None:
+        """The transmit channels, from the loudest samples up to the first burst that was found."""
+        sounder, loudest = Sounder(self.layout), np.array(self.demodulator.loudest())
+        return sounder.measure([Window(loudest, sounder.offsets_up_to(self._max_offset_hz))])
 
     def _search(self, samples: Samples, max_offset_hz: float) -> float | None:
         """The carrier offset of the first burst that a new receiver of this layout finds."""

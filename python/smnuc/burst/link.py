@@ -1,6 +1,7 @@
 """The burst transmitter and receiver on arrays: each call runs a flowgraph of the same blocks."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,16 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gnuradio import gr
-from smnuc.base.errors import InputError
+from smnuc.base.errors import InputError, check_types
 from smnuc.burst.blocks import (
     DEFAULT_MAX_OFFSET_HZ,
     antenna_switch,
     burst_receiver,
     burst_transmitter,
+    transmit_calibration,
 )
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.pdus import pdu_source
 from smnuc.burst.streams import ArraySink, ArraySource, Handlers, Samples, feed_receiver, run_graph
+from smnuc.model.calibration import FILTER_DELAY, Calibration
 from smnuc.model.limits import MAX_BURST_RECEIVE_ANTENNAS
 from smnuc.model.receiver import Receiver
 
@@ -56,17 +59,39 @@ def filter_rows(block: gr.hier_block2, rows: Samples) -> Samples:
     return np.concatenate(parts, axis=1)
 
 
+def calibration_delay(layout: BurstLayout, calibration: Calibration | None) -> int:
+    """The most samples by which a correction delays a burst. One that cannot serve is refused."""
+    if calibration is None:
+        return 0
+    check_types(calibration=(calibration, Calibration))
+    if not layout.is_ofdm:
+        raise InputError(
+            "a calibration corrects each antenna's own RF chain, and the single carrier has one "
+            "for all: choose the ofdm waveform"
+        )
+    calibration.check_fits(layout.signal_set.nt, layout.sample_rate)
+    delay = FILTER_DELAY + math.ceil(calibration.skew_samples)
+    if delay > (silence := layout.samples - layout.span):
+        raise InputError(
+            f"the correction delays a burst by {delay} samples, and its silence has {silence}: "
+            "raise the gap"
+        )
+    return delay
+
+
 def stream_bursts(
     layout: BurstLayout,
     payloads: Iterable[bytes],
     consume: Callable[[list[NDArray[Any]]], None],
     metadata: Metadata = None,
+    calibration: Calibration | None = None,
 ) -> None:
     """Pass the waveform to `consume` in stretches, which are valid only during the call.
 
     A stretch has one array per antenna; for a single carrier, then the RF chain's samples and the
-    antenna-select bytes. `metadata` is as for `transmit_bursts`.
+    antenna-select bytes. The other arguments are as for `transmit_bursts`.
     """
+    calibration_delay(layout, calibration)
     payloads, nt = list(payloads), layout.signal_set.nt
     if metadata is None and len(layout.formats) > 1:
         metadata = [layout.format_of(index).metadata for index in range(len(payloads))]
@@ -78,8 +103,9 @@ def stream_bursts(
     )
     graph.msg_connect(source, "pdus", transmitter, "pdus")
     antennas = transmitter if layout.is_ofdm else antenna_switch(nt)
+    chain = [antennas, *([transmit_calibration(calibration)] if calibration else []), sink]
     for port in range(nt):
-        graph.connect((antennas, port), (sink, port))
+        graph.connect(*((block, port) for block in chain))
     for port in () if layout.is_ofdm else (0, 1):
         graph.connect((transmitter, port), (antennas, port))
         graph.connect((transmitter, port), (sink, nt + port))
@@ -91,17 +117,27 @@ def stream_bursts(
 
 
 def transmit_bursts(
-    layout: BurstLayout, payloads: Iterable[bytes], metadata: Metadata = None
+    layout: BurstLayout,
+    payloads: Iterable[bytes],
+    metadata: Metadata = None,
+    calibration: Calibration | None = None,
 ) -> Samples:
     """What each antenna radiates for these PDUs, back to back; shape (nt, samples), full scale 1.
 
     Args:
         metadata: a dict for each PDU, whose `mcs` and `table` choose its format. By default the
             layout's formats take turns.
+        calibration: the radio's channels, whose differences the samples then undo.
     """
     nt = layout.signal_set.nt
     parts = [np.zeros((nt, 0), np.complex64)]
-    stream_bursts(layout, payloads, lambda streams: parts.append(np.array(streams[:nt])), metadata)
+    stream_bursts(
+        layout,
+        payloads,
+        lambda streams: parts.append(np.array(streams[:nt])),
+        metadata,
+        calibration,
+    )
     return np.concatenate(parts, axis=1)
 
 

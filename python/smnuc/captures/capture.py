@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from smnuc.base.errors import InputError, check_int
 from smnuc.base.files import PathLike
 from smnuc.base.progress import with_bar
-from smnuc.burst.blocks import DEFAULT_MAX_OFFSET_HZ
+from smnuc.burst.blocks import DEFAULT_MAX_OFFSET_HZ, burst_receiver
 from smnuc.burst.diagnosis import CLIPPED_SHARE
 from smnuc.burst.header import payload_of
 from smnuc.burst.layout import BurstLayout
 from smnuc.burst.link import final_words, run_receiver
+from smnuc.burst.sounding import REACH, Sounder, Window, skew_finding
 from smnuc.burst.streams import Samples
 from smnuc.burst.waveform import Waveform
 from smnuc.captures.dataset import Dataset, open_datasets
@@ -25,11 +26,17 @@ from smnuc.captures.on_air import Find, bursts_on_air
 from smnuc.captures.recording import NEWEST_VERSION, fingerprint
 from smnuc.captures.source import Capture, CaptureStream, paths_of
 from smnuc.captures.stored import Spool
+from smnuc.formats.calibration import from_document as calibration_of
+from smnuc.formats.calibration import save_calibration
 from smnuc.formats.readers.source import brief, naming
 from smnuc.formats.tables.document import from_document
+from smnuc.model.calibration import Calibration
 from smnuc.model.frame import Frame
 from smnuc.model.receiver import Receiver
 
+# Past this, the channel has echoes or much noise, and its paths are not the radio's alone.
+_MOST_RESIDUAL_DB = -10
+_USUAL_GAIN_DB = 10
 _log = logging.getLogger(__name__)
 
 
@@ -52,7 +59,10 @@ class DecodedCapture:
             (bursts, subcarriers, nr, nt). The single carrier has one row, its main tap.
         channel_step: `channel` holds one burst in so many, to stay within 2^19 values.
         noise_db: the median noise of each receive antenna; Es/N0 is |channel|^2 over it.
-        findings: sentences on why nothing was found or decoded, or on clipping.
+        findings: sentences on why nothing was found or decoded, on clipping, or on a skew.
+        calibration: each transmit channel against the first, as it arrived; None with one
+            channel, or if the first was not heard.
+        applied_calibration: the correction that the transmit recording already held.
     """
 
     payloads: list[bytes]
@@ -64,6 +74,8 @@ class DecodedCapture:
     channel_step: int = 1
     noise_db: list[float] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
+    calibration: Calibration | None = None
+    applied_calibration: Calibration | None = None
 
     @property
     def bler(self) -> float | None:
@@ -81,11 +93,36 @@ class DecodedCapture:
         """
         save_channel(self.channel, self.noise_db, path)
 
+    def save_calibration(self, path: PathLike) -> None:
+        """Write `calibration`, with any `applied_calibration` added, for `load_calibration`."""
+        if (measured := self.calibration) is None:
+            raise InputError(
+                f"there is no calibration to write to {path}: that needs two transmit channels or "
+                "more, of which the first is heard"
+            )
+        if (measured.residual_db or 0) > _MOST_RESIDUAL_DB:
+            _log.warning(
+                "one path from each channel explains the capture only to %.0f dB, so %s also "
+                "holds the effect of echoes or noise: calibrate over cables",
+                *(measured.residual_db, path),
+            )
+        if any(each and abs(each.gain_db) > _USUAL_GAIN_DB for each in measured.channels):
+            _log.warning(
+                "the channels differ by over %d dB, which %s would undo: check that each has an "
+                "equal cable to the first receive antenna",
+                *(_USUAL_GAIN_DB, path),
+            )
+        if self.applied_calibration:
+            _log.info("the recording was corrected already, so %s holds both corrections", path)
+            measured = measured.behind(self.applied_calibration)
+        save_calibration(measured, path)
+
 
 class _Sent(NamedTuple):
     layout: BurstLayout
     fingerprints: list[str]
     carrier_hz: float | None = None
+    calibration: Calibration | None = None
 
 
 def _sent(recording: Dataset) -> _Sent | None:
@@ -106,10 +143,16 @@ def _sent(recording: Dataset) -> _Sent | None:
             for each in fields.get("smnuc:formats", [])
         ]
         table = from_document(fields["smnuc:table"], "smnuc:table")
+        applied = None
+        if "smnuc:calibration" in fields:
+            with naming("smnuc:calibration"):
+                applied = calibration_of(fields["smnuc:calibration"])
+                applied.check_fits(table.nt)
         return _Sent(
             BurstLayout(frame, table, waveform, formats),
             [str(item) for item in fields["smnuc:payloads"]],
             next((hz for _, hz in recording.tunings()), None),
+            applied,
         )
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(f"its smnuc fields are damaged ({error})") from None
@@ -181,6 +224,23 @@ def _known(path: PathLike, recordings: list[Dataset], sent: PathLike | BurstLayo
     return known
 
 
+def _calibration(
+    block: burst_receiver, stream: CaptureStream, reports: Sequence[dict[str, Any]]
+) -> Calibration | None:
+    """From some of the bursts, spread over the capture, or if none was found from the loudest."""
+    if block.layout.signal_set.nt == 1:
+        return None
+    if not reports:
+        return block.first_calibration()
+    sounder = Sounder(block.layout)
+    chosen = reports[:: -(-len(reports) // sounder.most_bursts)]
+    sides = REACH + block.layout.margin, REACH + block.layout.margin + sounder.length
+    return sounder.measure(
+        Window(stream.around(report["sample"], *sides), [report["carrier_offset_hz"]])
+        for report in chosen
+    )
+
+
 def decode_capture(
     path: PathLike | Sequence[PathLike] | Capture,
     sent: PathLike | BurstLayout | None = None,
@@ -207,7 +267,7 @@ def decode_capture(
     """
     capture = path if isinstance(path, Capture) else Capture(path)
     name, recordings = ", ".join(map(str, paths_of(capture))), capture.open()
-    layout, fingerprints, carrier_hz = known = _known(name, recordings, sent)
+    layout, fingerprints, carrier_hz, applied = known = _known(name, recordings, sent)
     blocks = None if blocks is None else check_int("bursts", blocks, 1, 2**53)
     with naming(name):
         stream = CaptureStream(capture, recordings, layout, carrier_hz)
@@ -231,7 +291,11 @@ def decode_capture(
     block = run_receiver(layout, chunks(), stream.nr, handlers, receiver, max_offset_hz)
     # With a header, the remarks can count the bursts of an unknown table.
     findings, found = final_words(block, not layout.waveform.header), len(tally.reports)
-    for remark in tally.remarks(0 if "clipped" in "".join(findings) else stream.clipped, findings):
+    with naming(name):
+        calibration = _calibration(block, stream, tally.reports)
+    skew = [] if "a skew past" in "".join(findings) else skew_finding(layout, calibration)
+    clipped = 0 if "clipped" in "".join(findings) else stream.clipped
+    for remark in [*skew, *tally.remarks(clipped, findings + skew)]:
         _log.warning("%s", remark)
         findings.append(remark)
     if blocks is None and fingerprints:
@@ -251,4 +315,6 @@ def decode_capture(
         channels.step,
         channels.noise_db(),
         findings,
+        calibration,
+        applied,
     )

@@ -19,17 +19,21 @@ from smnuc.base.errors import InputError, check_choice, check_float, check_int, 
 from smnuc.base.files import PathLike, check_writable, keep_mode
 from smnuc.burst.formats import BurstFormat
 from smnuc.burst.layout import BurstLayout
-from smnuc.burst.link import stream_bursts
+from smnuc.burst.link import calibration_delay, stream_bursts
 from smnuc.burst.payloads import MAX_BURSTS
 from smnuc.burst.spectrum import occupied_bandwidth
+from smnuc.formats.calibration import to_document as calibration_document
 from smnuc.formats.tables.document import to_document
+from smnuc.model.calibration import Calibration
 from smnuc.model.frame import Frame
 
 DATATYPES = ("cf32_le", "ci16_le")
 # The version of the "smnuc:" fields and of the burst layout that they imply.
 EXTENSION = {"name": "smnuc", "version": "1.0.0", "optional": True}
 # With tracking or a header, which a reader of version 1 must not take for a layout that it knows.
-NEWEST_VERSION = "2.0.0"
+_MOVED_PAYLOAD_VERSION = "2.0.0"
+# With a calibration.
+NEWEST_VERSION = "2.1.0"
 _SPECTRUM_SAMPLES = 1 << 20
 
 
@@ -78,7 +82,11 @@ def _first_samples(path: Path, datatype: str) -> NDArray[np.complex64]:
 
 
 def _write_samples(
-    layout: BurstLayout, payloads: Sequence[bytes], paths: list[Path], datatype: str
+    layout: BurstLayout,
+    payloads: Sequence[bytes],
+    paths: list[Path],
+    datatype: str,
+    calibration: Calibration | None,
 ) -> float:
     peak = 0.0
 
@@ -95,7 +103,7 @@ def _write_samples(
 
     with ExitStack() as stack:
         files = [stack.enter_context(path.open("wb")) for path in paths]
-        stream_bursts(layout, payloads, write)
+        stream_bursts(layout, payloads, write, calibration=calibration)
     return peak
 
 
@@ -105,14 +113,22 @@ def _described(frame: Frame) -> dict[str, int]:
 
 
 def _metadata(
-    layout: BurstLayout, parts: list[tuple[bytes, BurstFormat]], frequency_hz: float | None
+    layout: BurstLayout,
+    parts: list[tuple[bytes, BurstFormat]],
+    frequency_hz: float | None,
+    calibration: Calibration | None,
 ) -> dict[str, Any]:
     tuning = {}
     if frequency_hz is not None:
         tuning["core:frequency"] = check_float("the frequency in Hz", frequency_hz, 0, 1e12)
-    waveform, extension, further = layout.waveform, EXTENSION, {}
+    waveform, extension = layout.waveform, EXTENSION
+    further: dict[str, Any] = {}
     if waveform.tracking or waveform.header:
+        extension = EXTENSION | {"version": _MOVED_PAYLOAD_VERSION}
+    delay = calibration_delay(layout, calibration)
+    if calibration:
         extension = EXTENSION | {"version": NEWEST_VERSION}
+        further["smnuc:calibration"] = calibration_document(calibration)
     if len(layout.formats) > 1:
         further["smnuc:formats"] = [
             {"frame": _described(each.frame), "table": to_document(each.signal_set)}
@@ -133,7 +149,7 @@ def _metadata(
         "annotations": [
             {
                 "core:sample_start": index * layout.samples,
-                "core:sample_count": layout.span,
+                "core:sample_count": layout.span + delay,
                 "core:label": f"burst {index}",
                 **({"core:comment": each.label} if waveform.header else {}),
             }
@@ -148,6 +164,7 @@ def write_recording(
     path: PathLike,
     datatype: str = "cf32_le",
     frequency_hz: float | None = None,
+    calibration: Calibration | None = None,
 ) -> Recording:
     """Write PATH.sigmf-collection, and PATH-tx0, PATH-tx1, ... with what each antenna radiates.
 
@@ -157,6 +174,7 @@ def write_recording(
     Args:
         datatype: "cf32_le" or "ci16_le".
         frequency_hz: the carrier, for the metadata.
+        calibration: the radio's channels, whose differences the samples then undo.
     """
     sigmf = import_extra("sigmf", "sigmf")
     datatype = f"{datatype}_le" if datatype in ("cf32", "ci16") else datatype
@@ -173,7 +191,7 @@ def write_recording(
         for pdu, each in pdus
         for start in range(0, len(pdu), each.payload_bytes)
     ]
-    metadata = json.dumps(_metadata(layout, parts, frequency_hz))
+    metadata = json.dumps(_metadata(layout, parts, frequency_hz, calibration))
     roles = [f"tx{k}" for k in range(layout.signal_set.nt)]
     roles += [] if layout.is_ofdm else ["rf", "select"]
     names = [f"{stem}-{role}" for role in roles]
@@ -188,7 +206,7 @@ def write_recording(
 
     with tempfile.TemporaryDirectory(prefix=".smnuc-", dir=target.parent) as folder:
         data = [Path(folder, f"{name}.sigmf-data") for name in names]
-        peak = _write_samples(layout, payloads, data, datatype)
+        peak = _write_samples(layout, payloads, data, datatype, calibration)
         radiated = (_first_samples(each, datatype) for each in data[: layout.signal_set.nt])
         try:
             band_hz = occupied_bandwidth(radiated, layout.sample_rate)

@@ -228,18 +228,20 @@ class CaptureStream:
             )
         return offsets
 
-    def _centred(self, progress: Callable[[float], None] | None) -> Iterator[Samples]:
+    def _centred(self, span: range, progress: Callable[[float], None] | None) -> Iterator[Samples]:
         changes = sorted(self._offsets)
-        starts = {*range(0, self._count, _CHUNK), *(at for at in changes if at < self._count)}
+        starts = {*span[::_CHUNK], *(at for at in changes if at in span)}
         turns, turning = np.zeros(0, np.complex64), 0.0
-        for start, end in pairwise([*sorted(starts), self._count]):
+        for start, end in pairwise([*sorted(starts), span.stop]):
             rows = np.concatenate([reader.read(start, end - start) for reader in self._readers])
-            if self._ideal is None:
+            if self._ideal is None and progress:
                 self.clipped = max(self.clipped, clipped_share(rows[:, : _CHUNK // 8]))
             rows = rows.conj() if self._swap else rows
             if step := self._offsets[changes[bisect_right(changes, start) - 1]] / self.rate:
                 if step != turning:
-                    turns = np.exp(-2j * np.pi * step * np.arange(_CHUNK)).astype(np.complex64)
+                    turns = np.exp(-2j * np.pi * step * np.arange(min(_CHUNK, len(span)))).astype(
+                        np.complex64
+                    )
                     turning = step
                 rows *= turns[: end - start] * np.complex64(
                     np.exp(-2j * np.pi * (step * start % 1))
@@ -248,7 +250,15 @@ class CaptureStream:
             if progress:
                 progress(end / self._count)
 
+    def _at_the_rate(self, chunks: Iterator[Samples]) -> Iterator[Samples]:
+        return chunks if self.ratio == 1 else resampled(chunks, self.ratio, self._occupied)
+
     def chunks(self, progress: Callable[[float], None] | None = None) -> Iterator[Samples]:
         """Arrays of shape (nr, n). `progress` is told the share that has been read."""
-        chunks = self._centred(progress)
-        return chunks if self.ratio == 1 else resampled(chunks, self.ratio, self._occupied)
+        return self._at_the_rate(self._centred(range(self._count), progress or (lambda _: None)))
+
+    def around(self, sample: int, before: int, after: int) -> Samples:
+        """Read again from `before` a sample of the capture to `after` it, at the layout's rate."""
+        first, end = sample - int(before / self.ratio), sample + int(after / self.ratio)
+        chunks = self._centred(range(max(0, first), min(end, self._count)), None)
+        return np.concatenate([np.zeros((self.nr, 0), np.complex64), *self._at_the_rate(chunks)], 1)

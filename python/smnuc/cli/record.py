@@ -17,6 +17,7 @@ from smnuc.cli import options
 from smnuc.cli.figure_options import figure_options_from
 from smnuc.cli.output import print_json, printable
 from smnuc.cli.selection import Selection
+from smnuc.formats.calibration import load_calibration
 from smnuc.formats.tables.rom import ROMS
 from smnuc.model.designed_for import warn_if_designed_otherwise
 from smnuc.model.frame import Frame
@@ -34,13 +35,14 @@ _FIGURE = ("size", "title")
 _GOLDEN = ("seed", "word_length", "llr_bits", "demapper", "rom", "nr")
 # The options that each job takes besides those of the layout and --bursts.
 _TAKES = {
-    "writing a recording": ("output", "payload", "seed", "datatype", "frequency_hz"),
+    "writing a recording": ("output", "payload", "seed", "datatype", "frequency_hz", "calibration"),
     "--decode": (
         "decode",
         "output",
         "sent",
         "max_offset_hz",
         "channel_out",
+        "calibration_out",
         "plot",
         *_FIGURE,
         *_CAPTURE,
@@ -64,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("writing a recording").add_argument
     add("--payload", metavar="FILE", help="send this file in place of random payloads")
     add("--frequency-hz", type=float, metavar="HZ", help="the carrier, for the metadata")
+    add("--calibration", metavar="FILE", help="undo the differences between transmit channels")
     add = parser.add_argument_group("decoding").add_argument
     add(
         "--decode",
@@ -79,6 +82,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--offset-hz", type=float, metavar="HZ", help="where the signal lies in the capture")
     add("--swap-iq", action="store_true", help="the capture has I and Q swapped")
     add("--channel-out", metavar="FILE", help="the channel, for --channel-file: .npy, .mat or .csv")
+    add("--calibration-out", metavar="FILE", help="the transmit channels, for --calibration")
     add("--plot", metavar="FILE", help="draw what the bursts tell: .png, .svg or .pdf")
     options.add_settings(parser.add_argument_group("figure"), PlotOptions, _FIGURE)
     add = parser.add_argument_group("golden vectors").add_argument
@@ -171,6 +175,8 @@ def run(args: argparse.Namespace) -> int:
     _refuse(given, ["harq"], "bursts, which have no way back to the transmitter")
     _refuse(given, ["estimator"], "bursts, whose receiver always uses their own pilots")
     job = "--decode" if args.decode else "--golden" if args.golden else "writing a recording"
+    if args.decode:
+        _refuse(given, ["calibration"], "--decode, which writes one with --calibration-out")
     _refuse(given, [n for names in _TAKES.values() for n in names if n not in _TAKES[job]], job)
     import_module("smnuc.engine.native")  # explains a missing GNU Radio
 
@@ -195,6 +201,8 @@ def run(args: argparse.Namespace) -> int:
         bursts, seed = given.get("bursts", DEFAULT_BURSTS), given.get("seed", 1)
         payloads = _payloads(layout, args.payload, bursts, seed)
         settings = options.given_options(args, ["datatype", "frequency_hz"])
+        if args.calibration is not None:
+            settings["calibration"] = load_calibration(args.calibration)
         report, text = _write(layout, payloads, args.output, settings)
     else:
         raise InputError("name the recording with -o, or give --decode or --golden")

@@ -15,6 +15,7 @@ from smnuc.captures.capture import DecodedCapture, decode_capture
 from smnuc.captures.measured import check_channel_path
 from smnuc.captures.source import Capture
 from smnuc.cli.output import Progress, print_json, print_table
+from smnuc.model.calibration import TransmitChannel
 from smnuc.model.receiver import Receiver
 from smnuc.plots import PlotOptions, capture_figure, check_figure_path, save_figure
 
@@ -35,15 +36,23 @@ def _writing(path: str | None) -> Iterator[Callable[[bytes], Any]]:
 
 
 def _check_outputs(given: Mapping[str, Any]) -> None:
-    named = [given[name] for name in ("output", "channel_out", "plot") if name in given]
+    named = [
+        given[name]
+        for name in ("output", "channel_out", "calibration_out", "plot")
+        if name in given
+    ]
     if any(same_file(*pair) for pair in combinations(named, 2)):
-        raise InputError("-o, --channel-out and --plot must be different files")
-    if "output" in given:
-        check_writable(given["output"])
+        raise InputError("-o, --channel-out, --calibration-out and --plot must be different files")
+    for name in given.keys() & {"output", "calibration_out"}:
+        check_writable(given[name])
     if "channel_out" in given:
         check_channel_path(given["channel_out"])
     if "plot" in given:
         check_figure_path(given["plot"])
+
+
+def _cells(channel: TransmitChannel) -> list[str]:
+    return [f"{channel.gain_db:z.2f}", f"{channel.phase_deg:z.1f}", f"{channel.delay_samples:z.2f}"]
 
 
 def _print(done: DecodedCapture, report: Mapping[str, Any]) -> None:
@@ -64,6 +73,12 @@ def _print(done: DecodedCapture, report: Mapping[str, Any]) -> None:
             for row in done.tables
         ]
         print_table(["table", "MCS", "found", "lost", "BLER"], rows)
+    if done.calibration:
+        rows = [
+            [str(index), *(["not heard", "", ""] if each is None else _cells(each))]
+            for index, each in enumerate(done.calibration.channels)
+        ]
+        print_table(["transmit channel", "gain dB", "phase deg", "delay samples"], rows[1:])
     bler = "unknown" if done.bler is None else f"{done.bler:.3g}"
     print(
         f"{report['found']} bursts found; {done.errors} of {done.blocks} blocks lost, "
@@ -100,6 +115,7 @@ def decode(
         )
     report: dict[str, Any] = {"blocks": done.blocks, "errors": done.errors, "bler": done.bler}
     report |= {"found": len(done.bursts), **counts, "tables": done.tables}
+    report["calibration"] = done.calibration and done.calibration.describe()
     if given.get("json"):
         print_json(report | {"findings": done.findings, "bursts": list(done.bursts)})
     else:
@@ -110,5 +126,7 @@ def decode(
             logging.getLogger(__name__).info(
                 "%s holds one burst in %d", given["channel_out"], done.channel_step
             )
+    if "calibration_out" in given:
+        done.save_calibration(given["calibration_out"])
     if "plot" in given:
         save_figure(capture_figure(done, options), given["plot"])

@@ -1,6 +1,6 @@
 """What the block definitions in `grc/` call, in the editor and in the flowgraphs that it writes."""
 
-from smnuc.grc.checks import builds, carries, detects, holds, takes, value, within
+from smnuc.grc.checks import builds, carries, detects, holds, located, takes, value, within
 from smnuc.grc.mismatches import agrees, warn_of_another_mcs, warn_of_wiring
 from smnuc.grc.ports import antenna_vlen, antennas, hidden, ports, vlen
 from smnuc.grc.running import beside, change, keep
@@ -24,6 +24,7 @@ __all__ = [
     "hidden",
     "holds",
     "keep",
+    "located",
     "path",
     "ports",
     "setter",

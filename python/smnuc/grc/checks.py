@@ -11,6 +11,7 @@ from typing import Any, get_args
 
 from smnuc.base.errors import InputError, SmnucError, check_choice, check_float, check_int
 from smnuc.grc import editor
+from smnuc.grc.running import beside
 from smnuc.grc.templates import expression_of
 from smnuc.model.detectors import check_detector
 from smnuc.model.receiver import DETECTORS, checked_passes
@@ -103,6 +104,13 @@ def detects(signal_set: Any, detector: str, passes: int = 0) -> bool:
         checked_passes(detector, passes)
 
     return builds(check)
+
+
+def located(file: str) -> str:
+    """The path of a file that a block names relative to its flowgraph."""
+    block = editor.block()
+    flowgraph = (block and block.parent.grc_file_path) or ""
+    return beside(file, flowgraph, flowgraph)
 
 
 def _each_parameter(check: Callable[[Any, Any], object], demands: dict[str, Any]) -> bool:
