@@ -36,7 +36,10 @@ public:
               "fading_source", ports({}),
               ports(std::vector<int>(2, matrix_size(values.settings.nt, values.settings.nr)), 1)),
           live_(*this, d_logger, {{}, 0, 0}, values),
-          frame_uses_(values.framing.channel_uses) {}
+          frame_uses_(values.framing.channel_uses) {
+        for (const int port : {0, 1})
+            make_room_for_matrices(*this, port, values.settings.nt, values.settings.nr);
+    }
 
     void set_fading(const channel::FadingSettings& settings) override {
         live_.change([&](Fades& values) { values.settings = settings; });
@@ -177,6 +180,7 @@ public:
           pass_(values.nt),
           width_(values.nt * values.nr) {
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
+        make_room_for_matrices(*this, antenna_ports(values.nt), values.nt, values.nr);
     }
 
     void set_signal_set(const ::smnuc::sm::SignalSet& set, bool selects) override {

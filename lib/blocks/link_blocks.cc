@@ -102,7 +102,9 @@ public:
     hopped_channel_impl(int nt, int nr, channel::Hopper hopper)
         : sync_block("hopped_channel", ports({matrix_size(nt, nr)}), ports({matrix_size(nt, nr)})),
           hopping_block(std::move(hopper)),
-          nr_(nr) {}
+          nr_(nr) {
+        make_room_for_matrices(*this, 0, nt, nr);
+    }
 
     int work(int uses, gr_vector_const_void_star& in, gr_vector_void_star& out) override {
         hopper_.effective(position_, uses, nr_, static_cast<const Complex*>(in[0]),

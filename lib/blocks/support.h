@@ -44,6 +44,11 @@ inline std::vector<int> antenna_streams(int nt) {
     return std::vector<int>(antenna_ports(nt), size / antenna_ports(nt));
 }
 
+// The scheduler's own buffers would hold a few of a large array's matrices, or only one.
+inline void make_room_for_matrices(gr::block& block, int port, int nt, int nr) {
+    if (channel::is_large_array(nt, nr)) block.set_min_output_buffer(port, 400'000 / (nt * nr));
+}
+
 // In stop(): true if the block has come to its end, and false after stop() or lock().
 inline bool has_ended(const gr::block& block) { return block.detail()->done(); }
 

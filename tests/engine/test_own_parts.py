@@ -217,3 +217,20 @@ def test_notes_and_legends_name_an_own_channel_as_such(caplog):
         "nuc, scaled 1 channel",
         "nuc, scaled 2 channel",
     ]
+
+
+def test_the_surface_example_has_the_errors_of_a_surface_that_is_really_switched():
+    rng, uses, elements, snr_db = np.random.default_rng(0), 20_000, 16, -7
+    link = example("own_surface").link_of(elements)
+    labels, points = rng.integers(16, size=uses), smnuc.qam(4)
+    paths = rng.normal(size=(uses, 4, elements, 2)) @ [1, 1j] / np.sqrt(2 * elements)
+    # What arrives for each label, whose last two bits name the antenna that the surface serves.
+    arrivals = [
+        points[label // 4] * (paths * np.exp(-1j * np.angle(paths[:, [label % 4]]))).sum(axis=2)
+        for label in range(16)
+    ]
+    noise = rng.normal(size=(uses, 4, 2)) @ [1, 1j] * 10 ** (-snr_db / 20) / np.sqrt(2)
+    y = np.array(arrivals)[labels, np.arange(uses)] + noise
+    wrong = np.linalg.norm(y - arrivals, axis=2).argmin(axis=0) != labels
+    (point,) = smnuc.ber(link, [snr_db], 0, 4 * uses)
+    assert 0.1 < point.ser == pytest.approx(wrong.mean(), rel=0.05)

@@ -9,7 +9,19 @@ import yaml
 from gnuradio.grc.core import Messages
 
 import smnuc
-from grc_editor import EXAMPLES, ROOT, errors, example, opened, platform, put, typed, updated, wires
+from grc_editor import (
+    EXAMPLES,
+    ROOT,
+    errors,
+    example,
+    generated,
+    opened,
+    platform,
+    put,
+    typed,
+    updated,
+    wires,
+)
 
 DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.yml"))]
 WRONG = ("3", "no_such_name", "-1", "", "1", "10**6", "2.5", "'text'", "0", "None", "2 *", "[2]")
@@ -129,6 +141,38 @@ def test_ports_come_with_the_antennas_and_go_once_they_have_no_wire():
     assert typed(graph, "signal_set", nt="1") and len(mapper.sources) == 2
     graph.disconnect(mapper.sources[1])
     assert not errors(updated(graph)) and len(mapper.sources) == 1
+
+
+def test_past_16_antennas_one_port_carries_vectors_and_a_wire_is_never_lost():
+    graph = opened(example("tdl_headless"))
+    chain, drawn = ["mapper", "hopper", "pilots"], wires(graph)
+    typed(graph, "signal_set", scheme="sm", nt="64")
+    assert errors(graph) and len(wires(graph)) == len(drawn)
+    for name in chain:
+        graph.disconnect(graph.get_block(name).sources[1])
+    assert not errors(updated(graph))
+    for name in chain:
+        assert [port.vlen for port in graph.get_block(name).sources] == [64]
+    assert [port.vlen for port in graph.get_block("channel").sinks] == [64, 64]
+    assert wires(opened(graph.export_data())) == wires(graph)
+
+
+def test_the_calibration_block_finds_its_file_beside_the_flowgraph_and_checks_it(tmp_path):
+    data = example("burst_file")
+    put(data, "mend", "smnuc_transmit_calibration", file="radio.json")
+    fed = [wire for wire in data["connections"] if wire[0] == "transmitter"]
+    data["connections"] += [["transmitter", wire[1], "mend", wire[1]] for wire in fed]
+    for wire in fed:
+        wire[0] = "mend"
+    graph = opened(data, tmp_path / "link.grc")
+    assert [block for block, text in errors(graph) if "radio.json" in text] == ["mend"]
+    radio = smnuc.Calibration([smnuc.TransmitChannel()] * 2, 7.68e6)
+    smnuc.save_calibration(radio, tmp_path / "radio.json")
+    assert not errors(updated(graph))
+    script = generated(data, tmp_path, tmp_path / "link.grc").read_text()
+    assert "smnuc.transmit_calibration(smnuc.load_calibration(" in script
+    ((_, sentence),) = errors(typed(graph, "mend", sample_rate="2e6"))
+    assert "measure it again at 2000000 Hz" in sentence
 
 
 def test_antennas_may_be_joined_in_a_bus():

@@ -20,3 +20,10 @@ def test_labels_that_share_a_point_are_written_once():
     merged = SignalSet.from_points([1, 1.0001, -1, 1j], [0] * 4)
     (axes,) = constellation_figure([merged], labels=True).axes
     assert [text.get_text() for text in axes.texts] == ["0x", "10", "11"]
+
+
+def test_of_many_antennas_only_the_first_has_a_marker_and_labels():
+    figure = constellation_figure([scheme("sm", 256, order=2)], labels=True)
+    names = [text.get_text() for text in figure.legends[0].texts]
+    assert names == ["antenna 0", "other antennas"]
+    assert [text.get_text() for text in figure.axes[0].texts] == ["000000000", "100000000"]

@@ -15,6 +15,7 @@ from smnuc.plots.options import PlotOptions
 from smnuc.plots.panels import dress, renamed
 
 MAX_PANELS = 100
+_MOST_MARKERS = 16
 _SAME_POINT = 0.01  # under a marker's width, at a mean power of 1
 # In square points: the largest marker, and what keeps those of a square grid apart.
 _LARGEST_AREA, _INK = 220.0, 14000.0
@@ -31,7 +32,8 @@ def constellation_figure(
     """Draw one panel per signal set, on one scale, with a marker per antenna.
 
     Of codewords it draws the values that each antenna sends in any slot, without the zeros. In a
-    set with probabilities, a marker's area shows how often its value is sent.
+    set with probabilities, a marker's area shows how often its value is sent. Of more than 16
+    antennas, the first in use has a marker and any labels, and the others are grey.
 
     Args:
         signal_sets: up to 100.
@@ -74,24 +76,32 @@ def constellation_figure(
 
 
 def _draw_set(axes: Any, signal_set: SignalSet, labels: bool, scale: float) -> dict[str, Any]:
-    drawn = [_values(signal_set, antenna) for antenna in range(signal_set.nt)]
+    active = _is_active(signal_set)
+    drawn = [_values(signal_set.codewords[..., k][active[..., k]]) for k in range(signal_set.nt)]
+    marked = list(range(signal_set.nt))
+    if signal_set.nt > _MOST_MARKERS:
+        marked = [int(active.any(axis=(0, 1)).argmax())]
     size, entries = scale * (7 if sum(map(len, drawn)) <= 64 else 4), {}
     areas = _areas(signal_set, drawn)
     for antenna, points in enumerate(drawn):
-        look = style(antenna)
+        name, look = f"antenna {antenna}", style(antenna) | {"markersize": size}
+        if antenna not in marked:
+            name, look = "other antennas", {"color": "0.65", "marker": ".", "zorder": 1.9}
+            if not points.size:
+                continue
+        elif signal_set.nt > _MOST_MARKERS:
+            look["markersize"] = 9 * scale
         alike = points if areas is None else points[:0]
-        (entries[f"antenna {antenna}"],) = axes.plot(
-            alike.real, alike.imag, linestyle="none", markersize=size, **look
-        )
+        (entries[name],) = axes.plot(alike.real, alike.imag, linestyle="none", **look)
         if areas is not None:
             sizes = scale**2 * areas[antenna]
             ink = {"color": look["color"], "alpha": 0.7 if signal_set.nt == 1 else 0.45}
             axes.scatter(points.real, points.imag, sizes, marker=look["marker"], zorder=2, **ink)
-    for text, point, antenna in _captions(signal_set) if labels else []:
+    for text, point, antenna in _captions(signal_set, marked) if labels else []:
         axes.annotate(
             text,
             (point.real, point.imag),
-            xytext=(4, 3 - 7 * antenna),
+            xytext=(4, 3 - 7 * marked.index(antenna)),
             textcoords="offset points",
             fontsize=6,
             color=style(antenna)["color"],
@@ -110,9 +120,8 @@ def _heading(signal_set: SignalSet) -> str:
     return f"{heading}\n{signal_set.active_antennas} active at once{slots}"
 
 
-def _values(signal_set: SignalSet, antenna: int) -> NDArray[np.complex128]:
-    """What an antenna sends while it is active."""
-    values = signal_set.codewords[:, :, antenna][_is_active(signal_set)[:, :, antenna]]
+def _values(values: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Each once, in their order."""
     return values[np.sort(np.unique(values.round(9), return_index=True)[1])]
 
 
@@ -138,13 +147,13 @@ def _is_active(signal_set: SignalSet) -> NDArray[np.bool_]:
     return signal_set.codewords.round(9) != 0
 
 
-def _captions(signal_set: SignalSet) -> Iterator[tuple[str, complex, int]]:
+def _captions(signal_set: SignalSet, antennas: list[int]) -> Iterator[tuple[str, complex, int]]:
     """Each text with its point and its antenna."""
     bits = signal_set.bits_per_codeword
     label_bits = np.arange(signal_set.size)[:, None] >> np.arange(bits)[::-1] & 1
     active = _is_active(signal_set)[:, 0]
-    for antenna, values in enumerate(signal_set.codewords[:, 0].round(9).T):
-        left = active[:, antenna]
+    for antenna in antennas:
+        values, left = signal_set.codewords[:, 0, antenna].round(9), active[:, antenna]
         while left.any():
             point = values[left][0]
             together = left & (np.abs(values - point) < _SAME_POINT)

@@ -50,6 +50,13 @@ def test_the_first_link_gives_the_counts_of_smnuc_bler():
     assert counts(example("first_link")) == (100, point.blocks)
 
 
+def test_the_large_array_on_one_wire_gives_the_counts_of_smnuc_bler():
+    link = Link(smnuc.scheme("sm", 64, order=4), Frame(28), Channel(nr=16))
+    (point,) = smnuc.bler(link, [-2.3], errors=20)
+    assert point.blocks > 20
+    assert counts(example("large_array")) == (20, point.blocks)
+
+
 def test_the_other_blocks_wired_by_hand_give_the_counts_of_smnuc_bler():
     signal_set, graph = smnuc.scheme("sm-p", 2, 4), example()
     smnuc.save_table(signal_set, "my table.json")

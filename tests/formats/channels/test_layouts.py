@@ -231,3 +231,32 @@ def test_too_many_values_are_refused_before_they_are_read(tmp_path):
             load_channel_samples(tmp_path / "h.npy")
 
     assert peak_bytes(refuse) < 1 << 20
+
+
+@pytest.mark.parametrize(
+    ("shape", "read_as"),
+    [
+        ((300, 4, 64), (300, 4, 64)),
+        ((16, 64, 300), (300, 16, 64)),
+        ((300, 256), (300, 256)),
+        # These could be large arrays too, and keep the reading with few antennas.
+        ((4, 64), (64, 4)),
+        ((8, 16, 64), (64, 8, 16)),
+    ],
+)
+def test_a_large_array_is_assumed_only_where_no_small_one_fits(load, shape, read_as):
+    assert load(np.ones(shape, complex)).shape == read_as
+
+
+def test_tones_are_not_taken_for_many_receive_antennas_unless_that_is_stated(load):
+    h = np.ones((100, 64, 4), complex)
+    with pytest.raises(InputError, match="for a large array, give --channel-axes n,nr,nt"):
+        load(h)
+    assert load(h, axes="n,nr,nt").shape == h.shape
+
+
+def test_named_columns_hold_a_large_array(load):
+    h = np.arange(3 * 12 * 32).reshape(3, 12, 32) * (1 + 2j)
+    names = [f"h{r}_{t}_{part}" for r, t in np.ndindex(12, 32) for part in ("re", "im")]
+    rows = [names, *(map(str, row) for row in h.reshape(3, -1).view(float))]
+    assert np.array_equal(load("\n".join(map(",".join, rows))), h)

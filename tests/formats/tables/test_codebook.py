@@ -252,3 +252,16 @@ def test_any_exported_codebook_loads_back(signal_set, suffix, word_length):
         path = Path(folder) / f"t.{suffix}"
         export_table(signal_set, path, word_length=word_length)
         assert load_table(path) == signal_set
+
+
+def test_many_antennas_are_no_rival_to_a_reading_with_few(tmp_path, caplog):
+    def load(shape, **options):
+        np.save(tmp_path / "book.npy", np.random.default_rng(0).normal(size=(*shape, 2)) @ [1, 1j])
+        return load_table(tmp_path / "book.npy", **options).codewords.shape
+
+    assert load((64, 3, 5)) == (64, 3, 5)
+    assert load((512, 3, 48)) == (512, 3, 48)
+    assert "64 antenna" not in caplog.text
+    with pytest.raises(InputError, match="slot,antenna,label for 32 labels"):
+        load((4, 2, 32))
+    assert load((4, 2, 32), axes="label,slot,antenna") == (4, 2, 32)
