@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     text = (
         "{output}: {name}, Nt {nt}, Nr {nr}, with {word_length}-bit words and {llr_bits}-bit LLRs. "
-        "With {lanes} lanes, the receive core takes {clocks_per_use} clocks for a channel use."
+        "With LANES = {lanes}, the receive core takes {clocks_per_use} clocks for a channel use."
     )
     print(printable(text.format(output=args.output, **report)))
     return 0

@@ -16,7 +16,7 @@ from smnuc.model.link import check_seed
 from smnuc.model.signal_set import SignalSet
 
 SOURCES = Path(__file__).with_name("verilog")
-MAX_USES = 1_000_000
+MAX_USES = 500_000
 MAX_LANES = 64
 _USUAL_LANES = 8  # which take 24 multipliers
 _MARK = "Written by smnuc hdl"
