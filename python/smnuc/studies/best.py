@@ -100,11 +100,13 @@ class Chooser:
         cache, name = self._cache("design"), f"{self._link.name}-auto"
 
         def make() -> SignalSet:
-            from smnuc.studies.rival_design import designs
+            from smnuc.studies.rival_design import designs, on_layers
 
             plain, contest = self.best(), self._contest("a design")
-            linear = replace(self._link, symbols=QAM, amplifier=None, any_detector=False)
-            tables = [*designs(linear, linear.choices(), contest, cache.step), plain]
+            linear = replace(self._link, symbols=QAM, amplifier=None)
+            listed = [each for each in linear.choices() if each.is_listed]
+            tables = [*designs(linear, listed, contest, cache.step), plain]
+            tables += [] if plain.is_listed else [on_layers(linear, plain, contest.jobs)]
             winner = contest.winner([self._link.with_set(each) for each in dict.fromkeys(tables)])
             return replace(self._link.whole(winner.signal_set), name=name)
 

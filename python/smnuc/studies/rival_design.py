@@ -14,6 +14,7 @@ from smnuc.schemes.single import channel_of, placed
 from smnuc.schemes.sizes import OpenLink
 from smnuc.studies.contest import Contest
 from smnuc.studies.design import optimize
+from smnuc.studies.layer_table import layer_table
 
 # As many sizes as `nuc-auto` explores, from those that QAM leaves within reach of its best.
 SIZES, REACH_DB = 3, 4.0
@@ -41,6 +42,17 @@ def designs(
         starts = max(2, min(STARTS, round(STARTS * 256 / work(size))))
         tables.append(keeper(size.digest[:16], partial(_designed, link, size, starts, contest)))
     return tables
+
+
+def on_layers(link: OpenLink, size: SignalSet, jobs: int) -> SignalSet:
+    """The set with a NUC on each layer, which is all that a set past 12 bits can have."""
+    assert size.layers
+    antennas, receiver = size.layers.antennas.tolist(), link.with_set(size).receiver
+    case = (len(antennas), link.frame, channel_of(link.channel, antennas), receiver)
+    table = layer_table(
+        link.name, *case, order=size.order, active=link.active, hop=link.hop, jobs=jobs
+    )
+    return placed(table, size.nt, antennas)
 
 
 def _designed(link: OpenLink, size: SignalSet, starts: int, contest: Contest) -> SignalSet:
