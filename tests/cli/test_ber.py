@@ -46,7 +46,7 @@ def test_a_study_gives_the_counts_of_the_command(cli, tmp_path):
     ("line", "cause"),
     [
         ("ber --scheme gsm --nt 4 --active 5", "active antennas of gsm with Nt = 4"),
-        ("ber --scheme smx --nt 4 --order 16", "16 bits in a codeword; the limit is 12"),
+        ("ber --scheme smx --nt 4 --order 16", "give --detector lmmse or ep"),
         ("ber --scheme gsm --nt 16 --active 8 --order 1", "13 bits"),
         ("ber --scheme alamouti --nt 4", "Nt = 2"),
         ("ber --scheme qsm --nt 3", "1, 2, 4, 8 or 16"),

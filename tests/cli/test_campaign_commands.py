@@ -94,7 +94,7 @@ def test_a_design_sweep_writes_tables_and_resumes(cli, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("bler --nt 3 --mcs 16", "Nt must be 1, 2, 4, 8 or 16"),
+        ("bler --nt 3 --mcs 16", "Nt must be 1, 2, 4, 8, ... or 256"),
         ("bler --mcs 29", "MCS of table 1 must be a whole number from 0 to 28"),
         ("bler --mcs 16 --snr 14:13:0.25", "reversed"),
         ("bler --mcs 16 --snr 1:2:0", "step"),

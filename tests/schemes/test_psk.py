@@ -20,7 +20,8 @@ def test_psk_is_evenly_spaced_with_gray_labels(order):
 @pytest.mark.parametrize("name", [name for name in SIZED_SCHEMES if name != "sm-cr"])
 def test_every_built_in_scheme_has_a_constant_envelope_with_psk(name, hop):
     signal_set = scheme(name, 2, order=16, hop=hop, symbols="psk")
-    assert signal_set.chain_papr_db == pytest.approx(0, abs=1e-9)
+    share_of_slots = 0.5 if name == "ofdm-im" else 1  # the others are silent
+    assert signal_set.chain_papr_db == pytest.approx(-10 * np.log10(share_of_slots), abs=1e-9)
     assert signal_set.rf_chains == scheme(name, 2, order=16).rf_chains
 
 

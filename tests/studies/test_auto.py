@@ -82,7 +82,7 @@ def test_a_dry_run_designs_nothing_and_claims_no_table(cli, tmp_path, no_design)
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--nt 3 --mcs 4", "Nt must be 1, 2, 4, 8 or 16"),
+        ("--nt 3 --mcs 4", "Nt must be 1, 2, 4, 8, ... or 256"),
         ("--nt 2", "--mcs is needed"),
         ("--mcs 4 --antenna-gains-db 0,1,2", "3 antenna gains"),
         ("--mcs 4 --estimator pilots", "pilots cannot follow"),

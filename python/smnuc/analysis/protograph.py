@@ -1,6 +1,5 @@
 """Where the bits of one code block sit in the NR base graph (TS 38.212 5.2.2, 5.4.2, 7.2.2)."""
 
-from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import combinations, permutations
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smnuc.analysis.draws import Floats, Ints
-from smnuc.model.frame import Frame, nr_table
+from smnuc.model.frame import Frame, code_blocks, nr_table
 from smnuc.model.shaping import Shaping
 
 CORE_ROWS = 4
@@ -47,19 +46,12 @@ class Protograph(NamedTuple):
 
 def code_block(frame: Frame, bits_per_use: int, shaping: Shaping | None = None) -> CodeBlock:
     """Choose the base graph, the segmentation and the lifting size as the encoder does."""
-    if shaping:
-        graph, size, message, blocks = shaping.code_blocks(frame, bits_per_use)
-        return CodeBlock(graph, size, message, bits_per_use * (frame.channel_uses // blocks))
-    payload, rate = frame.tbs(bits_per_use), frame.code_rate(bits_per_use)
-    small = payload <= 292 or (payload <= 3824 and rate <= Fraction(67, 100))
-    graph = 2 if small or rate <= Fraction(1, 4) else 1
-    total, largest = payload + (24 if payload > 3824 else 16), 8448 if graph == 1 else 3840
-    blocks = 1 if total <= largest else -(-total // (largest - 24))
-    message = total if blocks == 1 else total // blocks + 24
-    columns = (
-        22 if graph == 1 else 10 if total > 640 else 9 if total > 560 else 8 if total > 192 else 6
+    payload = frame.tbs(bits_per_use)
+    graph, size, message, blocks = (
+        shaping.code_blocks(frame, bits_per_use)
+        if shaping
+        else code_blocks(payload, payload, frame.code_rate(bits_per_use))
     )
-    size = min(int(z) for z, _ in nr_table("lifting_sizes") if columns * z >= message)
     return CodeBlock(graph, size, message, bits_per_use * (frame.channel_uses // blocks))
 
 

@@ -2,11 +2,12 @@
 
 import csv
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from smnuc.base.errors import InputError, check_int
 from smnuc.model.limits import MAX_LAYERED_BITS, MAX_ORDER
@@ -22,6 +23,28 @@ def nr_table(name: str) -> tuple[tuple[float, ...], ...]:
     """Return the rows of one of the 3GPP tables in `data/nr`, such as "bg1"."""
     with (DATA / "nr" / f"{name}.csv").open(newline="") as file:
         return tuple(tuple(map(float, row)) for row in list(csv.reader(file))[1:])
+
+
+class CodeBlocks(NamedTuple):
+    """Those of a frame. `block_bits` is K', with any CRC."""
+
+    base_graph: int
+    lifting_size: int
+    block_bits: int
+    blocks: int
+
+
+def code_blocks(message: int, payload: int, rate: Fraction) -> CodeBlocks:
+    """As TS 38.212 7.2.2 and 5.2.2 cut the `message` that stands for a `payload`."""
+    small = message <= 292 or (message <= 3824 and rate <= Fraction(67, 100))
+    graph = 2 if small or rate <= Fraction(1, 4) else 1
+    total, largest = message + (24 if payload > 3824 else 16), 8448 if graph == 1 else 3840
+    count = 1 if total <= largest else -(-total // (largest - 24))
+    block_bits = 8 * -(-total // (8 * count)) + (24 if count > 1 else 0)
+    columns = 22 if graph == 1 else 6 + 2 * (total > 192) + (total > 560) + (total > 640)
+    sizes = nr_table("lifting_sizes")
+    size = int(sizes[bisect_left(sizes, (block_bits / columns,))][0])
+    return CodeBlocks(graph, size, block_bits, count)
 
 
 @dataclass(frozen=True)
@@ -143,12 +166,9 @@ class Frame:
 
         In a small frame the CRC and the rounding of the payload take it well past the MCS's rate.
         """
-        tbs, rate = self.tbs(bits_per_use), self.code_rate(bits_per_use)
-        total = tbs + (24 if tbs > 3824 else 16)
-        # TS 38.212 5.2.2: a payload that is cut into code blocks gets a CRC on each.
-        largest = 3840 if rate <= Fraction(1, 4) else 8448
-        if total > largest:
-            total += 24 * math.ceil(total / (largest - 24))
+        tbs = self.tbs(bits_per_use)
+        cut = code_blocks(tbs, tbs, self.code_rate(bits_per_use))
+        total = cut.blocks * cut.block_bits
         coded_bits = int(self.channel_uses * bits_per_use)
         if total > MAX_CODE_RATE * coded_bits:
             raise InputError(

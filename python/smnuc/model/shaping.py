@@ -1,12 +1,11 @@
 """The matcher of a shaped signal set, and the code blocks that it leaves the NR code."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
 
 from smnuc.base.errors import InputError, check_choice, check_int
-from smnuc.model.frame import MAX_CODE_RATE, Frame, nr_table
+from smnuc.model.frame import MAX_CODE_RATE, CodeBlocks, Frame, code_blocks
 from smnuc.model.limits import MAX_SHAPED_BITS
 
 MATCHERS = ("ccdm", "ess")
@@ -15,15 +14,6 @@ FIRST_SHAPED_POSITION = 2
 _MAX_AMPLITUDES = 2 * 275 * 168
 # A search asks for the payload of one frame at hundreds of code rates.
 payload_bits = lru_cache(maxsize=64)(Frame.tbs)
-
-
-class ShapedBlocks(NamedTuple):
-    """The code blocks of a frame. `block_bits` is K', with any CRC."""
-
-    base_graph: int
-    lifting_size: int
-    block_bits: int
-    blocks: int
 
 
 @dataclass(frozen=True)
@@ -76,20 +66,13 @@ class Shaping:
         """The shaped bits and the uniform bits of the payload, over the coded bits."""
         return self._message_bits(frame, bits_per_use) / (frame.channel_uses * bits_per_use)
 
-    def code_blocks(self, frame: Frame, bits_per_use: int) -> ShapedBlocks:
-        """As TS 38.212 7.2.2 and 5.2.2 cut the matched payload. InputError says if it cannot."""
+    def code_blocks(self, frame: Frame, bits_per_use: int) -> CodeBlocks:
+        """Those of the matched payload. InputError says why there can be none."""
         message, uses = self._message_bits(frame, bits_per_use), frame.channel_uses
         coded = uses * bits_per_use
-        small = message <= 292 or (message <= 3824 and 100 * message <= 67 * coded)
-        graph = 2 if small or 4 * message <= coded else 1
-        total = message + (24 if payload_bits(frame, bits_per_use) > 3824 else 16)
-        largest = 8448 if graph == 1 else 3840
-        count = 1 if total <= largest else -(-total // (largest - 24))
-        piece = 8 * -(-total // (8 * count))
-        block_bits = piece + (24 if count > 1 else 0)
-        columns = 22 if graph == 1 else 6 + 2 * (total > 192) + (total > 560) + (total > 640)
-        sizes = nr_table("lifting_sizes")
-        size = int(sizes[bisect_left(sizes, (block_bits / columns,))][0])
+        cut = code_blocks(message, payload_bits(frame, bits_per_use), Fraction(message, coded))
+        _, size, block_bits, count = cut
+        piece = block_bits - (24 if count > 1 else 0)
         shaped = len(self.positions)
         if message < shaped * uses or 2 * size + shaped * -(-uses // count) > piece:
             raise InputError(
@@ -102,4 +85,4 @@ class Shaping:
                 f"this shaping gives MCS {frame.mcs} a code rate, CRC included, of "
                 f"{count * block_bits / coded:.3f}, over the limit of {float(MAX_CODE_RATE)}"
             )
-        return ShapedBlocks(graph, size, block_bits, count)
+        return cut

@@ -74,7 +74,7 @@ def test_factors_are_scaled_with_the_points(caplog):
         (lambda d: d["points"][5].pop("antenna"), "antenna: the key is missing"),
         (lambda d: d["points"][5].update(antenna=0), "same number of labels"),
         (lambda d: [row.update(re=0, im=0) for row in d["points"]], "no power"),
-        (lambda d: d.update(version=5, novelty=1), "version 5.*upgrade"),
+        (lambda d: d.update(version=6, novelty=1), "version 6.*upgrade"),
         (lambda d: d.update(format="other"), "not a table"),
         (lambda d: d.update(llr_scale=[1, 1, 1]), "did you mean 'llr_scales'"),
         (lambda d: d.update(feedback="false"), "feedback must be true or false"),
