@@ -194,7 +194,7 @@ def test_designed_adds_a_designed_rival_and_keeps_it(cli, monkeypatch):
     [
         ("--nt 4 --mcs 4 --scheme alamouti --order mcs", "alamouti needs Nt = 2"),
         ("--mcs 4 --scheme sisso", "did you mean 'siso'"),
-        ("--nt 17 --mcs 4", "Nt must be"),
+        ("--nt 257 --mcs 4", "Nt must be"),
         ("--nt 2", "--mcs is needed"),
         ("--mcs 4 --order 16", "invalid choice"),
         ("--mcs 4 --estimator pilots", "pilots cannot follow"),
