@@ -26,13 +26,16 @@ HWY_INLINE LogSum joined(const LogSum& a, const LogSum& b) {
                                 hn::MulAdd(b.sum, ratio, a.sum))};
 }
 
+HWY_INLINE Floats log_ratio(const LogSum& one, const LogSum& zero) {
+    return hn::Add(hn::Sub(one.top, zero.top), log_positive(hn::Div(one.sum, zero.sum)));
+}
+
 // Log-MAP LLRs from the values of up to `most` bits. It suits few values, where a logarithm for
 // each row and column would cost the most.
 template <int most, class Value>
 void log_map_by_sums(const Value* values, int bits, Floats* llrs) {
     if (bits == 1) {
-        const LogSum zero = as_sum(values[0]), one = as_sum(values[1]);
-        llrs[0] = hn::Add(hn::Sub(one.top, zero.top), log_positive(hn::Div(one.sum, zero.sum)));
+        llrs[0] = log_ratio(as_sum(values[1]), as_sum(values[0]));
         return;
     }
     const int upper = bits / 2, lower = bits - upper, height = 1 << upper, width = 1 << lower;

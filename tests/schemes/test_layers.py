@@ -192,8 +192,8 @@ def test_what_needs_a_list_says_so(line, cause, cli, tmp_path, monkeypatch):
 
 def test_too_few_receive_antennas_get_a_note(cli):
     line = "bler --scheme smx --nt 4 --mcs 0 --prb 1 --detector lmmse --snr 9 --blocks 1 --nr"
-    assert "each of the 4 layers, and has 3" in cli(line, 3).err
-    assert "layers" not in cli(line, 4).err
+    assert "needs 4 receive antennas for the 4 layer(s) of smx, and has 3" in cli(line, 3).err
+    assert "floor" not in cli(line, 4).err
 
 
 def test_uncoded_lmmse_agrees_with_numpy_and_has_no_union_bound(cli):

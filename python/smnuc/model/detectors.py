@@ -53,10 +53,14 @@ def affordable(receiver: Receiver, signal_set: SignalSet) -> Receiver:
 
 def overload_note(signal_set: SignalSet, detector: str, nr: int) -> str | None:
     """That a linear filter has too few receive antennas to part the layers."""
-    if detector not in LINEAR_DETECTORS or not signal_set.layers or signal_set.layers.count <= nr:
+    if detector not in LINEAR_DETECTORS or not (layers := signal_set.layers):
+        return None
+    # To tell K of many antennas apart takes twice as many samples.
+    needed = min(layers.count * (2 if layers.index_bits else 1), layers.antennas.size)
+    if needed <= nr:
         return None
     better = "--detector exact" if signal_set.is_listed else "fewer layers"
     return (
-        f"{detector} needs a receive antenna for each of the {signal_set.layers.count} layers, "
-        f"and has {nr}, so its error rate has a floor: raise --nr, or take {better}"
+        f"{detector} needs {needed} receive antennas for the {layers.count} layer(s) of "
+        f"{signal_set.name}, and has {nr}, so its error rate has a floor: raise --nr, or take {better}"
     )

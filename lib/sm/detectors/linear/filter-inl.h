@@ -12,11 +12,19 @@
 HWY_BEFORE_NAMESPACE();
 namespace smnuc::HWY_NAMESPACE {
 
-HWY_INLINE Floats dot(const Floats* a, const Floats* b, size_t even_length) {
+// The sum of a(k) b[k].
+template <class Size, class Entry>
+HWY_INLINE Floats sum_of_products(Entry a, const Floats* b, Size even_length) {
     Floats first = all(0), second = first;
+#pragma GCC unroll 4
     for (size_t k = 0; k < even_length; k += 2)
-        first = hn::MulAdd(a[k], b[k], first), second = hn::MulAdd(a[k + 1], b[k + 1], second);
+        first = hn::MulAdd(a(k), b[k], first), second = hn::MulAdd(a(k + 1), b[k + 1], second);
     return hn::Add(first, second);
+}
+
+template <class Size>
+HWY_INLINE Floats dot(const Floats* a, const Floats* b, Size even_length) {
+    return sum_of_products([a](size_t k) SMNUC_BODY { return a[k]; }, b, even_length);
 }
 
 // out[i][j] = the dot product of rows a[i] and b[j], for even numbers of rows. With `lower` it
@@ -39,28 +47,42 @@ HWY_NOINLINE inline void multiply(const Floats* a, size_t a_rows, const Floats* 
         }
 }
 
-// Inverts, in place, a matrix that is positive semidefinite plus the diagonal `least`, of which it
-// reads the lower triangle. No pivot can lie below `least` but by rounding.
+// The lower triangle of a symmetric matrix.
 template <class Size>
-HWY_INLINE void invert(Floats* HWY_RESTRICT matrix, Size n, const Floats* least,
-                       Floats* HWY_RESTRICT column) {
-    // Sweeping every pivot in turn leaves minus the inverse.
-    for (size_t k = 0; k < n; ++k) {
-        const Floats reciprocal = hn::Div(all(1), hn::Max(matrix[k * n + k], least[k]));
-        for (size_t i = 0; i < n; ++i) column[i] = matrix[i < k ? k * n + i : i * n + k];
-        for (size_t i = 0; i < n; ++i) {
-            if (i == k) continue;
-            const Floats factor = hn::Mul(column[i], reciprocal);
-            Floats* const row = matrix + i * n;
-            for (size_t j = 0; j <= i; ++j) row[j] = hn::NegMulAdd(factor, column[j], row[j]);
-            matrix[i < k ? k * n + i : i * n + k] = factor;
-        }
-        matrix[k * n + k] = hn::Neg(reciprocal);
+struct Symmetric {
+    HWY_INLINE Floats& operator()(size_t i, size_t j) const {
+        return entries[i < j ? j * n + i : i * n + j];
     }
-    for (size_t i = 0; i < n; ++i)
-        for (size_t j = 0; j <= i; ++j)
-            matrix[j * n + i] = matrix[i * n + j] = hn::Neg(matrix[i * n + j]);
-}
+    template <class Body>
+    HWY_INLINE void along_row(size_t i, Body body) const {
+        if constexpr (std::is_integral_v<Size>)
+            repeat(i + 1, body);
+        else
+            repeat(n, [&](size_t j) SMNUC_BODY { j <= i ? body(j) : void(); });
+    }
+
+    // Becomes minus its inverse, by sweeping every pivot in turn. It must be positive semidefinite
+    // plus the diagonal `least`, so that no pivot can lie below that but by rounding.
+    HWY_INLINE void sweep(const Floats* least, Floats* HWY_RESTRICT column) const {
+        const Symmetric& at = *this;
+        repeat(n, [&](size_t k) SMNUC_BODY {
+            const Floats reciprocal = hn::Div(all(1), hn::Max(at(k, k), least[k]));
+            repeat(n, [&](size_t i) SMNUC_BODY { column[i] = at(i, k); });
+            repeat(n, [&](size_t i) SMNUC_BODY {
+                if (i == k) return;
+                const Floats factor = hn::Mul(column[i], reciprocal);
+                Floats* const row = entries + i * n;
+                along_row(i, [&](size_t j)
+                                 SMNUC_BODY { row[j] = hn::NegMulAdd(factor, column[j], row[j]); });
+                at(i, k) = factor;
+            });
+            at(k, k) = hn::Neg(reciprocal);
+        });
+    }
+
+    Floats* const entries;
+    const Size n;
+};
 
 // It inverts a matrix of the unknowns or one of the samples, whichever are fewer.
 class Filter {
@@ -113,15 +135,16 @@ public:
                 of_i[0] = of_i[m_ + 1] = scaled(h[0]);
                 of_i[1] = scaled(h[1]), of_i[m_] = hn::Neg(of_i[1]);
             }
-        is_wide() ? transpose() : correlate();
+        if (is_wide())
+            transpose();
+        else
+            with_size(m_, [&](auto m) SMNUC_BODY { correlate(m); });
         return sound;
     }
 
     void weigh(Gaussians& others, Evidence& evidence) {
         if (is_wide()) return by_samples(others, evidence);
-        if (n_ == 4) return by_unknowns(std::integral_constant<size_t, 4>(), others, evidence);
-        if (n_ == 8) return by_unknowns(std::integral_constant<size_t, 8>(), others, evidence);
-        by_unknowns(n_, others, evidence);
+        with_size(n_, [&](auto n) SMNUC_BODY { by_unknowns(n, others, evidence); });
     }
 
 private:
@@ -136,18 +159,21 @@ private:
     }
 
     // G = H^T H and H^T y. The columns of I and Q are a quarter turn apart, which halves the work.
-    void correlate() {
-        for (size_t i = 0; i < n_; i += 2) {
+    template <class Size>
+    HWY_NOINLINE void correlate(Size m) {
+        const size_t n = n_;
+        const Floats* const columns = columns_.data();
+        Floats* const gram = products_.data();
+        for (size_t i = 0; i < n; i += 2) {
             for (size_t j = 0; j <= i; j += 2) {
-                const Floats re = dot(&columns_[i * m_], &columns_[j * m_], m_);
-                const Floats im =
-                    i == j ? all(0) : dot(&columns_[(i + 1) * m_], &columns_[j * m_], m_);
-                Floats *const lower = &products_[i * n_ + j], *const upper = &products_[j * n_ + i];
-                lower[0] = lower[n_ + 1] = upper[0] = upper[n_ + 1] = re;
-                lower[n_] = upper[1] = im;
-                lower[1] = upper[n_] = hn::Neg(im);
+                const Floats re = dot(&columns[i * m], &columns[j * m], m);
+                const Floats im = i == j ? all(0) : dot(&columns[(i + 1) * m], &columns[j * m], m);
+                Floats *const lower = &gram[i * n + j], *const upper = &gram[j * n + i];
+                lower[0] = lower[n + 1] = upper[0] = upper[n + 1] = re;
+                lower[n] = upper[1] = im;
+                lower[1] = upper[n] = hn::Neg(im);
             }
-            for (const size_t k : {i, i + 1}) matched_[k] = dot(&columns_[k * m_], y_.data(), m_);
+            for (const size_t k : {i, i + 1}) matched_[k] = dot(&columns[k * m], y_.data(), m);
         }
     }
 
@@ -155,17 +181,24 @@ private:
     // as (S G)_ii / S_ii, in which nothing cancels when a variance is tiny.
     template <class Size>
     HWY_NOINLINE void by_unknowns(Size n, Gaussians& others, Evidence& evidence) {
-        Floats *const matrix = matrix_.data(), *const gram = products_.data();
-        for (size_t i = 0; i < n; ++i) {
-            for (size_t j = 0; j < i; ++j) matrix[i * n + j] = gram[i * n + j];
-            least_[i] = hn::Div(all(1), others.variance[i]);
-            matrix[i * n + i] = hn::Add(gram[i * n + i], least_[i]);
-            rest_[i] = hn::Sub(matched_[i], dot(gram + i * n, others.mean.data(), n));
-        }
-        invert(matrix, n, least_.data(), column_.data());
-        for (size_t i = 0; i < n; ++i)
-            state(i, dot(matrix + i * n, gram + i * n, n), dot(matrix + i * n, rest_.data(), n),
-                  matrix[i * n + i], others, evidence);
+        Floats own[8 * 8], own_column[8];
+        const bool is_small = !std::is_integral_v<Size>;
+        const Symmetric<Size> matrix{is_small ? own : matrix_.data(), n};
+        const Floats *const gram = products_.data(), *const means = others.mean.data();
+        Floats *const least = least_.data(), *const rest = rest_.data();
+        repeat(n, [&](size_t i) SMNUC_BODY {
+            matrix.along_row(i, [&](size_t j) SMNUC_BODY { matrix(i, j) = gram[i * n + j]; });
+            least[i] = hn::Div(all(1), others.variance[i]);
+            matrix(i, i) = hn::Add(matrix(i, i), least[i]);
+            rest[i] = hn::Sub(matched_[i], dot(gram + i * n, means, n));
+        });
+        matrix.sweep(least, is_small ? own_column : column_.data());
+        // The sign that the sweep leaves cancels in each ratio.
+        repeat(n, [&](size_t i) SMNUC_BODY {
+            const auto row = [&](size_t j) SMNUC_BODY { return matrix(i, j); };
+            state(i, sum_of_products(row, gram + i * n, n), sum_of_products(row, rest, n),
+                  matrix(i, i), others, evidence);
+        });
     }
 
     // With u_i = (1 + H variance H^T)^-1 h_i, the precision is u_i h_i / (1 - variance_i u_i h_i).
@@ -178,7 +211,11 @@ private:
         multiply(products_.data(), m_, rows_.data(), m_, n_, true, matrix_.data());
         for (size_t r = 0; r < m_; ++r)
             least_[r] = all(1), matrix_[r * m_ + r] = hn::Add(matrix_[r * m_ + r], all(1));
-        invert(matrix_.data(), m_, least_.data(), column_.data());
+        const Symmetric<size_t> matrix{matrix_.data(), m_};
+        matrix.sweep(least_.data(), column_.data());
+        for (size_t r = 0; r < m_; ++r)
+            for (size_t c = 0; c <= r; ++c)
+                matrix_[c * m_ + r] = matrix(r, c) = hn::Neg(matrix(r, c));
         multiply(columns_.data(), n_, matrix_.data(), m_, m_, false, products_.data());
         for (size_t i = 0; i < n_; ++i) {
             const Floats gain = dot(&products_[i * m_], &columns_[i * m_], m_);

@@ -86,19 +86,19 @@ private:
     }
 
     void weigh_antennas(Evidence& evidence, bool max_log) {
-        for (size_t a = 0; a < antennas_; ++a)
+        for (size_t a = 0; a < antennas_; ++a) {
+            const size_t first = a * layers_, count = weighed_layers_ * parts_;
+            symbols_.weigh(
+                evidence, count, [a](const sm::Part&) { return a; }, &sent_.mean[2 * first],
+                &sent_.variance[2 * first]);
+            Floats* const own = &part_weights_[first * parts_];
+            for (size_t p = 0; p < count; ++p) own[p] = symbols_.log_weight(p, max_log);
             for (size_t k = 0; k < layers_; ++k) {
-                const size_t at = a * layers_ + k;
-                Floats weight = k < weighed_layers_ ? all(0) : activity_.weights[a * layers_];
-                for (size_t p = 0; k < weighed_layers_ && p < parts_; ++p) {
-                    const auto [top, sum] = symbols_.weigh(
-                        evidence, k * parts_ + p, a, &sent_.mean[2 * at], &sent_.variance[2 * at]);
-                    part_weights_[at * parts_ + p] =
-                        max_log ? top : hn::Add(top, log_positive(sum));
-                    weight = hn::Add(weight, part_weights_[at * parts_ + p]);
-                }
-                activity_.weights[at] = weight;
+                const Floats* const of_layer = own + k % weighed_layers_ * parts_;
+                activity_.weights[first + k] =
+                    parts_ == 1 ? of_layer[0] : hn::Add(of_layer[0], of_layer[1]);
             }
+        }
         activity_.weigh(max_log);
     }
 

@@ -18,7 +18,9 @@ public:
     explicit Symbols(const sm::Layers& layers)
         : parts(sm::Part::all_of(layers)),
           most_(std::max(parts.front().size(), parts.back().size())),
-          values_(most_),
+          values_(parts.size() * most_),
+          tops_(parts.size()),
+          sums_(parts.size()),
           log_priors_(parts.size() * most_),
           priors_(parts.size() * sm::max_bits_per_use) {}
 
@@ -48,34 +50,32 @@ public:
         return part.axes == 1 ? first : hn::Add(first, evidence.of(unknown + 1, part.values[1][i]));
     }
 
-    // Writes the mean and the variance of part p's axes, if the antenna sends it, at those axes.
-    // Returns the log-likelihood of that, with the constant of the priors.
-    HWY_INLINE LogSum weigh(Evidence& evidence, size_t p, size_t antenna, Floats* means,
-                            Floats* variances) {
-        const sm::Part& part = parts[p];
-        const size_t size = part.size();
+    // Weighs the first `count` parts, each as if antenna_of(part) sent it, and writes the moments
+    // of layer k at 2 k and 2 k + 1. Each step goes over all parts, which do not wait for each
+    // other.
+    template <class AntennaOf>
+    HWY_INLINE void weigh(Evidence& evidence, size_t count, AntennaOf antenna_of, Floats* means,
+                          Floats* variances) {
         Floats* const values = values_.data();
-        const Floats* const priors = &log_priors_[p * most_];
-        Floats top = all(log_of_zero), sum = all(0);
-        for (size_t i = 0; i < size; ++i) {
-            values[i] = hn::Add(log_likelihood(evidence, part, antenna, i), priors[i]);
-            top = hn::Max(top, values[i]);
-        }
-        for (size_t i = 0; i < size; ++i) sum = hn::Add(sum, values[i] = share_of(values[i], top));
-        const Floats reciprocal = hn::Div(all(1), sum);
-        for (int axis = 0; axis < part.axes; ++axis) {
-            const float* const levels = part.values[axis].data();
-            Floats mean = all(0), spread = all(0);
-            for (size_t i = 0; i < size; ++i) mean = hn::MulAdd(values[i], all(levels[i]), mean);
-            mean = hn::Mul(mean, reciprocal);
-            for (size_t i = 0; i < size; ++i) {
-                const Floats gap = hn::Sub(all(levels[i]), mean);
-                spread = hn::MulAdd(hn::Mul(values[i], gap), gap, spread);
-            }
-            means[part.first_axis + axis] = mean;
-            variances[part.first_axis + axis] = hn::Mul(spread, reciprocal);
-        }
-        return {top, sum};
+        Floats* end = values;
+        for (size_t p = 0; p < count; end += parts[p++].size())
+            with_size(parts[p].size(), [&](auto size) SMNUC_BODY {
+                tops_[p] = score(size, evidence, p, antenna_of(parts[p]), end);
+            });
+        for (Floats* value = values; value < end; ++value) *value = exp_negative(*value);
+        end = values;
+        for (size_t p = 0; p < count; end += parts[p++].size())
+            with_size(parts[p].size(), [&](auto size) SMNUC_BODY {
+                const size_t at = 2 * parts[p].layer + parts[p].first_axis;
+                for (int axis = 0; axis < parts[p].axes; ++axis)
+                    sums_[p] = moments(size, end, parts[p].values[axis].data(), means[at + axis],
+                                       variances[at + axis]);
+            });
+    }
+
+    // Of part p as last weighed, against silence and with the constant of the priors.
+    HWY_INLINE Floats log_weight(size_t p, bool max_log) {
+        return max_log ? tops_[p] : hn::Add(tops_[p], log_positive(sums_[p]));
     }
 
     // Writes the LLRs of part p, whose value i has the log-likelihood of(i).
@@ -90,10 +90,42 @@ public:
     }
 
 private:
+    // Returns the largest log-probability, and writes each less that.
+    template <class Size>
+    HWY_INLINE Floats score(Size size, Evidence& evidence, size_t p, size_t antenna,
+                            Floats* HWY_RESTRICT values) {
+        const Floats* const priors = &log_priors_[p * most_];
+        Floats top = all(log_of_zero);
+        repeat(size, [&](size_t i) SMNUC_BODY {
+            values[i] = hn::Add(log_likelihood(evidence, parts[p], antenna, i), priors[i]);
+            top = hn::Max(top, values[i]);
+        });
+        repeat(size, [&](size_t i) SMNUC_BODY {
+            values[i] = hn::Max(hn::Sub(values[i], top), all(least_log_share));
+        });
+        return top;
+    }
+
+    // Returns the sum of the shares.
+    template <class Size>
+    static HWY_INLINE Floats moments(Size size, const Floats* shares, const float* levels,
+                                     Floats& mean, Floats& variance) {
+        Floats sum = all(0), first = sum, second = sum;
+        repeat(size, [&](size_t i) SMNUC_BODY {
+            const Floats weighted = hn::Mul(shares[i], all(levels[i]));
+            sum = hn::Add(sum, shares[i]), first = hn::Add(first, weighted);
+            second = hn::MulAdd(weighted, all(levels[i]), second);
+        });
+        const Floats reciprocal = hn::Div(all(1), sum);
+        first = hn::Mul(first, reciprocal);
+        mean = first, variance = hn::NegMulAdd(first, first, hn::Mul(second, reciprocal));
+        return sum;
+    }
+
     Floats* priors_of(size_t p) { return &priors_[p * sm::max_bits_per_use]; }
 
     const size_t most_;
-    Vectors values_, log_priors_, priors_;
+    Vectors values_, tops_, sums_, log_priors_, priors_;
     bool has_priors_ = false;
 };
 
@@ -105,11 +137,9 @@ public:
     size_t metrics() const override { return symbols_.metrics(); }
 
     void weigh(Evidence& evidence, Gaussians& posterior) override {
-        for (size_t p = 0; p < symbols_.parts.size(); ++p) {
-            const size_t antenna = symbols_.parts[p].layer;
-            symbols_.weigh(evidence, p, antenna, &posterior.mean[2 * antenna],
-                           &posterior.variance[2 * antenna]);
-        }
+        const auto own = [](const sm::Part& part) { return part.layer; };
+        symbols_.weigh(evidence, symbols_.parts.size(), own, posterior.mean.data(),
+                       posterior.variance.data());
     }
 
     void extrinsic(Evidence& evidence, bool max_log, Floats* llrs) override {

@@ -13,6 +13,39 @@
 HWY_BEFORE_NAMESPACE();
 namespace smnuc::HWY_NAMESPACE {
 
+// A size that is known when compiling, so that its loops unroll and its vectors stay in registers.
+template <size_t size>
+using Fixed = std::integral_constant<size_t, size>;
+
+template <class Body>
+HWY_INLINE void repeat(size_t count, Body body) {
+    for (size_t i = 0; i < count; ++i) body(i);
+}
+
+template <size_t count, class Body>
+HWY_INLINE void repeat(Fixed<count>, Body body) {
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; ++i) body(i);
+}
+
+// Calls run(size), with a Fixed one for the sizes of most links.
+template <class Run>
+HWY_INLINE auto with_size(size_t size, Run run) {
+#if HWY_TARGET != HWY_EMU128  // which would take long to compile
+    if (size == 4) return run(Fixed<4>());
+    if (size == 8) return run(Fixed<8>());
+#endif
+    return run(size);
+}
+
+// For a lambda that those three call.
+#undef SMNUC_BODY
+#if defined(__OPTIMIZE__)
+#define SMNUC_BODY HWY_ATTR __attribute__((always_inline))
+#else
+#define SMNUC_BODY HWY_ATTR
+#endif
+
 class Vectors {
 public:
     explicit Vectors(size_t count) : lanes_(count * float_lanes) {}
@@ -29,7 +62,7 @@ private:
 struct Evidence {
     explicit Evidence(size_t unknowns) : precision(unknowns), shift(unknowns) {}
     HWY_INLINE Floats of(size_t i, float x) {
-        return hn::MulAdd(all(-x * x / 2), precision[i], hn::Mul(all(x), shift[i]));
+        return hn::Mul(all(x), hn::MulAdd(all(x), hn::Mul(all(-0.5f), precision[i]), shift[i]));
     }
     Vectors precision, shift;
 };
@@ -54,9 +87,11 @@ public:
 
 constexpr float log_of_zero = -1e30f;
 
-// The floor keeps products of two or three clear of the slow subnormal numbers.
+// This keeps products of two or three shares clear of the slow subnormal numbers.
+constexpr float least_log_share = -30;
+
 HWY_INLINE Floats share_of(Floats value, Floats top) {
-    return exp_negative(hn::Min(hn::Max(hn::Sub(value, top), all(-30)), all(0)));
+    return exp_negative(hn::Min(hn::Max(hn::Sub(value, top), all(least_log_share)), all(0)));
 }
 
 // ln of the sum of exp(value(i)), or just the largest value.
@@ -81,7 +116,13 @@ HWY_NOINLINE inline void bit_llrs(Floats* values, int bits, const Floats* priors
                                   Floats* llrs) {
     if (!bits) return;
     if (priors) add_priors(priors, bits, all(0), values);
-    if (!max_log) log_map_by_sums<sm::max_bits_per_use>(values, bits, llrs);
+    if (!max_log && bits == 2) {
+        const auto pair = [&](int i, int j)
+                              SMNUC_BODY { return joined(as_sum(values[i]), as_sum(values[j])); };
+        llrs[0] = log_ratio(pair(2, 3), pair(0, 1)), llrs[1] = log_ratio(pair(1, 3), pair(0, 2));
+    } else if (!max_log) {
+        log_map_by_sums<sm::max_bits_per_use>(values, bits, llrs);
+    }
     // Each step takes the first bit that is left, and folds the values over it.
     for (int i = 0, half = 1 << (bits - 1); max_log && half; ++i, half /= 2) {
         Floats zero = values[0], one = values[half];
