@@ -43,20 +43,16 @@ def detectors():
 
 
 def nuc():
-    row("Nr", "MCS", "M", "detector", "QAM", "QAM at its best order", "NUC")
-    for nr, mcs, order, detector in [
-        (4, 22, 64, "lmmse"),
-        (4, 22, 64, "ep"),
-        (16, 22, 64, "lmmse"),
-        (16, 28, 256, "lmmse"),
-    ]:
-        frame = Frame(mcs, layers=4)
+    """Each at the order of the MCS, and at the order that is best for QAM."""
+    row("Nr", "detector", "QAM", "NUC", "QAM, best order", "NUC, that order")
+    frame = Frame(22, layers=4)
+    for nr, detector in [(4, "lmmse"), (4, "ep"), (16, "lmmse")]:
         link = (4, frame, Channel(nr=nr), Receiver(detector=detector))
-        best = smnuc.best_order("smx", *link)
-        tables = [scheme("smx", 4, order=order, **frame.sizing), best]
-        tables.append(smnuc.layer_table("smx", *link, order=order))
-        found = [needs(table, frame, nr, detector=detector) for table in tables]
-        row(nr, mcs, order, detector, found[0], f"{found[1]} ({best.order})", found[2])
+        tables = []
+        for plain in (scheme("smx", 4, **frame.sizing), smnuc.best_order("smx", *link)):
+            tables += [plain, smnuc.layer_table("smx", *link, order=plain.order)]
+        found = [f"{needs(each, frame, nr, detector=detector)} ({each.order})" for each in tables]
+        row(nr, detector, *found)
 
 
 def ofdm_im():

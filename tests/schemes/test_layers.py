@@ -215,6 +215,7 @@ def test_compare_names_the_detector_that_each_row_can_afford():
         ("smx", "ep"),
         ("siso", "exact"),
     ]
+    assert {row["demapper"] for row in found.rows} == {"max-log"}
 
 
 def test_the_best_order_of_a_linear_detector_is_simulated():

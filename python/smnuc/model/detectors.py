@@ -48,7 +48,9 @@ def affordable(receiver: Receiver, signal_set: SignalSet) -> Receiver:
     """The receiver, with the best detector that can serve the set if its own cannot."""
     if refusal(signal_set, receiver.detector) is None:
         return receiver
-    return replace(without_shortcuts(receiver), detector="exact" if signal_set.is_listed else EP)
+    detector = "exact" if signal_set.is_listed else EP
+    # As a plain str, a default demapper no longer follows the detector.
+    return replace(without_shortcuts(receiver), detector=detector, demapper=str(receiver.demapper))
 
 
 def overload_note(signal_set: SignalSet, detector: str, nr: int) -> str | None:

@@ -62,8 +62,7 @@ def described_set(signal_set: SignalSet) -> dict[str, Any]:
     if not signal_set.has_equal_shares:
         described["active"] = signal_set.active_antennas
     if signal_set.on_subcarriers:
-        active = (signal_set.codewords != 0).any(axis=2).sum(axis=1).max()
-        described |= {"subcarriers": signal_set.slots, "active": int(active)}
+        described |= {"subcarriers": signal_set.slots, "active": signal_set.active_slots}
     if (symbols := signal_set.provenance.get("symbols")) in ("psk", "nuc"):
         described["symbols"] = symbols
     if signal_set.prescalings is not None:

@@ -425,6 +425,11 @@ class SignalSet:
         """The most antennas that send at once."""
         return int(np.count_nonzero(self._map.extremes, axis=2).max())
 
+    @property
+    def active_slots(self) -> int:
+        """The most slots of a codeword in which anything is sent."""
+        return int(self._map.extremes.any(axis=2).sum(axis=1).max())
+
     @cached_property
     def antennas_used(self) -> int:
         """The antennas that ever send, before any hopping. With selection that is all of them."""

@@ -116,6 +116,8 @@ def _heading(signal_set: SignalSet) -> str:
         heading += f"\narea: probability; entropy {signal_set.entropy:.2f} bits"
     if signal_set.is_plain:
         return heading
+    if signal_set.on_subcarriers:
+        return f"{heading}\n{signal_set.active_slots} of {signal_set.slots} subcarriers active"
     slots = f", {signal_set.slots} slots" if signal_set.slots > 1 else ""
     return f"{heading}\n{signal_set.active_antennas} active at once{slots}"
 
