@@ -64,5 +64,6 @@ def overload_note(signal_set: SignalSet, detector: str, nr: int) -> str | None:
     better = "--detector exact" if signal_set.is_listed else "fewer layers"
     return (
         f"{detector} needs {needed} receive antennas for the {layers.count} layer(s) of "
-        f"{signal_set.name}, and has {nr}, so its error rate has a floor: raise --nr, or take {better}"
+        f"{signal_set.name}, and has {nr}, so its error rate has a floor: raise --nr, or take "
+        + better
     )
