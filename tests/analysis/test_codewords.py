@@ -154,12 +154,14 @@ def test_the_exit_gradient_of_two_slots_agrees_with_finite_differences():
     assert slope == pytest.approx((up - down) / 2, rel=1e-3)
 
 
-def test_a_fraction_of_a_bit_per_use_has_a_capacity_and_no_limit():
+def test_a_fraction_of_a_bit_per_use_has_a_capacity_and_a_limit():
     table = SignalSet.from_codewords(random_complex(np.random.default_rng(5), 8, 2, 2))
     assert capacity(table, 50, draws=4096).bicm == pytest.approx(1.5, abs=1e-3)
     assert with_llr_scales(table, 0).llr_scales.shape == (3,)
-    with pytest.raises(InputError, match="whole number"):
-        limit_db(table, Frame(0))
+    at_the_limit = capacity(table, limit_db(table, Frame(0))).bicm
+    assert at_the_limit == pytest.approx(Frame(0).spectral_efficiency(table.bits_per_use), abs=3e-3)
+    with pytest.raises(InputError, match="takes whole"):
+        exit_chart(table, Frame(0))
 
 
 def test_llr_scales_raise_the_gmi_of_codewords():

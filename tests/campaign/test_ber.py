@@ -99,11 +99,9 @@ def test_counts_depend_on_the_seed_alone_and_resume(tmp_path, simulated):
     assert rows == json.loads(json.dumps([point.describe() for point in first]))
 
 
-def test_a_set_with_a_fraction_of_a_bit_per_use_runs_only_uncoded():
+def test_a_set_with_a_fraction_of_a_bit_per_use_runs_uncoded():
     odd = smnuc.SignalSet.from_codewords(smnuc.scheme("alamouti", 2, order=4).codewords[:8])
     assert smnuc.ber(UncodedLink(odd), [5], 100)[0].describe()["bits_per_use"] == 1.5
-    with pytest.raises(InputError, match="only uncoded"):
-        smnuc.Link(odd, smnuc.Frame(0))
 
 
 @pytest.mark.parametrize(("order", "snr_db"), [(4, 5), (16, 12), (64, 17), (1024, 30)])

@@ -78,8 +78,7 @@ def run(args: argparse.Namespace) -> int:
     points: list[dict[str, Any]] = []
     with Progress() as progress:
         for signal_set, frame in zip(signal_sets, frames, strict=True):
-            # Without a frame, the bits per channel use need not be a whole number.
-            name, bits = signal_set.name, signal_set.bits_per_use if frame else 0
+            name, bits = signal_set.name, signal_set.bits_per_use
             while any(name == limit["scheme"] for limit in limits):
                 name += "'"
             warn_if_designed_otherwise(signal_set, frame, channel)

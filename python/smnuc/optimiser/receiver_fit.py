@@ -72,11 +72,6 @@ def _prepared(
     count: int = DRAWS,
 ) -> tuple[Candidate, Draws]:
     check_types(signal_set=(signal_set, SignalSet), channel=(channel or Channel(), Channel))
-    if signal_set.span > 1:
-        raise InputError(
-            f"the analysis has no model of {signal_set.name}, whose codewords the code takes "
-            "whole: simulate this link"
-        )
     bits, (points, labels) = signal_set.bits_per_codeword, by_antenna(signal_set)
     given = signal_set.bit_assignment
     assignment = standard_assignment(bits // signal_set.slots) if given is None else given.copy()
@@ -103,12 +98,21 @@ def with_llr_scales(
     return replace(signal_set, llr_scales=fitted.scales.round(3))
 
 
+def _bits_per_use(signal_set: SignalSet) -> int:
+    if signal_set.span > 1:
+        raise InputError(
+            f"the analysis has no model of {signal_set.name}, whose codewords the code takes "
+            "whole: simulate this link"
+        )
+    return int(signal_set.bits_per_use)
+
+
 def _predictor(
     link: Link, below_db: float, jobs: int, guard: bool = False
 ) -> tuple[Threshold, Candidate, Draws]:
     signal_set, frame = link.signal_set, link.frame
     channel = link.channel if link.channel.is_tdl else replace(link.channel, coherence_uses=0)
-    per_use, slots, shaping = signal_set.bits_per_use, signal_set.slots, signal_set.shaping
+    per_use, slots, shaping = _bits_per_use(signal_set), signal_set.slots, signal_set.shaping
     model = DecodingModel(
         frame, per_use, link.receiver, guard, slots=slots, margin=1.0, shaping=shaping
     )
@@ -173,7 +177,7 @@ def exit_chart(
         if (given := getattr(receiver, name)) != modelled:
             raise InputError(f"the EXIT chart models only --{name} {modelled}, not {given}")
     snr_db = None if snr_db is None else check_snr(snr_db)
-    per_use, slots = signal_set.bits_per_use, signal_set.slots
+    per_use, slots = _bits_per_use(signal_set), signal_set.slots
     rate, steps = frame.spectral_efficiency(per_use), receiver.turbo * (receiver.iterations or 1)
     model = DecodingModel(frame, per_use, receiver, guard=False, max_iterations=steps, slots=slots)
     ceiling_db = shannon_db(rate) + CEILING_ABOVE_SHANNON_DB
