@@ -9,7 +9,7 @@ from scipy import integrate, stats
 
 import smnuc
 from reference_data import rows_of
-from smnuc import Channel, InputError, UncodedLink
+from smnuc import Channel, UncodedLink
 from smnuc.campaign.statistics import ber_interval
 
 

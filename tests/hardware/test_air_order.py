@@ -23,3 +23,13 @@ def test_the_standards_bit_sequence_through_our_order_is_what_the_encoder_sends(
     rate_matched = np.concatenate([block.T.ravel() for block in blocks])
     sent = order.scrambled(order.interleaved(rate_matched))
     assert np.array_equal(sent, NrEncoder(frame, table).encode(payload))
+
+
+def test_a_codeword_on_subcarriers_is_one_column_of_the_interleaver():
+    for active, bits in ((1, 4), (2, 6)):
+        frame, table = Frame(4, prb=3), scheme("ofdm-im", 1, order=4, active=active)
+        encoder = NrEncoder(Frame(4, prb=3, re_per_prb=39, layers=4), bits, scramble=False)
+        payload = np.random.default_rng(bits).integers(2, size=encoder.tbs)
+        order, rate_matched = AirOrder(frame, table), encoder.encode(payload).reshape(-1, bits).T
+        sent = order.scrambled(order.interleaved(rate_matched.ravel()))
+        assert np.array_equal(sent, NrEncoder(frame, table).encode(payload))

@@ -87,7 +87,7 @@ def test_what_does_not_apply_is_refused(settings, message):
 
 def test_active_is_noted_where_it_does_nothing():
     design = Design(4, Frame(10), scheme="qsm", active=3)
-    assert unused_settings(design) == ["--active has no effect except on gsm and gsm-same"]
+    assert unused_settings(design) == ["--active has no effect except on gsm, gsm-same and ofdm-im"]
     assert unused_settings(replace(design, scheme="gsm-same")) == []
 
 

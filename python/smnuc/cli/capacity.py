@@ -67,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
     if args.plot is not None and look.snr_axis == "ebn0" and not all(frames):
         raise InputError("Eb/N0 is per payload bit, so --snr-axis ebn0 needs --mcs")
     of_frames = ["coherence", "coherence_uses", "delay_spread_ns", "doppler_hz", "scs_khz"]
+    if any(each.on_subcarriers for each in signal_sets):  # for which a fade must hold
+        of_frames = of_frames[2:]
     options.note_ignored(given, of_frames, "on capacity, which is a mean over the fading")
     note_idle(channel, max(each.nt for each in signal_sets))
     if channel.is_tdl and any(each.slots > 1 for each in signal_sets):

@@ -14,16 +14,23 @@ from smnuc.model.signal_set import SignalSet
 
 @dataclass(frozen=True)
 class AirOrder:
-    """The order of one frame. The rate-matched bits of its code blocks follow each other."""
+    """The order of one frame. The rate-matched bits of its code blocks follow each other.
+
+    As in the code, a set's `span` counts as one channel use.
+    """
 
     frame: Frame
     signal_set: SignalSet
+
+    @property
+    def _bits(self) -> int:
+        return int(self.signal_set.bits_per_use * self.signal_set.span)
 
     @cached_property
     def block_uses(self) -> list[int]:
         """The channel uses of each code block. The shorter ones come first."""
         blocks = native.TransportLayout(self.frame, self.signal_set).code_blocks
-        short, longer = divmod(self.frame.channel_uses, blocks)
+        short, longer = divmod(self.frame.channel_uses // self.signal_set.span, blocks)
         return [short] * (blocks - longer) + [short + 1] * longer
 
     def slices(self, uses: int) -> list[tuple[range, Words]]:
@@ -31,7 +38,7 @@ class AirOrder:
 
         A bit's address in its code block is that offset plus the number of its channel use.
         """
-        bits, assignment = self.signal_set.bits_per_use, self.signal_set.bit_assignment
+        bits, assignment = self._bits, self.signal_set.bit_assignment
         segments = np.arange(bits)[None] if assignment is None else assignment
         edges = np.arange(len(segments) + 1) * uses // len(segments)
         lengths = np.zeros(segments.size, np.int64)
@@ -46,7 +53,7 @@ class AirOrder:
         first, parts = 0, []
         for uses in self.block_uses:
             parts += [first + np.add.outer(own, offsets) for own, offsets in self.slices(uses)]
-            first += uses * self.signal_set.bits_per_use
+            first += uses * self._bits
         return np.vstack(parts).ravel()
 
     @property

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -27,6 +28,7 @@ from smnuc.hardware.vector_files import VectorFiles
 from smnuc.model import fixed_formats
 from smnuc.model.channel import Channel
 from smnuc.model.hopping import PHASE_BITS, hop_sequence
+from smnuc.model.link import channel_for
 from smnuc.model.receiver import DEMAPPERS
 from smnuc.model.signal_set import SignalSet
 
@@ -160,8 +162,8 @@ def write_golden_vectors(
     if len(layout.formats) > 1:
         raise InputError("golden vectors are for one MCS and one table")
     table, frame, snr_db = layout.signal_set, layout.frame, check_snr(snr_db)
-    channel = Channel(nr=nr)
-    per_use = max(table.bits_per_use, channel.nr * table.nt)
+    channel = channel_for(table, Channel(nr=nr))
+    per_use = max(math.ceil(table.bits_per_use), channel.nr * table.nt)
     size = max(layout.samples * table.nt, frame.channel_uses * per_use)
     check_int("bursts, for golden vectors,", bursts, 1, max(1, MAX_VALUES // size))
     if word_length is None:
