@@ -1,6 +1,6 @@
-"""What a large array costs: against its fading alone, as it grows, and in memory.
+"""What a large array costs: against its fading alone, as it grows, and in memory; and its gains.
 
-./run python bench/large_arrays.py [cost|memory]...
+./run python bench/large_arrays.py [cost|memory|gains]...
 """
 
 import os
@@ -14,7 +14,8 @@ from smnuc import Channel, UncodedLink
 from smnuc.base.cores import available_cores
 
 COMMAND = [sys.executable, Path(__file__).resolve().parents[1] / "apps" / "smnuc"]
-COEFFICIENTS, IN_CACHE = 1 << 30, 1 << 16
+COEFFICIENTS, IN_CACHE = 1 << 29, 1 << 16
+LINKS = ((32, 4, 16, 0), (32, 4, 16, 20), (64, 16, 28, 0), (64, 16, 28, 20))
 
 
 def cpu_seconds(function):
@@ -64,7 +65,19 @@ def memory():
         print(f"{usage.ru_maxrss // 1024:5} MB  smnuc {line}")
 
 
+def gains():
+    """The table of docs/results.md. Its designs take about half an hour of one core."""
+    for nt, nr, mcs, turbo in LINKS:
+        case = nt, smnuc.Frame(mcs), Channel(nr=nr), smnuc.Receiver(turbo=turbo)
+        found = smnuc.compare(*case, schemes=["nuc-auto", "sm", "smx"], precision_db=0.05)
+        print(f"Nt {nt}, Nr {nr}, MCS {mcs}, {turbo} rounds: Shannon {found.shannon_db:.2f} dB")
+        for row in found.rows:
+            print(
+                "  {scheme}: {snr_db:.2f} dB, M = {order}, {antennas_used} antennas".format(**row)
+            )
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (memory, cost)}
+    parts = {part.__name__: part for part in (memory, cost, gains)}
     for name in sys.argv[1:] or parts:
         parts[name]()

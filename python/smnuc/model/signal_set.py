@@ -57,6 +57,7 @@ def check_size(nt: Any, order: Any) -> int:
         raise InputError(
             f"Nt = {nt} with M = {order} gives {bits} bits per channel use; "
             f"the range is 1 to {MAX_BITS_PER_USE}"
+            + (": give a lower order" if bits > MAX_BITS_PER_USE else "")
         )
     return bits
 
