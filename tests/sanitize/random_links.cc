@@ -1,7 +1,9 @@
 // Runs the kernels on seeded random configurations across the stated limits, on every target. CI
 // builds it with ASan and UBSan; every array here has its exact size, so any overrun shows.
 #include <smnuc/channel/fading.h>
+#include <smnuc/channel/hopper.h>
 #include <smnuc/channel/miso.h>
+#include <smnuc/channel/selector.h>
 #include <smnuc/nr/encoder.h>
 #include <smnuc/simd.h>
 #include <smnuc/sm/mapper.h>
@@ -80,10 +82,10 @@ void shape(sm::SignalSet& set, const nr::Frame& frame) {
     set = shaped;
 }
 
-channel::FadingSettings random_channel(int nt) {
+channel::FadingSettings random_channel(int nt, int most_nr) {
     channel::FadingSettings settings;
     settings.nt = nt;
-    settings.nr = pick(1, 8);
+    settings.nr = pick(1, most_nr);
     settings.coherence = pick(0, 1) ? 1 : pick(1, 5000);
     settings.rician_k = pick(0, 1) * pick(0, 10);
     settings.correlation = pick(0, 1) * pick(-10, 10) / 10.0f;
@@ -105,18 +107,44 @@ std::vector<Complex*> streams_of(std::vector<std::vector<Complex>>& antennas) {
 
 enum Outcome { refused, failed, decoded, wrong };
 
-Outcome run_link(bool shaped) {
+// The kernels that only a large array needs, or that take another path there.
+void run_array_kernels(const sm::SignalSet& set, int nr, const std::vector<uint8_t>& bits,
+                       const std::vector<Complex>& h, std::vector<std::vector<Complex>> x) {
+    const int nt = set.nt();
+    const size_t uses = x[0].size();
+    std::vector<Complex> vectors(uses * nt), seen = h, y(uses * nr);
+    auto moved = x;
+    sm::Mapper(set).map_to_vectors(bits.data(), uses, vectors.data());
+    channel::Miso(nt, nr, {}).apply_to_vectors(7, uses, vectors.data(), h.data(), 1, y.data());
+    const channel::Hopper hopper(nt, 1, pick(1, 300));
+    hopper.send(generator(), uses, streams_of(x).data(), streams_of(moved).data());
+    hopper.effective(generator(), uses, nr, h.data(), seen.data());
+    channel::Selector(nt, nr).apply(uses, streams_of(x).data(), h.data(), streams_of(moved).data(),
+                                    seen.data());
+    std::vector<float> llrs(bits.size()), errors(uses, 0.5f);
+    sm::Demapper(set, sm::Method::max_log, nr)
+        .demap({y.data(), h.data(), uses, 1, errors.data()}, nullptr, llrs.data());
+}
+
+// A large array has a short frame, and its codewords have few antennas, so that it costs little.
+Outcome run_link(bool shaped, bool large) {
     const bool plain = generator() % 3;
-    const int antenna_bits = pick(0, 4), nt = plain ? 1 << antenna_bits : pick(1, 16);
-    const int bits = plain ? pick(std::max(1, antenna_bits), std::min(12, antenna_bits + 10))
-                           : pick(1, nt > 6 ? 7 : 12);
-    const int most_prb = plain      ? std::min(275, (pick(0, 9) ? 256 : 8192) >> std::min(bits, 8))
+    const int antenna_bits = large ? pick(4, 8) : pick(0, 4);
+    const int nt = plain ? (1 << antenna_bits) - (large && pick(0, 1) ? pick(0, 9) : 0)
+                         : pick(1, large ? 24 : 16);
+    const int bits =
+        plain ? pick(std::max(1, antenna_bits), large ? 9 : std::min(12, antenna_bits + 10))
+              : pick(1, nt > 6 || large ? 7 : 12);
+    const int most_prb = large      ? 1
+                         : plain    ? std::min(275, (pick(0, 9) ? 256 : 8192) >> std::min(bits, 8))
                          : bits > 7 ? 1
                                     : 3;
     const nr::Frame frame{pick(0, 27),
                           pick(1, 3),
                           pick(1, most_prb),
-                          pick(0, 1) ? 156 : pick(1, 168),
+                          large        ? pick(12, 50)
+                          : pick(0, 1) ? 156
+                                       : pick(1, 168),
                           pick(0, 1) * pick(0, 3),
                           pick(0, 65535),
                           pick(0, 1023)};
@@ -134,7 +162,7 @@ Outcome run_link(bool shaped) {
         return refused;
     }
     const size_t uses = encoder->layout().channel_uses;
-    const auto settings = random_channel(nt);
+    const auto settings = random_channel(nt, large ? max_receive_antennas : 8);
     const int nr = settings.nr;
     const channel::Framing framing{generator(), size_t(pick(1, 5000)), generator()};
     const float variance = channel::noise_variance(pick(-100, 100));
@@ -147,6 +175,7 @@ Outcome run_link(bool shaped) {
     encoder->encode(sent.data(), coded.data());
     sm::Mapper(set).map(coded.data(), uses, streams_of(x).data());
     channel::Fading(settings, framing).generate(generator(), uses, h.data(), estimate.data());
+    if (large) run_array_kernels(set, nr, coded, h, x);
     channel::Prescaler(nt, nr).apply(uses, streams_of(x).data(), estimate.data(),
                                      streams_of(turned).data(), effective.data());
     if (plain && bits <= 6 && pick(0, 1)) {
@@ -190,9 +219,9 @@ int main(int argc, char** argv) {
     for (const auto& target : simd_targets()) {
         set_simd_target(target);
         int counts[4] = {};
-        for (int seed = 0; seed < links; ++seed) {
+        for (int seed = 0; seed < links + links / 8; ++seed) {
             generator.seed(seed);
-            const Outcome outcome = run_link(seed % 3 == 2);
+            const Outcome outcome = run_link(seed % 3 == 2, seed >= links);
             if (outcome == wrong) std::printf("seed %d gave a wrong result\n", seed);
             ++counts[outcome];
         }
