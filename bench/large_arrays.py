@@ -15,7 +15,7 @@ from smnuc.base.cores import available_cores
 
 COMMAND = [sys.executable, Path(__file__).resolve().parents[1] / "apps" / "smnuc"]
 COEFFICIENTS, IN_CACHE = 1 << 29, 1 << 16
-LINKS = ((32, 4, 16, 0), (32, 4, 16, 20), (64, 16, 28, 0), (64, 16, 28, 20))
+LINKS = ((32, 4, 16, 0), (32, 4, 16, 20), (64, 16, 28, 0))
 
 
 def cpu_seconds(function):
@@ -66,7 +66,7 @@ def memory():
 
 
 def gains():
-    """The table of docs/results.md. Its designs take about half an hour of one core."""
+    """The table of docs/results.md. It takes about 20 minutes of one core."""
     for nt, nr, mcs, turbo in LINKS:
         case = nt, smnuc.Frame(mcs), Channel(nr=nr), smnuc.Receiver(turbo=turbo)
         found = smnuc.compare(*case, schemes=["nuc-auto", "sm", "smx"], precision_db=0.05)
