@@ -163,7 +163,7 @@ def test_sizes_past_a_limit_are_refused():
     for make, cause in [
         (lambda: scheme("sm", 512, order=2), "256"),
         (lambda: Channel(nr=65), "64"),
-        (lambda: scheme("gsm-same", 256, order=2, active=128), "too many to list"),
+        (lambda: scheme("gsm-same", 256, order=2, active=128), "the limit is 12"),
         (lambda: Link(sm, Frame(10, prb=27), wide), "4096 channel uses, and not 4212: lower prb"),
         (lambda: Link(sm, Frame(10), wide, Receiver(harq=4)), "with harq 4"),
         (lambda: Link(sm, Frame(10, prb=2), TDL, Receiver(estimator="pilots")), "a subcarrier for"),
