@@ -115,7 +115,7 @@ def test_every_setting_of_a_design_is_in_its_key():
     changes |= {"receiver": Receiver(turbo=9), "family": "free", "method": "pso", "name": "x"}
     changes |= {"objective": "gmi", "snr_db": 1, "max_papr_db": 1, "starts": 1, "finalists": 1}
     changes |= {"slices": 1, "particles": 5, "generations": 5, "xi_db": 1, "seed": 2}
-    changes |= {"scheme": "gsm", "active": 1, "hop": True, "target_bler": 0.1}
+    changes |= {"scheme": "gsm", "active": 1, "subcarriers": 3, "hop": True, "target_bler": 0.1}
     changes |= {"own": smnuc.OwnParts(channel=lambda x, rng: (x.sum(axis=1), x * 0 + 1))}
     changes |= {"peak": True, "grid_bits": 6, "amplifier": smnuc.Amplifier("rapp")}
     assert set(changes) == {field.name for field in fields(Design)}

@@ -152,8 +152,9 @@ def test_it_decodes_every_kind_of_link_up_to_the_highest_snr(signal_set, channel
 
 @pytest.mark.parametrize("name", DETECTORS)
 def test_every_detector_gives_llrs_whose_signs_are_the_bits(target, name):
-    bits, y, h, priors = observed(SETS["32 labels"], 100, 4, 40)
-    assert ((detect(SETS["32 labels"], y, h, 40, [priors], detector=name) > 0) == bits).all()
+    signal_set = scheme("smx", 2, order=8)  # which all of them take
+    bits, y, h, priors = observed(signal_set, 100, 4, 40)
+    assert ((detect(signal_set, y, h, 40, [priors], detector=name) > 0) == bits).all()
 
 
 @pytest.mark.parametrize(
