@@ -40,7 +40,7 @@ def of_sionna(**given):
 
 def seconds(run):
     times = []
-    for _ in range(30):
+    for _ in range(300):
         started = time.process_time()
         run()
         times.append(time.process_time() - started)
