@@ -39,8 +39,9 @@ def of_sionna(**given):
 
 
 def seconds(run):
+    """The least of three seconds of runs, as on Sionna's side."""
     times = []
-    for _ in range(300):
+    while sum(times) < 3:
         started = time.process_time()
         run()
         times.append(time.process_time() - started)
@@ -77,7 +78,7 @@ def main():
         for target in smnuc.simd_targets()[:-1]:
             smnuc.set_simd_target(target)
             own = seconds(lambda n=name: smnuc.demap(table, y, h, snr_db, "log-map", detector=n))
-            own_link = min(seconds_per_block(link, threshold_db, 0.5) for _ in range(3))
+            own_link = min(seconds_per_block(link, threshold_db, 0.5) for _ in range(5))
             print(
                 f"  {target}: {1e3 * own:.2f} ms, {alone[0] / own:.0f} and {alone[1] / own:.0f} "
                 f"times as fast; the link {1e3 * own_link:.2f} ms, {whole[0] / own_link:.0f} and "

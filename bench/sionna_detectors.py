@@ -17,10 +17,10 @@ from sionna.phy.utils import complex_normal
 LAYERS, BITS = 4, 4
 
 
-def seconds(run, compiled, runs=3):
-    """The least of a few runs, after those in which it may compile."""
+def seconds(run, compiled):
+    """The least of three seconds of runs, after those in which it may compile."""
     run, times = torch.compile(run) if compiled else run, []
-    for _ in range(runs + (3 if compiled else 1)):
+    while len(times) < 4 or sum(times[2:]) < 3:
         started = time.process_time()
         run()
         times.append(time.process_time() - started)
@@ -62,7 +62,7 @@ def main():
     results["log-map"] = detectors["lmmse"](y, h, covariance)
     results["ep"] = detectors["ep"](y, h, covariance)
     for name, detector in detectors.items():
-        alone = [seconds(lambda d=detector: d(y, h, covariance), c, 10) for c in (False, True)]
+        alone = [seconds(lambda d=detector: d(y, h, covariance), c) for c in (False, True)]
         whole = [seconds(link_of(given, detector, covariance, n), False) / n for n in (1, 2)]
         whole.append(seconds(link_of(given, detector, covariance, 2), True) / 2)
         results[f"{name} seconds"] = [alone[0], alone[1], min(whole[:2]), whole[2]]
