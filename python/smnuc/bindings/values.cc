@@ -7,8 +7,9 @@ py::object package(const char* name) { return py::module_::import("smnuc").attr(
 
 py::object checked(py::handle value, const char* type, bool has_default = false) {
     if (has_default && value.is_none()) return package(type)();
-    require(py::isinstance(value, package(type)),
-            std::string("expected a smnuc.") + type + ", not " + std::string(py::repr(value)));
+    if (!py::isinstance(value, package(type)))
+        throw std::invalid_argument(std::string("expected a smnuc.") + type + ", not " +
+                                    std::string(py::repr(value)));
     return py::reinterpret_borrow<py::object>(value);
 }
 
