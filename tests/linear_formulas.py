@@ -38,9 +38,15 @@ def unbiased(y, h, noise, mean, variance):
     return np.array(estimates).T, np.array(noises).T
 
 
+def least_variance(signal_set):
+    """Of the I or the Q of an antenna, however sure the priors are."""
+    return 1e-7 / signal_set.layers.count
+
+
 def lmmse(signal_set, y, h, noise, priors, max_log=False):
     x, bits = signal_set.codewords[:, 0], label_bits(signal_set)
-    estimate, spread = unbiased(y, h, noise, *moments(priors @ bits.T, x))
+    mean, variance = moments(priors @ bits.T, x)
+    estimate, spread = unbiased(y, h, noise, mean, variance.clip(2 * least_variance(signal_set)))
     values = -(np.abs(estimate[:, None] - x) ** 2 / spread[:, None]).sum(axis=2)
     return llrs_of(values, bits, priors, max_log)
 
@@ -55,7 +61,7 @@ def ep(signal_set, y, h, noise, priors, passes=6, max_log=False):
     x, bits = real(signal_set.codewords[:, 0]), label_bits(signal_set)
     columns = np.stack([h, 1j * h], axis=-1).reshape(*h.shape[:2], -1)
     y, h = real(y), real(columns.swapaxes(1, 2)).swapaxes(1, 2)
-    least, step = 1e-7 / signal_set.layers.count, 1 - 0.02 ** (1 / max(passes - 1, 1))
+    least, step = least_variance(signal_set), 1 - 0.02 ** (1 / max(passes - 1, 1))
     mean, variance = moments(priors @ bits.T, x)
     variance = variance.clip(least)
     for _ in range(passes):

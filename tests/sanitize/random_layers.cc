@@ -31,12 +31,15 @@ sm::SignalSet random_set(int kind) {
     set.codeword_antennas = std::min(used + up_to(3) - 1, max_transmit_antennas);
     layers.antennas.resize(used);
     std::iota(layers.antennas.begin(), layers.antennas.end(), set.codeword_antennas - used);
-    const int bits = up_to(used <= 4 && generator() % 2 ? 13 : 5) - 1, side = 1 << bits / 2;
-    const bool on_a_grid = generator() % 2;
+    const bool is_qam = generator() % 6 == 0;  // 16-QAM, which has a kernel of its own
+    const int bits = is_qam ? 4 : up_to(used <= 4 && generator() % 2 ? 13 : 5) - 1;
+    const int side = 1 << bits / 2;
+    const bool on_a_grid = is_qam || generator() % 2;
+    const auto level = [&](int i) { return is_qam ? (i < 2 ? 1 : -1) * (i % 2 ? 3 : 1) : i + 1; };
     double power = 0;
     for (int i = 0; i < layers.count << bits; ++i) {
         const int symbol = i % (1 << bits);
-        layers.points.push_back(on_a_grid ? Complex(symbol / side + 1, symbol % side + 1)
+        layers.points.push_back(on_a_grid ? Complex(level(symbol / side), level(symbol % side))
                                           : std::polar(1.0f + symbol, 2.4f * i));
         power += std::norm(layers.points.back()) / (1 << bits);
     }

@@ -13,6 +13,7 @@
 #include <hwy/highway.h>
 
 #include "sm/detectors/linear/filter-inl.h"
+#include "sm/detectors/linear/four_levels-inl.h"
 #include "sm/detectors/linear/generalised-inl.h"
 #include "sm/detectors/linear/quadrature-inl.h"
 
@@ -20,9 +21,13 @@ HWY_BEFORE_NAMESPACE();
 namespace smnuc::HWY_NAMESPACE {
 
 std::unique_ptr<Alphabet> alphabet_of(const sm::Layers& layers) {
-    if (!layers.index_bits()) return std::make_unique<Multiplexed>(layers);
-    if (layers.quadrature) return std::make_unique<Quadrature>(layers);
-    return std::make_unique<Generalised>(layers);
+    if (layers.index_bits()) {
+        if (layers.quadrature) return std::make_unique<Quadrature>(layers);
+        return std::make_unique<Generalised>(layers);
+    }
+    const std::vector<sm::Part> parts = sm::Part::all_of(layers);
+    if (FourLevels::fits(parts)) return std::make_unique<FourLevels>(parts);
+    return std::make_unique<Multiplexed>(layers);
 }
 
 class Linear final : public sm::Detector<float> {
@@ -99,19 +104,24 @@ private:
     }
 
     // A Gaussian stays as it is where none gives the posterior's variance.
-    void move(Gaussians& old) {
-        for (size_t i = 0; i < unknowns_; ++i) {
-            const Floats spread = hn::Max(posterior_.variance[i], all(least_variance_));
-            const Floats left = hn::NegMulAdd(spread, evidence_.precision[i], all(1));
-            const auto exists = hn::Gt(left, all(1e-4f));
-            const Floats reciprocal = hn::Div(all(1), left);
-            const auto towards = [&](Floats from, Floats to) HWY_ATTR {
-                const Floats step = hn::MulSub(to, reciprocal, from);
-                return hn::IfThenElse(exists, hn::MulAdd(all(step_), step, from), from);
+    HWY_NOINLINE void move(Gaussians& old) {
+        const Floats least = all(least_variance_), share = all(step_);
+        const Floats *const means = posterior_.mean.data(), *const shifts = evidence_.shift.data();
+        const Floats* const variances = posterior_.variance.data();
+        const Floats* const precisions = evidence_.precision.data();
+        const Floats *const old_means = old.mean.data(), *const old_variances = old.variance.data();
+        Floats *const new_means = others_.mean.data(), *const new_variances =
+                                                           others_.variance.data();
+        for (size_t i = 0, n = unknowns_; i < n; ++i) {
+            const Floats spread = hn::Max(variances[i], least);
+            const Floats left = hn::NegMulAdd(spread, precisions[i], all(1));
+            const Floats step = hn::IfThenElseZero(hn::Gt(left, all(1e-4f)), share);
+            const Floats reciprocal = hn::Div(all(1), hn::Max(left, all(1e-4f)));
+            const auto towards = [&](Floats from, Floats to) SMNUC_BODY {
+                return hn::MulAdd(step, hn::MulSub(to, reciprocal, from), from);
             };
-            others_.mean[i] =
-                towards(old.mean[i], hn::NegMulAdd(spread, evidence_.shift[i], posterior_.mean[i]));
-            others_.variance[i] = towards(old.variance[i], spread);
+            new_means[i] = towards(old_means[i], hn::NegMulAdd(spread, shifts[i], means[i]));
+            new_variances[i] = towards(old_variances[i], spread);
         }
     }
 

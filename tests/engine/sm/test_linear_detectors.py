@@ -12,8 +12,14 @@ from smnuc import Channel, Frame, InputError, Link, Receiver, SignalSet, demap, 
 from smnuc.engine.native import native
 
 ROUGH = np.random.default_rng(0).normal(size=(3, 8, 2)) @ [1, 1j]
+LEVELS = np.array([[-5, -2], [5, 2]])  # by the bits of the sign and of the size
+UNEVEN = (LEVELS[:, None, :, None] + 1j * LEVELS[None, :, None, :]).ravel()
 MULTIPLEXED = {
     "4 x QPSK": (scheme("smx", 4, order=4), 4),
+    "2 x 16-QAM": (scheme("smx", 2, order=16), 3),
+    "3 x 16-QAM on 2": (scheme("smx", 3, order=16), 2),
+    "four uneven levels": (SignalSet.from_layers([UNEVEN, UNEVEN]), 2),
+    "levels unlike by layer": (SignalSet.from_layers([UNEVEN, 2 * UNEVEN]), 2),
     "2 x 32-QAM": (scheme("smx", 2, order=32), 3),
     "3 x 8-PSK": (scheme("smx", 3, order=8, symbols="psk"), 5),
     "5 x BPSK on 2": (scheme("smx", 5, order=2), 2),
@@ -59,6 +65,17 @@ def test_lmmse_is_the_unbiased_filter_after_soft_cancellation(target, name):
         expected = formulas.lmmse(signal_set, y, h, noise, known, method == "max-log")
         llrs = demap(signal_set, y, h, 9, method, given, 0.05, detector="lmmse")
         assert llrs == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["4 x QPSK", "2 x 16-QAM", "3 x 8-PSK"])
+@pytest.mark.parametrize("snr_db", [-30, 10, 35])
+def test_lmmse_stays_accurate_when_the_priors_are_sure_of_some_layers(target, name, snr_db):
+    signal_set, nr = MULTIPLEXED[name]
+    bits, y, h, _ = observed(signal_set, nr, snr_db)
+    priors = 24.0 * (2 * bits - 1) * (np.random.default_rng(1).random(bits.shape) < 0.8)
+    expected = formulas.lmmse(signal_set, y, h, np.full(len(y), 10 ** (-snr_db / 10)), priors)
+    llrs = demap(signal_set, y, h, snr_db, "log-map", priors, detector="lmmse")
+    assert llrs == pytest.approx(expected, rel=1e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize("name", [*MULTIPLEXED, *INDEXED])

@@ -12,19 +12,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace smnuc::HWY_NAMESPACE {
 
-// The sum of a(k) b[k].
-template <class Size, class Entry>
-HWY_INLINE Floats sum_of_products(Entry a, const Floats* b, Size even_length) {
+template <class Size>
+HWY_INLINE Floats dot(const Floats* a, const Floats* b, Size even_length) {
     Floats first = all(0), second = first;
 #pragma GCC unroll 4
     for (size_t k = 0; k < even_length; k += 2)
-        first = hn::MulAdd(a(k), b[k], first), second = hn::MulAdd(a(k + 1), b[k + 1], second);
+        first = hn::MulAdd(a[k], b[k], first), second = hn::MulAdd(a[k + 1], b[k + 1], second);
     return hn::Add(first, second);
-}
-
-template <class Size>
-HWY_INLINE Floats dot(const Floats* a, const Floats* b, Size even_length) {
-    return sum_of_products([a](size_t k) SMNUC_BODY { return a[k]; }, b, even_length);
 }
 
 // out[i][j] = the dot product of rows a[i] and b[j], for even numbers of rows. With `lower` it
@@ -47,42 +41,27 @@ HWY_NOINLINE inline void multiply(const Floats* a, size_t a_rows, const Floats* 
         }
 }
 
-// The lower triangle of a symmetric matrix.
-template <class Size>
-struct Symmetric {
-    HWY_INLINE Floats& operator()(size_t i, size_t j) const {
-        return entries[i < j ? j * n + i : i * n + j];
+// Inverts 1 plus a positive semidefinite matrix, given as its lower triangle, by sweeping every
+// pivot in turn. No pivot can lie below 1 but by rounding.
+HWY_NOINLINE inline void invert(Floats* HWY_RESTRICT matrix, size_t n,
+                                Floats* HWY_RESTRICT column) {
+    const auto at = [=](size_t i, size_t j) { return matrix + (i < j ? j * n + i : i * n + j); };
+    for (size_t k = 0; k < n; ++k) *at(k, k) = hn::Add(*at(k, k), all(1));
+    for (size_t k = 0; k < n; ++k) {
+        const Floats reciprocal = hn::Div(all(1), hn::Max(*at(k, k), all(1)));
+        for (size_t i = 0; i < n; ++i) column[i] = *at(i, k);
+        for (size_t i = 0; i < n; ++i) {
+            if (i == k) continue;
+            const Floats factor = hn::Mul(column[i], reciprocal);
+            Floats* const row = matrix + i * n;
+            for (size_t j = 0; j <= i; ++j) row[j] = hn::NegMulAdd(factor, column[j], row[j]);
+            *at(i, k) = factor;
+        }
+        *at(k, k) = hn::Neg(reciprocal);
     }
-    template <class Body>
-    HWY_INLINE void along_row(size_t i, Body body) const {
-        if constexpr (std::is_integral_v<Size>)
-            repeat(i + 1, body);
-        else
-            repeat(n, [&](size_t j) SMNUC_BODY { j <= i ? body(j) : void(); });
-    }
-
-    // Becomes minus its inverse, by sweeping every pivot in turn. It must be positive semidefinite
-    // plus the diagonal `least`, so that no pivot can lie below that but by rounding.
-    HWY_INLINE void sweep(const Floats* least, Floats* HWY_RESTRICT column) const {
-        const Symmetric& at = *this;
-        repeat(n, [&](size_t k) SMNUC_BODY {
-            const Floats reciprocal = hn::Div(all(1), hn::Max(at(k, k), least[k]));
-            repeat(n, [&](size_t i) SMNUC_BODY { column[i] = at(i, k); });
-            repeat(n, [&](size_t i) SMNUC_BODY {
-                if (i == k) return;
-                const Floats factor = hn::Mul(column[i], reciprocal);
-                Floats* const row = entries + i * n;
-                along_row(i, [&](size_t j)
-                                 SMNUC_BODY { row[j] = hn::NegMulAdd(factor, column[j], row[j]); });
-                at(i, k) = factor;
-            });
-            at(k, k) = hn::Neg(reciprocal);
-        });
-    }
-
-    Floats* const entries;
-    const Size n;
-};
+    for (size_t i = 0; i < n; ++i)
+        for (size_t j = 0; j <= i; ++j) matrix[j * n + i] = *at(i, j) = hn::Neg(*at(i, j));
+}
 
 // It inverts a matrix of the unknowns or one of the samples, whichever are fewer.
 class Filter {
@@ -92,18 +71,17 @@ public:
           nt_(nt),
           n_(2 * antennas.size()),
           m_(2 * nr),
-          side_(std::min(n_, m_)),
           estimation_error_(estimation_error),
           y_(m_),
           h_(m_ * nt),
           columns_(n_ * m_),
           rows_(is_wide() ? n_ * m_ : 0),
-          products_(n_ * side_),
+          products_(n_ * std::min(n_, m_)),
           matched_(n_),
-          matrix_(side_ * side_),
-          least_(side_),
-          column_(side_),
-          rest_(side_) {}
+          factors_(is_wide() ? 0 : (n_ + 6) * n_),
+          matrix_(is_wide() ? m_ * m_ : 0),
+          column_(m_),
+          rest_(m_) {}
 
     // Takes the channel uses from `first` on, scaled to a noise variance of 1 in each part.
     // Returns which are free of NaN and infinity; the others are taken as silent.
@@ -177,27 +155,54 @@ private:
         }
     }
 
-    // With S = (G + 1 / variance)^-1, the precision is 1 / S_ii - 1 / variance_i. That is written
-    // as (S G)_ii / S_ii, in which nothing cancels when a variance is tiny.
+    // With S = (G + 1 / variance)^-1, the precision is 1 / S_jj - 1 / variance_j. Let L D L^T be
+    // the inverse of S, and g = D_j - 1 / variance_j. Then D_j S_jj = 1 + t, where t sums over the
+    // later unknowns alone, and the precision is (g - t / variance_j) / (1 + t). In that form
+    // nothing cancels when a variance is tiny. The shift likewise leaves out mean_j / variance_j.
     template <class Size>
     HWY_NOINLINE void by_unknowns(Size n, Gaussians& others, Evidence& evidence) {
-        Floats own[8 * 8], own_column[8];
-        const bool is_small = !std::is_integral_v<Size>;
-        const Symmetric<Size> matrix{is_small ? own : matrix_.data(), n};
+        Floats on_stack[(8 + 6) * 8];
+        Floats* const lower = std::is_integral_v<Size> ? factors_.data() : on_stack;
+        Floats *const own = lower + n * n, *const added = own + n, *const inverse = added + n;
+        Floats *const solved = inverse + n, *const scaled = solved + n, *const line = scaled + n;
         const Floats *const gram = products_.data(), *const means = others.mean.data();
-        Floats *const least = least_.data(), *const rest = rest_.data();
+        const Floats *const variances = others.variance.data(), *const matched = matched_.data();
+        Floats *const precisions = evidence.precision.data(), *const shifts = evidence.shift.data();
+        // Row i of L, and the same row of L^-1 (H^T y + mean / variance).
         repeat(n, [&](size_t i) SMNUC_BODY {
-            matrix.along_row(i, [&](size_t j) SMNUC_BODY { matrix(i, j) = gram[i * n + j]; });
-            least[i] = hn::Div(all(1), others.variance[i]);
-            matrix(i, i) = hn::Add(matrix(i, i), least[i]);
-            rest[i] = hn::Sub(matched_[i], dot(gram + i * n, means, n));
+            Floats pivot = gram[i * n + i], rest = matched[i];
+            repeat(n, 0, i, [&](size_t j) SMNUC_BODY { line[j] = gram[i * n + j]; });
+            repeat(n, 0, i, [&](size_t k) SMNUC_BODY {
+                const Floats entry = line[k], *const column = lower + k * n;
+                repeat(n, k + 1, i, [&](size_t j) SMNUC_BODY {
+                    line[j] = hn::NegMulAdd(entry, column[j], line[j]);
+                });
+                lower[k * n + i] = hn::Mul(entry, inverse[k]);
+                pivot = hn::NegMulAdd(entry, column[i], pivot);
+                rest = hn::NegMulAdd(entry, scaled[k], rest);
+            });
+            own[i] = hn::Max(pivot, all(0)), added[i] = hn::Div(all(1), variances[i]);
+            inverse[i] = hn::Div(all(1), hn::Add(own[i], added[i]));
+            solved[i] = rest, scaled[i] = hn::Mul(hn::MulAdd(added[i], means[i], rest), inverse[i]);
         });
-        matrix.sweep(least, is_small ? own_column : column_.data());
-        // The sign that the sweep leaves cancels in each ratio.
-        repeat(n, [&](size_t i) SMNUC_BODY {
-            const auto row = [&](size_t j) SMNUC_BODY { return matrix(i, j); };
-            state(i, sum_of_products(row, gram + i * n, n), sum_of_products(row, rest, n),
-                  matrix(i, i), others, evidence);
+        // Column j of L^-1, negated.
+        repeat(n, [&](size_t j) SMNUC_BODY {
+            Floats later = all(0), output = all(0);
+            repeat(n, j + 1, n, [&](size_t i) SMNUC_BODY { line[i] = lower[j * n + i]; });
+            repeat(n, j + 1, n, [&](size_t k) SMNUC_BODY {
+                const Floats entry = line[k];
+                repeat(n, k + 1, n, [&](size_t i) SMNUC_BODY {
+                    line[i] = hn::NegMulAdd(entry, lower[k * n + i], line[i]);
+                });
+                later = hn::MulAdd(hn::Mul(entry, inverse[k]), entry, later);
+                output = hn::MulAdd(entry, scaled[k], output);
+            });
+            const Floats pivot = hn::Add(own[j], added[j]), t = hn::Mul(pivot, later);
+            const Floats reciprocal = hn::Div(all(1), hn::Add(t, all(1)));
+            const Floats lost = hn::Mul(t, added[j]);
+            output = hn::NegMulAdd(lost, means[j], hn::NegMulAdd(pivot, output, solved[j]));
+            precisions[j] = hn::Max(hn::Mul(hn::Sub(own[j], lost), reciprocal), all(0));
+            shifts[j] = hn::Mul(output, reciprocal);
         });
     }
 
@@ -209,34 +214,23 @@ private:
             rest_[r] = hn::Sub(y_[r], dot(&rows_[r * n_], others.mean.data(), n_));
         }
         multiply(products_.data(), m_, rows_.data(), m_, n_, true, matrix_.data());
-        for (size_t r = 0; r < m_; ++r)
-            least_[r] = all(1), matrix_[r * m_ + r] = hn::Add(matrix_[r * m_ + r], all(1));
-        const Symmetric<size_t> matrix{matrix_.data(), m_};
-        matrix.sweep(least_.data(), column_.data());
-        for (size_t r = 0; r < m_; ++r)
-            for (size_t c = 0; c <= r; ++c)
-                matrix_[c * m_ + r] = matrix(r, c) = hn::Neg(matrix(r, c));
+        invert(matrix_.data(), m_, column_.data());
         multiply(columns_.data(), n_, matrix_.data(), m_, m_, false, products_.data());
         for (size_t i = 0; i < n_; ++i) {
             const Floats gain = dot(&products_[i * m_], &columns_[i * m_], m_);
             const Floats left =
                 hn::Max(hn::NegMulAdd(others.variance[i], gain, all(1)), all(1e-6f));
-            state(i, gain, dot(&products_[i * m_], rest_.data(), m_), left, others, evidence);
+            const Floats reciprocal = hn::Div(all(1), left);
+            const Floats output = hn::Mul(dot(&products_[i * m_], rest_.data(), m_), reciprocal);
+            evidence.precision[i] = hn::Max(hn::Mul(gain, reciprocal), all(0));
+            evidence.shift[i] = hn::MulAdd(evidence.precision[i], others.mean[i], output);
         }
     }
 
-    static HWY_INLINE void state(size_t i, Floats gain, Floats output, Floats divisor,
-                                 Gaussians& others, Evidence& evidence) {
-        const Floats reciprocal = hn::Div(all(1), divisor);
-        evidence.precision[i] = hn::Max(hn::Mul(gain, reciprocal), all(0));
-        evidence.shift[i] =
-            hn::MulAdd(evidence.precision[i], others.mean[i], hn::Mul(output, reciprocal));
-    }
-
     const std::vector<int> antennas_;
-    const size_t nt_, n_, m_, side_;  // n unknowns and m real samples
+    const size_t nt_, n_, m_;  // n unknowns and m real samples
     const float estimation_error_;
-    Vectors y_, h_, columns_, rows_, products_, matched_, matrix_, least_, column_, rest_;
+    Vectors y_, h_, columns_, rows_, products_, matched_, factors_, matrix_, column_, rest_;
 };
 
 }  // namespace smnuc::HWY_NAMESPACE

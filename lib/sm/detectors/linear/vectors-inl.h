@@ -28,6 +28,18 @@ HWY_INLINE void repeat(Fixed<count>, Body body) {
     for (size_t i = 0; i < count; ++i) body(i);
 }
 
+// For those i from `first` to below `end`.
+template <class Size, class Body>
+HWY_INLINE void repeat(Size count, size_t first, size_t end, Body body) {
+    if constexpr (std::is_integral_v<Size>) {
+        for (size_t i = first; i < end; ++i) body(i);
+    } else {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < count; ++i)
+            if (first <= i && i < end) body(i);
+    }
+}
+
 // Calls run(size), with a Fixed one for the sizes of most links.
 template <class Run>
 HWY_INLINE auto with_size(size_t size, Run run) {
