@@ -61,9 +61,12 @@ def test_no_wrong_value_of_any_parameter_costs_a_wire(name, effort, caplog):
     for block in graph.blocks:
         keys = [key for key in block.params if not counts_stock_ports(block, key)]
         is_shared = block.is_variable or block.key == "parameter"  # and so reaches other blocks
-        # In the quick form, any other stock block gets all its wrong values at once.
         matters = is_shared or is_ours(block)
-        for group in [[key] for key in keys] if effort(matters, True) else [keys]:
+        # In the quick form, a stock block gets all its wrong values at once, but for the two
+        # that other blocks see.
+        alone = [key for key in keys if is_ours(block) or (is_shared and key in ("id", "value"))]
+        alone = effort(alone, keys)
+        for group in [*([key] for key in alone), [key for key in keys if key not in alone]]:
             right = {key: block.params[key].value for key in group}
             for _ in range(effort(1 if is_shared else 3, len(WRONG) if matters else 1)):
                 for key, wrong in zip(group, turns, strict=False):

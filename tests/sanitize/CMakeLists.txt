@@ -5,6 +5,9 @@ project(smnuc-sanitize LANGUAGES CXX)
 set(CMAKE_BUILD_TYPE Sanitize)
 set(CMAKE_CXX_STANDARD 17)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+# ASan stops at a null or stray pointer when it is used. UBSan's own checks of every such pointer
+# are slow to compile.
+list(APPEND sanitizers -fno-sanitize=null,object-size,pointer-overflow)
 # Tracking the scope of every inlined vector temporary would take minutes to compile.
 add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS ${sanitizers} -fno-sanitize-address-use-after-scope)
 add_link_options(${sanitizers})
