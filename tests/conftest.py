@@ -1,5 +1,6 @@
 import json
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -98,4 +99,9 @@ def simulated(monkeypatch):
         return chunk
 
     monkeypatch.setattr(execution, "run_chunk", counting)
+    # A run that has enough leaves its last chunk running, which must not count for the next run.
+    shutdown = ThreadPoolExecutor.shutdown
+    monkeypatch.setattr(
+        ThreadPoolExecutor, "shutdown", lambda pool, wait=True, **rest: shutdown(pool, **rest)
+    )
     return frames
