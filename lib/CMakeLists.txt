@@ -103,7 +103,7 @@ set(burst_sources
     compat/layout.cc
     compat/pdu.cc
 )
-add_library(gnuradio-smnuc SHARED
+set(block_sources
     blocks/bler_counter.cc
     blocks/burst_receiver.cc
     blocks/burst_transmitter.cc
@@ -118,8 +118,8 @@ add_library(gnuradio-smnuc SHARED
     blocks/sm_blocks.cc
     blocks/tag_carrier.cc
     compat/blocks.cc
-    ${burst_sources}
 )
+add_library(gnuradio-smnuc SHARED ${block_sources} ${burst_sources})
 target_include_directories(gnuradio-smnuc PRIVATE . ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(gnuradio-smnuc PUBLIC smnuc-kernels gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
     PRIVATE gnuradio::gnuradio-fft Volk::volk Eigen3::Eigen)
@@ -128,6 +128,9 @@ set_source_files_properties(${burst_sources} PROPERTIES COMPILE_OPTIONS "-fcx-li
 # GNU Radio's headers take longer to compile than most blocks. The burst kernels do without them.
 target_precompile_headers(gnuradio-smnuc PRIVATE <gnuradio/io_signature.h> <gnuradio/sync_block.h>)
 set_source_files_properties(${burst_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+# The blocks use the same templates of GNU Radio, so several of them compile as one file.
+set_target_properties(gnuradio-smnuc PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 7)
+set_source_files_properties(${burst_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(SKBUILD)
     install(TARGETS gnuradio-smnuc LIBRARY DESTINATION smnuc)
 else()
