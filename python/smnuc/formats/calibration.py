@@ -6,7 +6,7 @@ from typing import Any
 
 from smnuc.base.errors import InputError, check_choice, check_int, check_types
 from smnuc.base.files import PathLike, write_atomically
-from smnuc.formats.readers.source import decode_text, naming, read_bytes
+from smnuc.formats.readers.source import decode_text, naming, parse_json, read_bytes
 from smnuc.model.calibration import Calibration, TransmitChannel
 
 FORMAT, VERSION = "smnuc-calibration", 1
@@ -49,9 +49,4 @@ def save_calibration(calibration: Calibration, path: PathLike) -> None:
 def load_calibration(path: PathLike) -> Calibration:
     """Read what `save_calibration` or `smnuc record --calibration-out` wrote to `path`."""
     with naming(path):
-        text = decode_text(read_bytes(path, _MAX_BYTES))
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not valid JSON: {error}") from None
-        return from_document(document)
+        return from_document(parse_json(decode_text(read_bytes(path, _MAX_BYTES))))

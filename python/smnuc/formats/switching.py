@@ -11,7 +11,7 @@ from smnuc.base.files import PathLike, write_atomically
 from smnuc.base.snr import check_snr
 from smnuc.formats.readers.cells import is_complex, is_number, parse_number
 from smnuc.formats.readers.sheet import read_sheet
-from smnuc.formats.readers.source import brief, decode_text, listed, naming, read_bytes
+from smnuc.formats.readers.source import brief, decode_text, listed, naming, parse_json, read_bytes
 from smnuc.formats.tables.document import from_document, to_document
 from smnuc.model.curve_names import Row, curve_names
 from smnuc.model.frame import Frame
@@ -98,10 +98,7 @@ def load_switching(path: PathLike, scheme: str | None = None) -> SwitchingTable:
 
 
 def _document(text: str) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid JSON: {error}") from None
+    document = parse_json(text)
     rows = document.get("switching") if isinstance(document, dict) else None
     if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
         raise InputError("it has no rows of 'switching', as 'smnuc throughput' writes them")

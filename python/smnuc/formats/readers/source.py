@@ -2,10 +2,11 @@
 
 import codecs
 import io
+import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Any
 
 from smnuc.base.errors import InputError
 from smnuc.base.files import PathLike, as_input
@@ -78,3 +79,13 @@ def decode_text(data: bytes) -> str:
     if "\0" in text:
         raise InputError("this is not text, NumPy, MATLAB or HDF5 data")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def parse_json(text: str, **options: Any) -> Any:
+    """The `options` are those of `json.loads`. A hook's own InputError passes as it is."""
+    try:
+        return json.loads(text, **options)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}") from None

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from smnuc.base.errors import InputError, suggestion
 from smnuc.base.files import PathLike, write_atomically
 from smnuc.formats.readers.cells import parse_number
-from smnuc.formats.readers.source import brief, naming
+from smnuc.formats.readers.source import brief, naming, parse_json
 from smnuc.formats.tables.axes import OWN_ORDER, Axes, Stated, arrange, note_unused
 from smnuc.formats.tables.builder import build_signal_set, warn_of_unequal_shares
 from smnuc.formats.tables.codebook import build_codeword_set
@@ -149,12 +149,7 @@ def parse_document(text: str) -> Any:
             members[key] = value
         return members
 
-    try:
-        return json.loads(text, object_pairs_hook=unique)
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid JSON: {error}") from None
+    return parse_json(text, object_pairs_hook=unique)
 
 
 def _check_keys(members: dict[str, Any], known: Collection[str]) -> None:
