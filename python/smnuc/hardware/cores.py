@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smnuc.formats.tables.fixed_point import quantize_values
+from smnuc.formats.tables.fixed_point import FixedPoint, quantize_values
 from smnuc.hardware import arithmetic
 from smnuc.hardware.air_order import AirOrder
 from smnuc.hardware.arithmetic import Demapped, DemapperTable, Words
@@ -43,15 +43,18 @@ class Cores:
         """The clocks of a channel use in the receive core, however many lanes it has."""
         return max(2, self.formats.bits, self.signal_set.nt)
 
+    @cached_property
+    def _samples(self) -> FixedPoint:
+        return quantize_values(self.signal_set.points, self.formats.word_length)
+
     @property
     def sample_scale(self) -> float:
         """The transmit core's word for a sample of 1. The largest point is at full scale."""
-        return quantize_values(self.signal_set.points, self.formats.word_length).scale
+        return self._samples.scale
 
     @cached_property
     def mapper_table(self) -> Symbols:
-        fixed = quantize_values(self.signal_set.points, self.formats.word_length)
-        return Symbols(self.signal_set.antennas, np.stack([fixed.re, fixed.im], -1))
+        return Symbols(self.signal_set.antennas, np.stack([self._samples.re, self._samples.im], -1))
 
     @cached_property
     def demapper_table(self) -> DemapperTable:
